@@ -7,16 +7,17 @@ FOLDERS := protocol scenes headless engine_plugin cli
 MESA := libegl1 libgl1 libgl1-mesa-dri
 VIRTUAL_SCREEN := xvfb xauth xdotool
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test test-slow lint bench clean
 
 demo: .venv/has-rvo2
 	@sh tools/system-packages.sh $(MESA)
 	$(BIN)/jostle demo
 
-test: lint
+test-slow: CHOSEN := -m slow
+test test-slow: lint
 	@sh tools/system-packages.sh $(MESA) $(VIRTUAL_SCREEN)
 	$(BIN)/python tools/compile_kernels.py
-	$(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal $(CHOSEN)
 
 # mypy wants the namespace on disk, so it looks at the checkout through a link named jostle.
 lint: .venv/has-test
