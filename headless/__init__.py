@@ -3,6 +3,8 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from ..protocol.alias_importer import keep_old_names
+
 if TYPE_CHECKING:
     from .life.run import start_problems
     from .life.watch import Stuck
@@ -22,3 +24,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return sorted([*globals(), *__all__])
+
+
+keep_old_names()

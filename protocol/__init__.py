@@ -6,6 +6,8 @@ Names load on first use, so that importing an error class does not import NumPy 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from .alias_importer import keep_old_names
+
 if TYPE_CHECKING:
     from .commands import (
         AddAvatar,
@@ -132,3 +134,6 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return list(__all__)
+
+
+keep_old_names()

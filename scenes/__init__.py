@@ -1,5 +1,6 @@
 """The scene format, floor-plan readers and the built-in scenes."""
 
+from ..protocol.alias_importer import keep_old_names
 from .arguments import parse_group, parse_personality, parse_route, parse_shape
 from .errors import Problem, SceneError
 from .loading import builtin_scenes, examine_scene, load_scene, scene_from_dict
@@ -29,3 +30,5 @@ __all__ = [
     "parse_shape",
     "scene_from_dict",
 ]
+
+keep_old_names()
