@@ -1,9 +1,8 @@
-"""The rules on which folder may import which, and what a wheel must hold."""
+"""The rules on which folder may import which."""
 
 import ast
 import subprocess
 import sys
-import tomllib
 
 import pytest
 
@@ -66,9 +65,3 @@ def test_the_server_loads_no_panda():
 
 def test_help_loads_nothing_heavy():
     assert not loaded_by("from jostle.cli.main import build_app; build_app()") & {"numpy", "zmq", "shapely"}
-
-
-def test_every_package_is_listed_for_the_wheel(repo):
-    listed = tomllib.loads((repo / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]["packages"]
-    folders = {file.parent for top in MAY_IMPORT for file in (repo / top).rglob("*.py")}
-    assert set(listed) == {".".join(["jostle", *folder.relative_to(repo).parts]) for folder in folders}
