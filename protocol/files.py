@@ -18,8 +18,7 @@ _inputs: set[Path] | None = None  # the files read so far, inside `sparing_input
 
 def cache_folder(name: str) -> Path:
     """A writable folder for one kind of cached result, under `JOSTLE_CACHE` or the user's cache."""
-    root = Path(os.environ.get("JOSTLE_CACHE") or platformdirs.user_cache_dir("jostle", appauthor=False))
-    folder = root / name
+    folder = _cache_root() / name
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -27,6 +26,19 @@ def cache_folder(name: str) -> Path:
         folder = Path(_cache_of_this_process().name) / name
         folder.mkdir(parents=True, exist_ok=True)
     return folder
+
+
+def read_cached(kind: str, entry: str) -> bytes | None:
+    """What `write_cached` kept, or None. A cache that can't be written is still read."""
+    return read_sealed(_cache_root() / kind / entry) or read_sealed(cache_folder(kind) / entry)
+
+
+def write_cached(kind: str, entry: str, data: bytes) -> None:
+    write_sealed(cache_folder(kind) / entry, data)
+
+
+def _cache_root() -> Path:
+    return Path(os.environ.get("JOSTLE_CACHE") or platformdirs.user_cache_dir("jostle", appauthor=False))
 
 
 @cache

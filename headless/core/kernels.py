@@ -51,5 +51,5 @@ def _part(function: Function, **options: bool) -> Function:
 
 def _cached(function: Function, **options: bool) -> Function:
     compiled: Any = _njit(nogil=True, **_COMMON, **options)(function)
-    compiled._cache = KernelCache(function)
+    compiled._cache = KernelCache(compiled)
     return cast(Function, compiled)

@@ -1,13 +1,14 @@
 """A paper's rule bases, compiled once and kept on disk."""
 
-import hashlib
 import json
 from functools import cached_property
-from pathlib import Path
+from typing import Any
 
-from ...protocol.files import cache_folder, read_sealed, write_sealed
-from ..core.kernel_cache import announce_compiling, source_digest
+from ...protocol.code_digest import CodeDigest
+from ...protocol.files import read_cached, write_cached
+from ..core.kernel_cache import announce_compiling
 from .closed_form import ClosedForm, Piece, closed_form
+from .control import define
 from .rules import RuleBase
 
 
@@ -16,23 +17,31 @@ class RuleBook:
         self.name = name
         self.bases = bases
 
+    def digest_parts(self) -> Any:
+        return self._digest
+
     @cached_property
     def forms(self) -> dict[str, ClosedForm]:
         """By the name of the rule base."""
-        compiler = source_digest(Path(__file__).resolve())
-        key = hashlib.sha256(repr((compiler, self.bases)).encode()).hexdigest()[:16]
-        path = cache_folder("rules") / f"{self.name}-{key}.rules"
-        data = read_sealed(path)
+        entry = f"{self.name}-{self._digest}.rules"
+        data = read_cached("rules", entry)
         if data is None:
-            data = self._compile()
-            write_sealed(path, data)
-        return {
-            name: ClosedForm(ramps, rules, [Piece(*piece) for piece in pieces])
-            for name, (ramps, rules, pieces) in json.loads(data).items()
-        }
+            announce_compiling()
+            data = _compile(self.bases)
+            write_cached("rules", entry, data)
+        return _parse(data)
 
-    def _compile(self) -> bytes:
-        announce_compiling()
-        from .control import define
+    @cached_property
+    def _digest(self) -> str:
+        return CodeDigest("skfuzzy").of(self.bases, _compile, _parse)
 
-        return json.dumps({base.name: closed_form(define(base)) for base in self.bases}).encode()
+
+def _compile(bases: tuple[RuleBase, ...]) -> bytes:
+    return json.dumps({base.name: closed_form(define(base)) for base in bases}).encode()
+
+
+def _parse(data: bytes) -> dict[str, ClosedForm]:
+    return {
+        name: ClosedForm(ramps, rules, [Piece(*piece) for piece in pieces])
+        for name, (ramps, rules, pieces) in json.loads(data).items()
+    }

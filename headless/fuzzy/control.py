@@ -1,6 +1,6 @@
 """Builds a rule base in scikit-fuzzy.
 
-Importing this module takes seconds, so only a start with nothing cached does it.
+Importing scikit-fuzzy takes seconds, so only a start with nothing cached does it.
 """
 
 import operator
@@ -8,8 +8,6 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-import skfuzzy
-from skfuzzy import control
 
 from .rules import RuleBase, Variable
 
@@ -18,6 +16,8 @@ SAMPLES = 201
 
 def define(base: RuleBase) -> list[Any]:
     """Rules for `skfuzzy.control.ControlSystem`."""
+    from skfuzzy import control
+
     inputs = [_with_sets(control.Antecedent, variable) for variable in base.inputs]
     output = _with_sets(control.Consequent, base.output)
     return [
@@ -30,6 +30,8 @@ def define(base: RuleBase) -> list[Any]:
 
 
 def _with_sets(kind: Any, variable: Variable) -> Any:
+    import skfuzzy
+
     corners = np.unique(list(variable.sets.values()))
     evenly = np.linspace(variable.low, variable.high, SAMPLES)
     # A sample within rounding error of a corner would blur where the corner is.

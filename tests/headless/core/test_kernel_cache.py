@@ -1,10 +1,9 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
 
-from jostle.headless.core import chance, kernel_cache, kernels
-from jostle.headless.core.kernel_cache import source_digest
+from jostle.headless.core import chance
+from jostle.protocol import files
 
 DRAW = "from jostle.headless.core.chance import uniforms; print(uniforms(1, [7], 0, 0))"
 
@@ -23,12 +22,14 @@ def test_only_the_first_start_compiles_and_says_so(tmp_path):
     assert [start(), start()] == [(drawn, True), (drawn, False)]
 
 
-def test_the_key_follows_the_parts_that_a_kernel_imports(monkeypatch):
-    file, part, source = (
-        Path(chance.__file__).resolve(),
-        Path(kernels.__file__).resolve(),
-        kernel_cache._source,
-    )
-    before = source_digest(file)
-    monkeypatch.setattr(kernel_cache, "_source", lambda path: source(path) + b"#" * (path == part))
-    assert source_digest.__wrapped__(file) != before
+def test_a_warm_cache_that_cannot_be_written_is_used(tmp_path, monkeypatch):
+    monkeypatch.setenv("JOSTLE_CACHE", str(tmp_path))
+    files.write_cached("kernels", "entry", b"code")
+
+    def refuse(**_):  # permissions would not stop root
+        raise PermissionError
+
+    monkeypatch.setattr(files.tempfile, "TemporaryFile", refuse)
+    files.write_cached("kernels", "later", b"more code")
+    assert [path.name for path in (tmp_path / "kernels").iterdir()] == ["entry"]
+    assert [files.read_cached("kernels", name) for name in ("entry", "later")] == [b"code", b"more code"]
