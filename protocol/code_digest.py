@@ -108,6 +108,8 @@ class CodeDigest:
         return code, function.__defaults__, function.__kwdefaults__, cells
 
     def class_parts(self, kind: type) -> Any:
+        if hasattr(kind, "digest_parts"):
+            return None
         if issubclass(kind, Enum):
             members = {name: member.value for name, member in kind.__members__.items()}
             methods = {name: each for name, each in vars(kind).items() if isinstance(each, FunctionType)}

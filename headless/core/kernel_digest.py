@@ -51,6 +51,8 @@ class _CompilerDigest(CodeDigest):
         return super().parts(value)
 
     def function_parts(self, function: FunctionType) -> Any:
+        if function.__module__ == f"{__package__}.kernels":
+            return None  # a decorator: what it does shows in the options of what it makes
         module = sys.modules.get(function.__globals__.get("__name__", ""))
         return super().function_parts(function), module if module and _extends_numba(module) else None
 
