@@ -5,53 +5,27 @@ server or minutes, so they are only checked for commands and options that exist,
 """
 
 import ast
-import os
 import re
 import shlex
-import subprocess
-import sys
 import tomllib
 from pathlib import Path
 
 import pytest
 import typer
+from support.manual import FENCE, blocks, run_examples
 
 from jostle.cli.main import build_app
 from jostle.scenes import load_scene
 
 REPO = Path(__file__).absolute().parent.parent
 PAGES = [REPO / "README.md", *sorted((REPO / "docs").glob("*.md"))]
-FENCE = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-JOSTLE = f'jostle() {{ {shlex.quote(sys.executable)} -m jostle.cli "$@"; }}\n'
 
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
-def blocks(page):
-    return FENCE.findall(page.read_text("utf-8"))
-
-
-def as_python(kind, text):
-    """A block, as a piece of the one script that stands for its page."""
-    if kind == "python":
-        return text
-    if kind == "sh":
-        return f"__import__('subprocess').run(['sh', '-ec', {JOSTLE + text!r}], check=True)"
-    if named := re.match(r"# (\S+\.(?:toml|csv))\n", text):
-        content = text if kind == "toml" else text[named.end() :]
-        return f"__import__('pathlib').Path({named[1]!r}).write_text({content!r}, 'utf-8')"
-    return ""
-
-
 @every_page
 def test_what_a_page_shows_works(page, tmp_path):
-    if script := "\n".join(as_python(*block) for block in blocks(page)).strip():
-        environment = {name: value for name, value in os.environ.items() if "DISPLAY" not in name}
-        command = [sys.executable, "-c", script]
-        done = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=500
-        )
-        assert done.returncode == 0, done.stderr
+    run_examples(page, tmp_path)
     for kind, text in blocks(page):
         if kind == "py":
             ast.parse(text)
