@@ -57,6 +57,13 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    tables: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="G.md",
+            help="Put the page's tables and plots here. Default: F-tables.md, if it exists.",
+        ),
+    ] = None,
 ) -> None:
     """Check the models against real people, the RiMEA guideline and the papers.
 
@@ -75,13 +82,14 @@ def command(
     if listing:
         print(report.catalogue(experiments))
         return
-    if page and page.suffix.lower() != ".md":
-        raise JostleError(f"--page: {page} is not a Markdown page. Give a name that ends in .md.")
+    for option, path in (("--page", page), ("--tables", tables)):
+        if path and path.suffix.lower() != ".md":
+            raise JostleError(f"{option}: {path} is not a Markdown page. Give a name that ends in .md.")
     venue, overrides = Venue(workers, scheduler), dict(map(parse_override, settings or []))
     trials = runner.plan(
         experiments, models or [], QUICK_SEEDS if quick and seeds is None else seeds, overrides
     )
-    outlet = Outlet.chosen(plots, page, overwrite)
+    outlet = Outlet.chosen(plots, page, overwrite, tables)
     outlet.check(experiment.name for experiment in experiments)
     with counting_runs() as progress:
         runner.carry_out(trials, venue, progress, changed=bool(overrides))

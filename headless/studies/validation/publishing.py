@@ -1,4 +1,4 @@
-"""Writes the plots, and the generated part of a Markdown page."""
+"""Writes the plots, and the generated parts of Markdown pages."""
 
 import os
 import re
@@ -13,7 +13,7 @@ from ....protocol.errors import JostleError
 from ....protocol.files import cache_folder, check_writable, whole_file
 from ....scenes.errors import Invalid
 from ....scenes.text_files import read_text
-from .report import as_markdown
+from .report import as_markdown, tables_as_markdown, verdicts_as_markdown
 from .runner import Trial
 
 BEGIN = "<!-- jostle validate writes everything from here -->"
@@ -25,17 +25,24 @@ class Outlet:
     plots: Path  # a folder
     page: Path | None
     overwrite: bool
+    tables: Path | None = None  # a page apart for the figures
 
     @classmethod
-    def chosen(cls, plots: Path | None, page: Path | None, overwrite: bool) -> "Outlet":
+    def chosen(
+        cls, plots: Path | None, page: Path | None, overwrite: bool, tables: Path | None = None
+    ) -> "Outlet":
+        if tables and (not page or tables.resolve() == page.resolve()):
+            raise JostleError("--tables: give --page too, with another name, for the methods and verdicts.")
+        if page and not tables and (beside := page.with_stem(f"{page.stem}-tables")).is_file():
+            tables = beside
         if plots or page:
-            return cls(plots or (page or Path()).parent / "images", page, overwrite)
+            return cls(plots or (page or Path()).parent / "images", page, overwrite, tables)
         return cls(cache_folder("validation"), None, overwrite=True)
 
     def check(self, names: Iterable[str]) -> None:
         """Refuse now what would be refused after minutes of work."""
-        if self.page:
-            _around_results(check_writable(self.page, overwrite=self.overwrite))
+        for page in filter(None, (self.page, self.tables)):
+            _around_results(check_writable(page, overwrite=self.overwrite))
         if self.plots.exists() and not self.plots.is_dir():
             raise JostleError(f"{self.plots} is a file. Give a folder for the plots.")
         self.plots.mkdir(parents=True, exist_ok=True)
@@ -51,11 +58,20 @@ class Outlet:
             with whole_file(self.picture(name), overwrite=self.overwrite) as draft:
                 _draw(list(together), draft)
             drawn.append(name)
-        if self.page:
-            links = {name: _link(self.picture(name), self.page.parent) for name in drawn}
-            before, after = _around_results(self.page)
-            text = f"{before}{BEGIN}\n\n{provenance}\n\n{as_markdown(trials, links)}\n\n{END}{after}"
-            with whole_file(self.page, overwrite=self.overwrite) as draft:
+        if not self.page:
+            return
+        links = {name: _link(self.picture(name), (self.tables or self.page).parent) for name in drawn}
+        if self.tables:
+            parts = {
+                self.page: verdicts_as_markdown(trials, _link(self.tables, self.page.parent)),
+                self.tables: tables_as_markdown(trials, links, _link(self.page, self.tables.parent)),
+            }
+        else:
+            parts = {self.page: as_markdown(trials, links)}
+        for page, results in parts.items():
+            before, after = _around_results(page)
+            text = f"{before}{BEGIN}\n\n{provenance}\n\n{results}\n\n{END}{after}"
+            with whole_file(page, overwrite=self.overwrite) as draft:
                 draft.write_text(text, encoding="utf-8", newline="\n")
 
 

@@ -1,12 +1,13 @@
-"""The findings as plain text, as JSON data and as the generated part of a Markdown page."""
+"""The findings as plain text, as JSON data and as the generated parts of Markdown pages."""
 
 import textwrap
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
 from ..text_table import aligned
+from .claims import Claim
 from .experiment import Experiment, Table
 from .runner import Trial
 
@@ -56,15 +57,31 @@ def as_data(trials: Sequence[Trial]) -> dict[str, Any]:
 
 
 def as_markdown(trials: Sequence[Trial], pictures: dict[str, str]) -> str:
-    """`pictures` holds each experiment's plot as a link from the page."""
-    overview = [["experiment", "model", "seeds", "claims that hold"]]
-    for trial in trials:
-        name, held = trial.experiment.name, sum(bool(claim.holds) for claim in trial.claims)
-        count = f"{held} of {len(trial.claims)}" + (", required" if trial.required else "")
-        overview.append([f"[{name}](#{name})", f"`{trial.model}`", str(trial.seeds), count])
-    blocks = [summary(trials), _markdown_table(overview)]
-    for name, together in groupby(trials, lambda trial: trial.experiment.name):
-        blocks += _section(list(together), pictures.get(name))
+    """Everything on one page. `pictures` holds each experiment's plot as a link from the page."""
+    blocks = [summary(trials), _overview(trials)]
+    for name, together in _by_experiment(trials).items():
+        blocks += [f"### {name}", _method(together[0].experiment), _claims_table(together)]
+        if reasons := _reasons(together):
+            blocks.append("Likely reasons:\n\n" + "\n".join(reasons))
+        blocks += _figures(together, pictures.get(name))
+    return "\n\n".join(blocks)
+
+
+def verdicts_as_markdown(trials: Sequence[Trial], tables: str) -> str:
+    """The methods, verdicts and reasons in words. `tables` is a link to the page of `tables_as_markdown`."""
+    blocks = [summary(trials)]
+    for name, together in _by_experiment(trials).items():
+        method = f"{_method(together[0].experiment)}\n[Figures and criteria]({tables}#{name})."
+        blocks += [f"### {name}", method, "\n".join(_verdicts(together))]
+    return "\n\n".join(blocks)
+
+
+def tables_as_markdown(trials: Sequence[Trial], pictures: dict[str, str], verdicts: str) -> str:
+    """The figures and plots. `verdicts` is a link to the page of `verdicts_as_markdown`."""
+    blocks = [_overview(trials)]
+    for name, together in _by_experiment(trials).items():
+        title = f"{together[0].experiment.title}. [Method and verdicts]({verdicts}#{name})."
+        blocks += [f"### {name}", title, _claims_table(together), *_figures(together, pictures.get(name))]
     return "\n\n".join(blocks)
 
 
@@ -86,29 +103,81 @@ def _text_of(trial: Trial) -> Iterator[str]:
     yield ""
 
 
-def _section(trials: list[Trial], picture: str | None) -> Iterator[str]:
-    experiment = trials[0].experiment
-    yield f"### {experiment.name}"
-    yield textwrap.fill(f"**{experiment.title}** (scene `{experiment.scene}`). {experiment.method}", 110)
+def _by_experiment(trials: Sequence[Trial]) -> dict[str, list[Trial]]:
+    return {name: list(together) for name, together in groupby(trials, lambda trial: trial.experiment.name)}
+
+
+def _by_claim(trials: list[Trial]) -> list[list[tuple[Claim, Trial]]]:
+    """Each claim, as every model answered it."""
+    findings: dict[str, list[tuple[Claim, Trial]]] = {}
+    for trial in trials:
+        for claim in trial.claims:
+            findings.setdefault(claim.key, []).append((claim, trial))
+    return list(findings.values())
+
+
+def _overview(trials: Sequence[Trial]) -> str:
+    rows = [["experiment", "model", "seeds", "claims that hold"]]
+    for trial in trials:
+        name, held = trial.experiment.name, sum(bool(claim.holds) for claim in trial.claims)
+        count = f"{held} of {len(trial.claims)}" + (", required" if trial.required else "")
+        rows.append([f"[{name}](#{name})", f"`{trial.model}`", str(trial.seeds), count])
+    return _markdown_table(rows)
+
+
+def _method(experiment: Experiment) -> str:
+    return textwrap.fill(f"**{experiment.title}** (scene `{experiment.scene}`). {experiment.method}", 110)
+
+
+def _marked_verdict(claim: Claim, trial: Trial) -> str:
+    return trial.verdict(claim) if claim.holds else f"**{trial.verdict(claim)}**"
+
+
+def _models_by(findings: list[tuple[Claim, Trial]], say: Callable[[Claim, Trial], str]) -> dict[str, str]:
+    """What `say` gives, with the models that it gives it for."""
+    models: dict[str, list[str]] = {}
+    for claim, trial in findings:
+        if said := say(claim, trial):
+            models.setdefault(said, []).append(f"`{trial.model}`")
+    return {said: " and ".join(names) for said, names in models.items()}
+
+
+def _reason(claim: Claim, trial: Trial) -> str:
+    return trial.reason(claim)
+
+
+def _verdicts(trials: list[Trial]) -> Iterator[str]:
+    for findings in _by_claim(trials):
+        verdicts, reasons = _models_by(findings, _marked_verdict), _models_by(findings, _reason)
+        found = "; ".join(f"{verdict} by {models}" for verdict, models in verdicts.items())
+        yield f"- {findings[0][0].statement}: {found}."
+        for why, models in reasons.items():
+            yield f"  Likely reason{f' in {models}' * (len(reasons) > 1)}: {why}"
+
+
+def _reasons(trials: list[Trial]) -> list[str]:
+    return [
+        f"- *{findings[0][0].statement}* ({models}): {why}"
+        for findings in _by_claim(trials)
+        for why, models in _models_by(findings, _reason).items()
+    ]
+
+
+def _claims_table(trials: list[Trial]) -> str:
     rows = [["claim", "reference", "criterion", "model", "ours", "verdict"]]
-    findings = [(claim, trial) for trial in trials for claim in trial.claims]
-    reasons: dict[tuple[str, str], list[str]] = {}
-    for key in dict.fromkeys(claim.key for claim, _ in findings):
-        for again, (claim, trial) in enumerate(pair for pair in findings if pair[0].key == key):
+    for findings in _by_claim(trials):
+        for again, (claim, trial) in enumerate(findings):
             said = ["", "", ""] if again else [claim.statement, claim.reference, claim.criterion]
-            verdict = trial.verdict(claim) if claim.holds else f"**{trial.verdict(claim)}**"
-            rows.append([*said, f"`{trial.model}`", claim.ours, verdict])
-            if trial.reason(claim):
-                reasons.setdefault((claim.statement, trial.reason(claim)), []).append(f"`{trial.model}`")
-    yield _markdown_table(rows)
-    if reasons:
-        lines = (f"- *{claim}* ({', '.join(models)}): {why}" for (claim, why), models in reasons.items())
-        yield "Likely reasons:\n\n" + "\n".join(lines)
+            rows.append([*said, f"`{trial.model}`", claim.ours, _marked_verdict(claim, trial)])
+    return _markdown_table(rows)
+
+
+def _figures(trials: list[Trial], picture: str | None) -> Iterator[str]:
     for trial in trials:
         if table := _table_of(trial):
             yield (f"On `{trial.model}`:\n\n" if len(trials) > 1 else "") + _markdown_table(table)
     if picture:
-        yield f"![{experiment.title}]({picture})"
+        yield f"![{trials[0].experiment.title}]({picture})"
 
 
 def _markdown_table(table: Table) -> str:

@@ -140,6 +140,19 @@ def test_a_missed_target_gives_status_1_and_the_page_keeps_its_own_text(cli, tmp
         Outlet.chosen(None, page, overwrite=False).check(["rimea-1"])
 
 
+def test_tables_go_to_a_page_apart_and_stay_there(cli, tmp_path):
+    page, tables = tmp_path / "page.md", tmp_path / "page-tables.md"
+    options = ("validate", "rimea-1", "--seeds", 1, "--workers", 1, "--page", page, "--overwrite")
+    for more in (("--tables", tables), ()):
+        cli(*options, *more)
+        words, figures = page.read_text("utf-8"), tables.read_text("utf-8")
+        assert "- The walk takes its time: met by `hybrid`." in words and "|" not in words
+        assert "(page-tables.md#rimea-1)" in words and "(page.md#rimea-1)" in figures
+        assert "| 26 to 34 s in every run |" in figures and "(images/validation-rimea-1.png)" in figures
+    with pytest.raises(JostleError, match="give --page too"):
+        Outlet.chosen(None, None, True, tables)
+
+
 def test_bad_input_is_refused():
     with pytest.raises(JostleError, match="Did you mean 'doors'"):
         select(["dors"])
