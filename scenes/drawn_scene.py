@@ -14,6 +14,7 @@ from .overrides import overridden
 from .placement import within_reach
 from .plain_data import exact_wkt
 from .plans.drawing import Drawing, Figure
+from .plans.exits import exit_places
 from .plans.files import listed_layers, role_layers
 from .sections import FLOOR_KEYS, read_floor
 from .shape_sources import Choice
@@ -60,9 +61,7 @@ def drawn_scene(
 def _goals(
     shapes: ShapeReader, drawing: Drawing, figures: list[Figure], floor: BaseGeometry
 ) -> dict[str, Any]:
-    sketch = shapes.sketch(drawing, figures)
-    is_drawn_as_areas = len(sketch.filled) + len(sketch.outlines) > 0
-    places = sketch.areas() if is_drawn_as_areas else [*sketch.loose, *sketch.points]
+    places = exit_places(shapes.sketch(drawing, figures), floor)
     areas = [within_reach(shape, floor) for shape in places]
     return {f"exit{number}": {"area": {"exact": exact_wkt(area)}} for number, area in enumerate(areas, 1)}
 

@@ -12,7 +12,8 @@ class Figure(NamedTuple):
 
     geometry: BaseGeometry
     properties: Mapping[str, Any] = {}
-    width: float = 0.0  # of a line that was drawn with one
+    width: float = 0.0  # of a line that was drawn with one. With a Polygon: it is the band along such a line
+    layer: str = ""
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,8 @@ class Drawing:
     layers: tuple[str, ...]  # those that hold something
     # The figures on some layers, given the metres in a unit. A CAD file's other layers are never flattened.
     figures: Callable[[Collection[str], float], list[Figure]]
+    # The same for a mere look, which is bounded and never fails: also the layers that it could not make out.
+    survey: Callable[[Collection[str], float], tuple[list[Figure], set[str]]]
     unit: str | None = None  # as the file declares it
     epsg: int | None = None  # the declared coordinate system
     is_cad: bool = False  # a CAD file holds much that is no part of the floor
@@ -30,6 +33,6 @@ class Drawing:
     @classmethod
     def of(cls, name: str, by_layer: Mapping[str, list[Figure]], epsg: int | None = None) -> "Drawing":
         def figures(layers: Collection[str], _scale: float) -> list[Figure]:
-            return [figure for layer in layers for figure in by_layer[layer]]
+            return [figure._replace(layer=layer) for layer in layers for figure in by_layer[layer]]
 
-        return cls(name, tuple(by_layer), figures, epsg=epsg)
+        return cls(name, tuple(by_layer), figures, lambda *chosen: (figures(*chosen), set()), epsg=epsg)

@@ -5,20 +5,25 @@ import io
 import logging
 from collections import Counter
 from collections.abc import Collection, Iterator
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 import ezdxf
 import ezdxf.recover
+from ezdxf.entities import DXFTagStorage
 from ezdxf.math import Matrix44
 
 from .. import limits
 from ..errors import Invalid
 from ..text_files import read_text
 from .drawing import Drawing, Figure
-from .dxf_entities import OUTLINES, Flattener
+from .dxf_entities import OUTLINES, Flattener, layer_of
+from .dxf_placing import Placing
 
 UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 14: "dm", 21: "us-ft"}  # by $INSUNITS
+MODEL_SPACE = "*Model_Space"  # the block; its layout has another name in some programs and languages
+MOST_SURVEYED = 30_000  # entities that are flattened only to see whether they lie on the floor
 INHERITED = "0"  # what a block has on this layer lands on the layer that it is inserted on
 
 # Its remarks on a file's inner tables mean nothing to someone who only wants the outlines.
@@ -28,7 +33,10 @@ logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 def read_dxf(path: Path) -> Drawing:
     document = _open(path)
     blocks = _Blocks(document)
-    counts = blocks.census(document.modelspace().block_record.dxf.name, ())
+    counts = blocks.census(MODEL_SPACE, ())
+
+    def placed(layers: Collection[str]) -> Iterator[tuple[Any, str, Placing]]:
+        return blocks.placed(document.blocks.get(MODEL_SPACE), Placing(Matrix44()), INHERITED, set(layers))
 
     def figures(layers: Collection[str], scale: float) -> list[Figure]:
         if (total := sum(counts[layer] for layer in layers)) > limits.ENTITIES:
@@ -37,15 +45,33 @@ def read_dxf(path: Path) -> Drawing:
                 f"more than the limit of {limits.ENTITIES:,}. Move the detail to other layers."
             )
         flattener = Flattener(scale)
-        placed = blocks.placed(document.modelspace(), Matrix44(), INHERITED, set(layers))
-        found = [figure for entity, matrix in placed for figure in flattener.figures(entity, matrix)]
+        found = [figure for entity in placed(layers) for figure in flattener.figures(*entity)]
         blocks.remarks.extend(flattener.remarks())
         return found
+
+    def survey(layers: Collection[str], scale: float) -> tuple[list[Figure], set[str]]:
+        drawn = sorted((layer for layer in layers if layer.casefold() != "defpoints"), key=counts.__getitem__)
+        totals = accumulate(counts[layer] for layer in drawn)
+        unknown = {layer for layer, total in zip(drawn, totals, strict=True) if total > MOST_SURVEYED}
+        flattener, found = Flattener(scale), []
+        for entity, layer, placing in placed(set(drawn) - unknown):
+            try:
+                found += [] if layer in unknown else flattener.figures(entity, layer, placing)
+            except Invalid:
+                unknown.add(layer)
+        return found, (unknown - annotations) | {layer for _, layer in flattener.left_out}
 
     unit = UNITS.get(document.units)
     annotations = frozenset(counts.keys() - blocks.outlined)
     return Drawing(
-        path.name, tuple(counts), figures, unit, is_cad=True, annotations=annotations, remarks=blocks.remarks
+        path.name,
+        tuple(counts),
+        figures,
+        survey,
+        unit,
+        is_cad=True,
+        annotations=annotations,
+        remarks=blocks.remarks,
     )
 
 
@@ -116,19 +142,19 @@ class _Blocks:
         return self._counts[name]
 
     def placed(
-        self, block: Any, matrix: Matrix44, outer: str, wanted: set[str]
-    ) -> Iterator[tuple[Any, Matrix44]]:
-        """Each entity on the wanted layers, with the matrix that puts it in the drawing."""
+        self, block: Any, placing: Placing, outer: str, wanted: set[str]
+    ) -> Iterator[tuple[Any, str, Placing]]:
+        """Each entity on the wanted layers, with its layer and what puts it in the drawing."""
         for entity in filter(_is_drawn, block):
             layer = self._layer(entity, outer)
             if entity.dxftype() != "INSERT":
                 if layer in wanted:
-                    yield entity, matrix
+                    yield entity, layer, placing
                 continue
             inside = self._counts[entity.dxf.get("name", "")]
             if any((layer if name == INHERITED else name) in wanted for name in inside):
                 for copy in entity.multi_insert() if _copies(entity) > 1 else [entity]:
-                    yield from self.placed(entity.block(), copy.matrix44() @ matrix, layer, wanted)
+                    yield from self.placed(entity.block(), placing.inside(entity, copy), layer, wanted)
 
     def _entities(self, name: str) -> Iterator[Any]:
         block = self._document.blocks.get(name)
@@ -141,7 +167,7 @@ class _Blocks:
 
     def _layer(self, entity: Any, outer: str) -> str:
         """Layer names ignore letter case; the first spelling stands for all."""
-        layer = entity.dxf.layer
+        layer = layer_of(entity)
         if "\\U+" in layer:
             layer = ezdxf.decode_dxf_unicode(layer)
         layer = layer.encode(errors="replace").decode()
@@ -149,6 +175,8 @@ class _Blocks:
 
 
 def _is_drawn(entity: Any) -> bool:
+    if isinstance(entity, DXFTagStorage):  # of a kind that ezdxf does not know
+        return bool(entity.is_graphic_entity)
     return entity.dxf.is_supported("layer") and not entity.dxf.get("invisible", 0)
 
 

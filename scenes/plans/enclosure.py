@@ -26,7 +26,7 @@ def enclosed_floor(walls: Sequence[Figure], exits: Sequence[Figure]) -> BaseGeom
     solid, ways_out = _drawn_thick(walls), _drawn_thick(exits)
     footprint = _footprint(np.concatenate([solid, ways_out]))
     spaces = shapely.get_parts(cut_out(footprint, solid.tolist()))
-    spaces = spaces[_are_roomy(spaces)]
+    spaces = spaces[are_roomy(spaces)]
     if len(spaces) == 0:
         raise Invalid(
             f"its walls enclose no floor. Close the gaps over {WIDEST_OPENING:g} m in the outer wall, or "
@@ -36,7 +36,7 @@ def enclosed_floor(walls: Sequence[Figure], exits: Sequence[Figure]) -> BaseGeom
     return merged(spaces[with_exit if len(with_exit) else [np.argmax(shapely.area(spaces))]])
 
 
-def _are_roomy(spaces: Geometries) -> NDArray[np.bool_]:
+def are_roomy(spaces: Geometries) -> NDArray[np.bool_]:
     # The mean width settles most, which spares shrinking a floor with thousands of holes.
     roomy = 2 * shapely.area(spaces) > THICKEST_WALL * shapely.length(spaces)
     roomy[~roomy] = ~shapely.is_empty(shapely.buffer(spaces[~roomy], -THICKEST_WALL / 2, quad_segs=2))

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..errors import Invalid
 from ..text_files import read_text
 from .drawing import Drawing
-from .layers import layers_for, layers_named, may_be_floor, role_of
+from .layers import is_door, layers_for, layers_named, may_be_floor, role_of
 from .wkt import read_wkt
 
 SUFFIXES = (".wkt", ".geojson", ".geojsonl", ".json", ".dxf")
@@ -34,11 +34,13 @@ def role_layers(drawing: Drawing, role: str, named: Mapping[str, Sequence[str]])
         return layers_named(named[role], drawing.layers)
     taken = {layer for patterns in named.values() for layer in _present(patterns, drawing)}
     free = [layer for layer in drawing.layers if layer not in taken]
+    if role == "doors":
+        return list(filter(is_door, free))
     if role != "walkable":
         return layers_for(role, free) if drawing.is_cad else [name for name in free if role_of(name) == role]
     if not drawing.is_cad:
         return layers_for(role, free, outright=True) or [
-            name for name in free if role_of(name) != "obstacles"
+            name for name in free if role_of(name) != "obstacles" and not is_door(name)
         ]
     if found := layers_for(role, free):
         return found

@@ -13,9 +13,9 @@ from shapely.geometry.base import BaseGeometry
 from .. import limits
 from ..errors import Invalid, shown
 from .drawing import Drawing, Figure
-from .layers import role_of
+from .layers import is_door, role_of
 
-LAYER_PROPERTIES = ("layer", "role", "type", "kind", "category", "class", "indoor")
+LAYER_PROPERTIES = ("layer", "role", "type", "kind", "category", "class", "indoor", "barrier", "feature_type")
 _MEMBERS = {"featurecollection": "features", "geometrycollection": "geometries"}
 _GAP = re.compile(r"[\s\x1e]*")
 
@@ -27,7 +27,7 @@ def read_geojson(text: str, name: str) -> Drawing:
     documents = list(_documents(text))
     by_layer: dict[str, list[Figure]] = {}
     for figure in _figures(documents, {}, "", 0):
-        by_layer.setdefault(_layer(figure.properties), []).append(figure)
+        by_layer.setdefault(_layer(figure), []).append(figure)
     return Drawing.of(name, by_layer, epsg=_epsg(documents[0]) if documents else None)
 
 
@@ -75,7 +75,8 @@ def _figures(node: Any, properties: Mapping[str, Any], where: str, depth: int) -
 
 def _properties(feature: dict[str, Any]) -> dict[str, Any]:
     given = feature.get("properties")
-    return {key.casefold(): value for key, value in given.items()} if isinstance(given, dict) else {}
+    own = {key.casefold(): value for key, value in given.items()} if isinstance(given, dict) else {}
+    return own | {key: feature[key] for key in ("feature_type",) if key in feature}  # IMDF has it outside
 
 
 def _geometries(kind: str, coordinates: Any) -> Iterator[BaseGeometry]:
@@ -103,8 +104,9 @@ def _positions(positions: Any) -> NDArray[np.float64]:
     return array.astype(np.float64)
 
 
-def _layer(properties: Mapping[str, Any]) -> str:
+def _layer(figure: Figure) -> str:
     """The label that says what the feature is for, or else the first that it has."""
+    properties = figure.properties
     labels = [label for key in LAYER_PROPERTIES if isinstance(label := properties.get(key), str)]
     # A name is trusted only when it is nothing but the word: "Exit 2" is an exit, "Exit hall" is floor.
     name = properties.get("name")
@@ -112,7 +114,11 @@ def _layer(properties: Mapping[str, Any]) -> str:
     hints += [key for key, value in properties.items() if value is True]
     if properties.get("walkable") is False:
         return "obstacles"
-    return next((label for label in labels + hints if role_of(label)), labels[0] if labels else "")
+    if (label := next(filter(role_of, labels + hints), None)) is not None:
+        return label
+    if figure.geometry.area == 0:  # OpenStreetMap's tags, whatever their value: door=no is an open doorway
+        hints += [key for key in ("door", "entrance") if properties.get(key) not in (None, False, "")]
+    return next(filter(is_door, labels + hints), labels[0] if labels else "")
 
 
 def _epsg(document: Any) -> int | None:

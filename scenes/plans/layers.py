@@ -15,7 +15,8 @@ WORDS = {
     "starts": ({"start", "distribution"}, {"spawn", "source"}),
     "walkable": ({"walkable", "walkablearea"}, {"floor", "flor", "outline", "boundary", "room", "corridor"}),
 }
-ROLES = tuple(WORDS)
+ROLES = (*WORDS, "doors", "ignored")
+DOORS = {"door", "doorway", "opening"}
 FURNITURE = {"furniture", "furn", "seat", "seating", "chair", "desk", "table", "bench", "benche", "shelve"}
 FITTINGS = {"door", "window", "glaz", "stair", "grid", "title", "frame"}
 NOT_THE_THING = {
@@ -55,8 +56,13 @@ def role_of(layer: str) -> str | None:
     return rank[0] if (rank := _rank(layer)) else None
 
 
-def is_furniture(layer: str) -> bool:
-    return bool(_words(layer) & FURNITURE) and not _words(layer) & NOT_THE_THING and not role_of(layer)
+def is_door(layer: str) -> bool:
+    words = _words(layer)
+    return not role_of(layer) and not words & NOT_THE_THING and bool(words & DOORS or words == {"entrance"})
+
+
+def is_room(layer: str) -> bool:
+    return "room" in _words(layer) and role_of(layer) == "walkable"
 
 
 def may_be_floor(layer: str) -> bool:

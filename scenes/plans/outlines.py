@@ -16,14 +16,18 @@ def outlines_of(lines: Sequence[BaseGeometry]) -> tuple[Geometries, Geometries]:
     """The inside of each outline, whatever else lies in it, and the lines that enclose nothing."""
     strokes = np.array(lines, dtype=object)
     strokes = strokes[shapely.length(strokes) > 0]
-    gap = shapely.distance(shapely.get_point(strokes, 0), shapely.get_point(strokes, -1))
-    closes = (gap <= np.minimum(NEAR_MISS, shapely.length(strokes) / 10)) & (
-        shapely.get_num_points(strokes) > 3
-    )
+    closes = are_closed(strokes)
     points, owner = shapely.get_coordinates(strokes[closes], return_index=True)
     rings = shapely.linearrings(points, indices=owner) if len(points) else strokes[:0]
     faces, loose = _faces(strokes[~closes]) if not closes.all() else (strokes[:0], strokes[:0])
     return mended([*shapely.polygons(rings), *faces]), loose
+
+
+def are_closed(strokes: Geometries) -> NDArray[np.bool_]:
+    gap = shapely.distance(shapely.get_point(strokes, 0), shapely.get_point(strokes, -1))
+    return (gap <= np.minimum(NEAR_MISS, shapely.length(strokes) / 10)) & (
+        shapely.get_num_points(strokes) > 3
+    )
 
 
 def _faces(lines: Geometries) -> tuple[Geometries, Geometries]:

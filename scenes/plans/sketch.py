@@ -14,6 +14,11 @@ from .outlines import NEAR_MISS, outlines_of
 WALL_THICKNESS = 0.02  # m, of a wall drawn as a line
 STRAY = 0.3  # m: a loose line that is shorter is a leftover
 
+_LEFT_OUT = (
+    "left out. Close it, if it is part of an outline. If it is a wall, put it on a layer that "
+    "floor.layers.obstacles lists"
+)
+
 Warn = Callable[[str, BaseGeometry | None], None]
 
 
@@ -24,6 +29,7 @@ class Sketch:
         self._warn = warn
         shapes = np.array([figure.geometry for figure in figures], dtype=object)
         kinds = shapely.get_dimensions(shapes)
+        kinds[(kinds == 2) & np.array([figure.width > 0 for figure in figures], dtype=bool)] = -1  # bands
         self.points = shapes[kinds == 0]
         self.filled = mended(shapes[kinds == 2].tolist())
         self.outlines, self.loose = shapes[:0], shapes[:0]
@@ -35,15 +41,29 @@ class Sketch:
 
     def areas(self) -> Geometries:
         """Each filled area and outline by itself, and once if it was pasted onto itself."""
-        areas = _distinct(np.concatenate([self.filled, self.outlines]))
-        # A long open chain is the outline that was meant, and what is closed is only what stood in it.
+        areas = distinct(np.concatenate([self.filled, self.outlines]))
+        self.refuse_open_outline(areas)
+        if len(areas) and len(self.loose):
+            warn_of(self._warn, self.loose, "loose line", _LEFT_OUT)
+        return areas
+
+    def refuse_open_outline(self, areas: Geometries) -> None:
+        """A long open chain is the outline that was meant, and what is closed is only what stood in it."""
         chains = self.loose[shapely.get_num_points(self.loose) > 2]
         longest = shapely.length(chains).max(initial=0)
         if len(self.filled) == 0 and longest > shapely.length(areas).max(initial=0):
             raise _open_outline(chains[np.argmax(shapely.length(chains))])
-        if len(areas) and len(self.loose):
-            self._warn_of(self.loose, "loose line", "left out. Close it, if it is part of an outline")
-        return areas
+
+    def bands(self) -> Geometries:
+        """What the lines that have a width cover."""
+        lines = [figure for figure in self._wide if figure.geometry.area == 0]
+        covered = shapely.buffer(
+            [figure.geometry for figure in lines],
+            [figure.width / 2 for figure in lines],
+            cap_style="flat",
+            join_style="mitre",
+        )
+        return mended([*covered, *(figure.geometry for figure in self._wide if figure.geometry.area > 0)])
 
     def area(self) -> BaseGeometry:
         return self._or_refuse(merged(self.areas()))
@@ -53,34 +73,33 @@ class Sketch:
         areas = self.areas()
         if len(self.outlines) < 2:
             return self._or_refuse(merged(areas))
-        outlines = _distinct(self.outlines)
+        outlines = distinct(self.outlines)
         inner = shapely.STRtree(outlines).query(outlines, "contains_properly")[1]
         depth = np.bincount(inner, minlength=len(outlines))
         if len(inner):
             meaning = "a hole in it" if holes else "more floor"
             remedy = f"give the file as {{ file = ..., holes = {str(not holes).lower()} }}"
-            self._warn_of(
-                outlines[depth == 1], "inner outline", f"taken as {meaning}. If that is wrong, {remedy}"
+            warn_of(
+                self._warn,
+                outlines[depth == 1],
+                "inner outline",
+                f"taken as {meaning}. If that is wrong, {remedy}",
             )
         return self._or_refuse(
-            merged(np.concatenate([self.filled, _with_holes(outlines, depth)]) if holes else areas)
+            merged(np.concatenate([self.filled, with_holes(outlines, depth)]) if holes else areas)
         )
 
     def obstacles(self, floor: BaseGeometry | None) -> list[BaseGeometry]:
         """Areas, and lines as walls."""
         if not (len(self.outlines) or len(self.loose) or self._wide):
             return list(self.filled)
-        wide = shapely.buffer(
-            [figure.geometry for figure in self._wide],
-            [figure.width / 2 for figure in self._wide],
-            cap_style="flat",
-            join_style="mitre",
-        )
         if len(self.loose) and not self._wide:
-            self._warn_of(self.loose, "loose line", f"taken as a wall {WALL_THICKNESS * 100:g} cm thick")
+            warn_of(
+                self._warn, self.loose, "loose line", f"taken as a wall {WALL_THICKNESS * 100:g} cm thick"
+            )
         thin = shapely.buffer(self.loose, WALL_THICKNESS / 2, cap_style="square", join_style="mitre")
         outlines = self.outlines if floor is None else _as_outer_walls(self.outlines, floor)
-        return [*self.filled, *outlines, *mended([*wide, *thin])]
+        return [*self.filled, *outlines, *self.bands(), *mended(thin.tolist())]
 
     def _or_refuse(self, area: BaseGeometry) -> BaseGeometry:
         if area.is_empty:
@@ -89,10 +108,11 @@ class Sketch:
             )
         return area
 
-    def _warn_of(self, shapes: Geometries, kind: str, fate: str) -> None:
-        spot = place(*shapely.get_coordinates(shapes[0])[0])
-        others = f" (and {len(shapes) - 1:,} more)" if len(shapes) > 1 else ""
-        self._warn(f"the {kind} at {spot}{others} is {fate}.", shapely.geometrycollections(shapes))
+
+def warn_of(warn: Warn, shapes: Geometries, kind: str, fate: str) -> None:
+    spot = place(*shapely.get_coordinates(shapes[0])[0])
+    others = f" (and {len(shapes) - 1:,} more)" if len(shapes) > 1 else ""
+    warn(f"the {kind} at {spot}{others} is {fate}.", shapely.geometrycollections(shapes))
 
 
 def _open_outline(chain: shapely.LineString) -> Invalid:
@@ -105,7 +125,7 @@ def _open_outline(chain: shapely.LineString) -> Invalid:
     )
 
 
-def _distinct(polygons: Geometries) -> Geometries:
+def distinct(polygons: Geometries) -> Geometries:
     return polygons[np.sort(np.unique(shapely.to_wkb(polygons), return_index=True)[1])]
 
 
@@ -121,7 +141,7 @@ def _apart_from(outlines: Geometries, filled: Geometries) -> Geometries:
     return np.delete(outlines, outline[same])
 
 
-def _with_holes(outlines: Geometries, depth: np.ndarray) -> Geometries:
+def with_holes(outlines: Geometries, depth: np.ndarray) -> Geometries:
     """Floor, holes in it, islands in those, and so on."""
     levels = [merged(outlines[depth == level]) for level in range(depth.max() + 2)]
     pairs = zip(levels[::2], levels[1::2], strict=False)

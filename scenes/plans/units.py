@@ -1,7 +1,7 @@
 """Brings a plan's coordinates into metres, and notices when they can't be metres."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +30,7 @@ SMALLEST = 1.0
 
 EQUATORIAL_RADIUS, ECCENTRICITY_SQUARED = 6378137.0, 6.69437999014e-3  # WGS 84
 MERCATOR = (3857, 3785, 900913, 102100)
+ELLIPSOIDAL_MERCATOR = (3395, 3832, 54004)
 GEOGRAPHIC = range(4000, 5000)
 METRIC = {*range(32601, 32761), *range(25828, 25839), *range(26901, 26924), *range(31466, 31470)}  # UTM, DHDN
 METRIC |= {2056, 2154, 27700, 28992}  # the Swiss, French, British and Dutch grids
@@ -37,15 +38,26 @@ METRIC |= {2056, 2154, 27700, 28992}  # the Swiss, French, British and Dutch gri
 Bounds = tuple[float, float, float, float]
 
 
+class Projection(NamedTuple):
+    centre: NDArray[np.float64]  # in the plan's own coordinates
+    epsg: int | None
+
+
+def metres_in(unit: str) -> float:
+    """Of a projection, roughly."""
+    return LENGTHS.get(unit, 1e5 if unit == "degrees" else 1.0)
+
+
 def unit_name(value: Any) -> str:
     spelled = values.text(value).casefold().removesuffix("s").replace("meter", "metre")
     return values.one_of([*LENGTHS, *PROJECTIONS], "unit")(_SPELLED_OUT.get(spelled, value.casefold()))
 
 
-def projected(points: NDArray[np.float64], unit: str, centre: tuple[float, float]) -> NDArray[np.float64]:
-    """Metres east and north of `centre`, on a plane that touches the Earth there."""
+def projected(points: NDArray[np.float64], unit: str, projection: Projection) -> NDArray[np.float64]:
+    """Metres east and north of the centre, on a plane that touches the Earth there."""
+    centre, epsg = projection
     if unit == "mercator":
-        points, centre = _unprojected(points), tuple(_unprojected(np.array([centre]))[0])
+        points, centre = _unprojected(points, epsg), _unprojected(centre[None], epsg)[0]
     if not (np.abs(points) <= (360, 90)).all():
         stray = points[np.argmax((np.abs(points) > (360, 90)).any(axis=1))]
         raise Invalid(f'{place(*stray)} is no longitude and latitude, though floor.units is "{unit}".')
@@ -56,9 +68,12 @@ def projected(points: NDArray[np.float64], unit: str, centre: tuple[float, float
     return np.radians(points - centre) * (east, north)
 
 
-def _unprojected(points: NDArray[np.float64]) -> NDArray[np.float64]:
+def _unprojected(points: NDArray[np.float64], epsg: int | None) -> NDArray[np.float64]:
     longitude, stretched = (points / EQUATORIAL_RADIUS).T
-    return np.degrees(np.column_stack([longitude, np.arctan(np.sinh(stretched))]))
+    latitude, eccentricity = np.arctan(np.sinh(stretched)), math.sqrt(ECCENTRICITY_SQUARED)
+    for _ in range(6 if epsg in ELLIPSOIDAL_MERCATOR else 0):  # each round gains two digits
+        latitude = np.arctan(np.sinh(stretched + eccentricity * np.arctanh(eccentricity * np.sin(latitude))))
+    return np.degrees(np.column_stack([longitude, latitude]))
 
 
 def doubt_units(bounds: Bounds, declared: str | None, epsg: int | None, largest: float) -> str | None:
@@ -89,11 +104,9 @@ def doubt_units(bounds: Bounds, declared: str | None, epsg: int | None, largest:
 def _doubt_system(epsg: int | None, northing: float) -> str | None:
     if not epsg or epsg in METRIC:
         return None
-    if epsg in MERCATOR:
+    if epsg in MERCATOR + ELLIPSOIDAL_MERCATOR:
         stretch = math.cosh(northing / EQUATORIAL_RADIUS)
-        return (
-            f"Web Mercator stretches lengths {stretch:.2f} times here. To undo it, set {_units('mercator')}."
-        )
+        return f"Mercator stretches lengths {stretch:.2f} times here. To undo it, set {_units('mercator')}."
     if epsg in GEOGRAPHIC:
         return f"it declares EPSG:{epsg}, but is too large to be in degrees, so it is read as metres."
     return f"EPSG:{epsg} is read as metres. If it is in feet, set {_units('ft')}."

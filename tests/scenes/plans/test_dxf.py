@@ -6,6 +6,7 @@ import ezdxf
 import numpy as np
 import pytest
 import shapely
+from ezdxf.xclip import XClip
 from support.scene_data import box, floor_of, refusal
 
 from jostle.scenes import SceneError, load_scene, scene_from_dict
@@ -79,6 +80,34 @@ def _multiline(space):
     space.add_mline([(0, 0), (5, 0)], dxfattribs=SOLID | {"scale_factor": 0.3, "justification": 1})
 
 
+def _hatch(style, rings):
+    def draw(space):
+        hatch = space.add_hatch(dxfattribs=SOLID | {"hatch_style": style})
+        for inset, flags in rings:
+            hatch.paths.add_polyline_path(box(inset, inset, 6 - inset, 6 - inset), flags=flags)
+
+    return draw
+
+
+def _spline_fitted(space):
+    polyline = space.add_polyline2d([], close=True, dxfattribs=SOLID | {"flags": 4})
+    polyline.append_vertices(box(-5, -5, 5, 5), dxfattribs={"flags": 16})
+    polyline.append_vertices(box(0, 0, 2, 2), dxfattribs={"flags": 8})
+
+
+def _clipped(inverted):
+    def draw(space):
+        block = space.doc.blocks.new("pillars", base_point=(1, 0))
+        for x in (1, 3, 5):
+            block.add_lwpolyline(box(x, 0, x + 1, 1), close=True)
+        clip = XClip(space.add_blockref("pillars", (0, 0), dxfattribs=SOLID | {"rotation": 90, "yscale": 2}))
+        clip.set_block_clipping_path([(0, -1), (3.5, 2)])
+        if inverted:
+            clip.invert_clipping_path([(-5, -5), (15, 15)], ignore_acad_compatibility=True)
+
+    return draw
+
+
 HALF_DISC = (2 * math.pi, (-2, 0, 2, 2))
 FLIPPED = SOLID | {"extrusion": (0, 0, -1)}
 ENTITIES = {
@@ -122,6 +151,25 @@ ENTITIES = {
         2,
         (0, -0.2, 5, 0.2),
     ),
+    "widths by vertex": (
+        lambda s: s.add_lwpolyline(
+            [(0, 0, 0.2, 0.2), (3, 0, 0.2, 1), (5, 0, 0, 0)], "xyse", dxfattribs=SOLID
+        ),
+        1.8,
+        (0, -0.5, 5, 0.5),
+    ),
+    "old widths by vertex": (
+        lambda s: s.add_polyline2d([(0, 0, 0.4, 0.4), (5, 0, 0, 0)], "xyse", dxfattribs=SOLID),
+        2,
+        (0, -0.2, 5, 0.2),
+    ),
+    "hatch round a text": (_hatch(0, [(0, 1), (2, 8 | 16)]), 36, (0, 0, 6, 6)),
+    "hatch with an island": (_hatch(0, [(0, 1), (1, 16), (2, 0)]), 24, (0, 0, 6, 6)),
+    "hatch of style outer": (_hatch(1, [(0, 1), (1, 16), (2, 0)]), 20, (0, 0, 6, 6)),
+    "hatch of style ignore": (_hatch(2, [(0, 1), (1, 16), (2, 0)]), 36, (0, 0, 6, 6)),
+    "spline-fitted": (_spline_fitted, 4, (0, 0, 2, 2)),
+    "clipped block": (_clipped(False), 3, (-2, 0, 0, 2.5)),
+    "block clipped inside": (_clipped(True), 3, (-2, 2.5, 0, 5)),
     "thin line": (lambda s: s.add_line((0, 0), (5, 0), dxfattribs=SOLID), 0.1, (0, 0, 5, 0)),
 }
 
@@ -310,7 +358,45 @@ def test_exits_as_lines_and_starts_as_points(plan):
     plan.space.add_point((2, 3, 1), dxfattribs={"layer": "START"})
     scene = load_scene(plan.saved())
     assert scene.groups[0].positions.tolist() == [[2, 3]]
-    assert scene.goals["exit1"].area.contains(shapely.Point(19.7, 5))
+    assert scene.goals["exit1"].area.bounds == (19.5, 4, 20, 6)
+
+
+@pytest.mark.parametrize("outside", [0, 0.3])
+def test_an_exit_line_is_as_wide_as_it_is_drawn_at_any_angle(plan, outside):
+    def turned(shape):
+        return shapely.affinity.rotate(shape, 50, (0, 0))
+
+    plan.outline(turned(shapely.box(0, 0, 20, 10)).exterior.coords, "Walkable")
+    line = turned(shapely.LineString([(20 + outside, 4), (20 + outside, 4.8)]))
+    plan.space.add_line(*line.coords, dxfattribs={"layer": "EXIT"})
+    scene = scene_from_dict({"floor": {"walkable": plan.saved()}, "goals": {"out": {"area": plan.saved()}}})
+    assert scene.goals["out"].area.symmetric_difference(turned(shapely.box(19.5, 4, 20, 4.8))).area < 1e-6
+
+
+def test_an_exit_line_beside_an_exit_area(plan):
+    for layer, bounds in {"Walkable": (0, 0, 20, 10), "Exit": (0, 0, 1, 1), "Start": (5, 5, 7, 7)}.items():
+        plan.outline(box(*bounds), layer)
+    plan.space.add_line((20, 4), (20, 6), dxfattribs={"layer": "Exit"})
+    assert [goal.area.area for goal in load_scene(plan.saved()).goals.values()] == [1, 1]
+
+
+def test_a_model_space_of_another_name(plan):
+    plan.outline(box(0, 0, 8, 8), "Walkable")
+    plan.document.layouts.new("Second")
+    plan.saved()
+    plan.path.write_text(plan.path.read_text().replace("\nModel\n", "\nModell\n"))
+    assert floor_of(plan.path).area == 64
+
+
+@pytest.mark.parametrize(
+    ("layer", "words"), [("Obstacles", "1 AEC_WALL on layer"), ("Mur", "taken from Mur")]
+)
+def test_an_entity_of_an_unknown_kind_is_named(plan, caplog, layer, words):
+    plan.outline(box(0, 0, 8, 8), "Walkable")
+    plan.space.add_ray((1, 1), (1, 0), dxfattribs={"layer": layer})
+    plan.saved()
+    plan.path.write_text(plan.path.read_text().replace("\nRAY\n", "\nAEC_WALL\n"))
+    assert floor_of(plan.path).area == 64 and words in caplog.text
 
 
 @pytest.mark.parametrize(

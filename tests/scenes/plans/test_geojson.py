@@ -103,6 +103,16 @@ def test_web_mercator(saved, caplog):
     assert np.sqrt(floor_of(path, units="mercator").area) == pytest.approx(50, abs=0.2)
 
 
+def test_mercator_on_the_ellipsoid(saved, caplog):
+    path = saved(feature(box(0, 8_362_649, 100, 8_362_749)), crs="urn:ogc:def:crs:EPSG::3395")  # at 60° north
+    floor_of(path)
+    assert "floor.units=mercator" in caplog.text and "feet" not in caplog.text
+    # There a degree of longitude is 55,800 m on the ground and 111,319.5 m on the map, which keeps angles.
+    assert floor_of(path, units="mercator").bounds == pytest.approx(
+        (-25.063, -25.063, 25.063, 25.063), abs=0.002
+    )
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
