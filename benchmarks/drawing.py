@@ -20,9 +20,9 @@ from direct.actor.Actor import Actor
 from panda3d.core import ClockObject, ShaderAttrib
 
 from jostle.engine_plugin import Character, CrowdView
-from jostle.engine_plugin.lighting import set_shader
-from jostle.engine_plugin.models import load_model
+from jostle.engine_plugin.assets.loading import load_model
 from jostle.engine_plugin.offscreen import open_offscreen
+from jostle.engine_plugin.render.lighting import set_shader
 from jostle.protocol import Frame, Roster, World, open_source
 
 HERE = Path(__file__).absolute().parent

@@ -12,12 +12,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from jostle.engine_plugin.cast import Cast
+from jostle.engine_plugin.animator import Animator
+from jostle.engine_plugin.character_mix import CharacterMix
 from jostle.engine_plugin.figures import gait
 from jostle.engine_plugin.figures.manners import Manner
-from jostle.engine_plugin.looks import Look
-from jostle.engine_plugin.motion import DRIFT_AHEAD, DRIFT_RIGHT, GAIT, HEADING, PACE, PHASE, Animator, X, Y
-from jostle.engine_plugin.strides import PHASES, SPEEDS
+from jostle.engine_plugin.render.appearance import Appearance
+from jostle.engine_plugin.render.gait_grid import PHASES, SPEEDS
+from jostle.engine_plugin.render.keyframe import DRIFT_AHEAD, DRIFT_RIGHT, GAIT, HEADING, PACE, PHASE, X, Y
 from jostle.headless import Simulation
 from jostle.scenes import load_scene
 
@@ -44,7 +45,7 @@ def right_foot(bodies, scale):
 
 def footprints(scene):
     """A row each: slip in m, as a share, the turn made meanwhile, and the first and last speed."""
-    simulation, animator = Simulation(load_scene(scene), threads=1), Animator(Cast(None), None)
+    simulation, animator = Simulation(load_scene(scene), threads=1), Animator(CharacterMix(None), None)
     keyframes = [None]
     while simulation.time < SECONDS:
         made = simulation.frame(), simulation.world(), simulation.roster()
@@ -55,7 +56,7 @@ def footprints(scene):
     first, found = np.zeros((2, everybody)), []
     for keyframe, following in pairwise(keyframes[1:]):
         rows = np.flatnonzero(keyframe.frame.ids < everybody)
-        ids, scale = keyframe.frame.ids[rows], keyframe.looks[rows, Look.SCALE]
+        ids, scale = keyframe.frame.ids[rows], keyframe.looks[rows, Appearance.SCALE]
         for share in (0, 0.25, 0.5, 0.75):
             bodies = (keyframe.bodies + share * following.change)[:, rows]
             place, planted = right_foot(bodies, scale)

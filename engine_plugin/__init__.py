@@ -1,10 +1,14 @@
 """Everything that touches Panda3D."""
 
+from ..protocol.alias_importer import keep_old_names
+from .bindings.avatars import Avatar
+from .bindings.obstacles import Obstacle
 from .characters.character import Character
 from .crowd_view import CrowdView
-from .figures.kind import Figures
+from .figures.figures import Figures
 from .level import Level
-from .players import Avatar, Obstacle
-from .shown import ShownPeople
+from .shown_people import ShownPeople
 
 __all__ = ["Avatar", "Character", "CrowdView", "Figures", "Level", "Obstacle", "ShownPeople"]
+
+keep_old_names()

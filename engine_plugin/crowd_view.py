@@ -12,16 +12,18 @@ from numpy.typing import ArrayLike, NDArray
 from panda3d.core import ClockObject, NodePath, Point2, Point3, PythonTask
 
 from ..protocol import Frame, JostleError, Roster, Source, World
-from .cast import Cast, Characters
-from .comings import Comings
-from .drawing import Drawing
-from .ground import as_ground
-from .lighting import match_host
-from .looks import packed
-from .motion import Animator, Ground
-from .opengl import check_graphics
-from .players import Avatar, Binding, Obstacle
-from .shown import ShownPeople
+from .animator import Animator
+from .bindings.avatars import Avatar
+from .bindings.binding import Binding
+from .bindings.obstacles import Obstacle
+from .character_mix import CharacterMix, Characters
+from .events import CrowdEvents
+from .ground import Ground, as_ground
+from .render.appearance import packed
+from .render.lighting import match_host
+from .render.opengl import check_graphics
+from .render.renderer import CrowdRenderer
+from .shown_people import ShownPeople
 from .timeline import Openable, Timeline
 
 if TYPE_CHECKING:
@@ -60,16 +62,16 @@ class CrowdView:
         if not 0 < detail < np.inf:
             raise JostleError(f"detail is a positive number, 1 by default, not {detail!r}.")
         check_graphics(getattr(getattr(builtins, "base", None), "win", None))
-        cast = Cast(characters)
+        cast = CharacterMix(characters)
         animator = Animator(cast, as_ground(ground, parent))
-        self._comings = Comings()
-        self._timeline = Timeline(source, animator, self._comings.note, realtime=realtime, key=key)
+        self._events = CrowdEvents()
+        self._timeline = Timeline(source, animator, self._events.note, realtime=realtime, key=key)
         self.name = name
         self.root: NodePath = parent.attach_new_node(name)
         self.scenery: Scenery | None = None
         self._wants_scenery, self._linear_colour = scenery, linear_colour
         self._scenery_world: World | None = None
-        self._drawing = Drawing(self.root, cast.kinds, detail)
+        self._renderer = CrowdRenderer(self.root, cast.kinds, detail)
         self._people: ShownPeople | None = None
         self._origin = (0.0, 0.0)
         self._loaded: tuple = ()
@@ -121,16 +123,16 @@ class CrowdView:
     @property
     def detail(self) -> float:
         """Above 1, fine meshes reach further from the camera; below 1, drawing is cheaper."""
-        return self._drawing.detail
+        return self._renderer.detail
 
     @detail.setter
     def detail(self, detail: float) -> None:
-        self._drawing.detail = detail
+        self._renderer.detail = detail
 
     @property
     def drawn(self) -> tuple[int, ...]:
         """How many figures the last picture took at each level of detail, finest first, shadows included."""
-        return tuple(self._drawing.levels_drawn().tolist())
+        return tuple(self._renderer.levels_drawn().tolist())
 
     def show(self, time: float) -> bool:
         """With `realtime=False`: show a simulated time, no earlier than the last. False past the end."""
@@ -138,7 +140,7 @@ class CrowdView:
             raise JostleError("show() is for a CrowdView made with realtime=False, until it is destroyed.")
         reached = self._timeline.pull(time)
         self._refresh(self._timeline.time)
-        self._comings.announce(self.name)
+        self._events.announce(self.name)
         return reached
 
     def set_colours(self, ids: ArrayLike, colours: ArrayLike) -> None:
@@ -166,7 +168,7 @@ class CrowdView:
         if not camera.node().get_lens().extrude(Point2(*np.asarray(point)[:2]), near, far):
             return None
         # By way of the people's own node, which stays near the camera when the plan is far from zero.
-        local = self._drawing.root
+        local = self._renderer.root
         start = np.add(local.get_relative_point(camera, near), np.array(local.get_pos(), float))
         met = self.people.along(start, local.get_relative_vector(camera, far - near))
         hidden = self._all_hidden()
@@ -182,7 +184,7 @@ class CrowdView:
 
     def follow(self, id: int) -> NodePath:
         """A node that stays at a person's feet with +y ahead. It is hidden while they are not there."""
-        node = self._drawing.root.attach_new_node(f"person-{id}")
+        node = self._renderer.root.attach_new_node(f"person-{id}")
         self._followers.append((id, node))
         self._move_followers()
         return node
@@ -192,13 +194,13 @@ class CrowdView:
 
         `visible` draws that figure here too. With `walls`, the node is held back where its avatar is stopped.
         """
-        avatar = Avatar(node, self._drawing.root, self.source, visible=visible, walls=walls)
+        avatar = Avatar(node, self._renderer.root, self.source, visible=visible, walls=walls)
         self._bindings.append(avatar)
         return avatar
 
     def bind_obstacle(self, node: NodePath, name: str | None = None, *, outline: Any = None) -> Obstacle:
         """Make people walk round a node: its bounding box, or an `outline` of (x, y) in its own space."""
-        obstacle = Obstacle(node, self._drawing.root, self.source, name, outline)
+        obstacle = Obstacle(node, self._renderer.root, self.source, name, outline)
         self._bindings.append(obstacle)
         return obstacle
 
@@ -213,11 +215,11 @@ class CrowdView:
         self._timeline.close()
         if self.scenery:
             self.scenery.destroy()
-        self._drawing.destroy()
+        self._renderer.destroy()
         self.root.remove_node()
         self._people = self.scenery = self._task = None
         self._bindings, self._followers, self._loaded = [], [], ()
-        self._comings.forget()
+        self._events.forget()
 
     def __enter__(self) -> Self:
         return self
@@ -232,7 +234,7 @@ class CrowdView:
         now = ClockObject.get_global_clock().get_frame_time()
         self._timeline.play(now)
         self._refresh(now)
-        self._comings.announce(self.name)
+        self._events.announce(self.name)
         return task.cont
 
     def _refresh(self, now: float) -> None:
@@ -242,12 +244,12 @@ class CrowdView:
             return
         if current.origin != self._origin:
             self._origin = current.origin
-            self._drawing.root.set_pos(*current.origin, 0)
+            self._renderer.root.set_pos(*current.origin, 0)
         self._bindings = [binding for binding in self._bindings if not binding.released]
         for binding in self._bindings:
             binding.update(now, newest.frame, newest.world)
         self._load()
-        self._drawing.set_clock(self._timeline.share, self._timeline.time)
+        self._renderer.set_clock(self._timeline.share, self._timeline.time)
         self._move_followers()
         if self._wants_scenery and current.world is not self._scenery_world:
             self._build_scenery(current.world)
@@ -266,7 +268,7 @@ class CrowdView:
             rows = np.minimum(np.searchsorted(painted, ids), len(painted) - 1)
             tints = np.where(painted[rows] == ids, colours[rows], -1)
         rows = np.flatnonzero(np.isin(ids, list(hidden))) if hidden else np.empty(0, np.intp)
-        self._drawing.load(current, change, tints, rows, still)
+        self._renderer.load(current, change, tints, rows, still)
 
     def _all_hidden(self) -> frozenset[int]:
         if not self._bindings:
@@ -283,7 +285,7 @@ class CrowdView:
             if (row := people.row(id)) is None:
                 node.hide()
                 continue
-            x, y = people.positions[row] - self._drawing.root.get_pos().xy
+            x, y = people.positions[row] - self._renderer.root.get_pos().xy
             node.set_pos_hpr((x, y, people.elevations[row]), (np.degrees(people.headings[row]) - 90, 0, 0))
             node.show()
 

@@ -1,5 +1,6 @@
 """The height of the game's ground under each person."""
 
+from collections.abc import Callable
 from numbers import Real
 
 import numpy as np
@@ -8,7 +9,8 @@ from panda3d.core import NodePath
 
 from ..protocol import JostleError
 from .level import Level
-from .motion import Ground
+
+Ground = Callable[[NDArray[np.float64], NDArray[np.float64]], NDArray]
 
 
 def as_ground(ground: object, parent: NodePath) -> Ground | None:

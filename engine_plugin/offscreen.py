@@ -16,7 +16,7 @@ from panda3d.core import (
 )
 
 from ..protocol.errors import JostleError
-from .opengl import INSTALL_MESA
+from .render.opengl import INSTALL_MESA
 
 
 def open_offscreen(size: tuple[int, int] = (1280, 720), *, core: bool = True, samples: int = 0) -> ShowBase:

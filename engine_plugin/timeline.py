@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from ..protocol import Frame, Source, Steppable, open_source
 from ..protocol.driver import Seekable
 from ..protocol.local import LocalSource
-from .motion import Animator, Keyframe
-from .playback import LEAST_DELAY, LEAST_LOCAL_DELAY, PlaybackClock
-from .sharing import SharedSimulation, Threaded
-from .shown import ShownPeople
+from .animator import Animator
+from .playback_clock import LEAST_DELAY, LEAST_LOCAL_DELAY, PlaybackClock
+from .render.keyframe import Keyframe
+from .shared_simulation import SharedSimulation, Threaded
+from .shown_people import ShownPeople
 
 Openable = str | os.PathLike[str] | Steppable | Source
 _FIRST_FRAME = 5.0  # s at most to wait for it from a source in this process

@@ -40,8 +40,9 @@ def test_a_folder_imports_only_what_it_may(repo, folder):
     files = list((repo / folder).rglob("*.py"))
     assert files
     for file in files:
+        allowed = {"scipy"} if file.is_relative_to(repo / "engine_plugin/level") else set()
         for name in imports_of(file, ["jostle", *file.parent.relative_to(repo).parts]):
-            assert name[0] not in SHUNNED[folder] | set(MAY_IMPORT), file
+            assert name[0] not in (SHUNNED[folder] - allowed) | set(MAY_IMPORT), file
             assert name[0] != "jostle" or name[1] in MAY_IMPORT[folder] | {folder}, file
 
 

@@ -10,15 +10,15 @@ from numpy.typing import NDArray
 from panda3d.core import Geom, GeomNode, NodePath, Texture
 
 from ...protocol import JostleError
-from .. import strides
-from ..baked import cached_arrays
-from ..graphics import make_geom
-from ..kind import Gaits, Kind
-from ..looks import Look, lots
-from ..models import load_model
-from ..person_shader import pose_texture, set_person_shader
+from ..assets.loading import load_model
+from ..render import gait_grid
+from ..render.appearance import Appearance, seeded_random
+from ..render.bake_cache import cached_arrays
+from ..render.buffers import make_geom
+from ..render.kind import Gaits, Kind
+from ..render.person_shader import pose_texture, set_person_shader
 from .clips import bake_gaits
-from .rig import Mesh, Rig, Surface
+from .rig import Rig, SkinnedMesh, Surface
 from .simplify import BUDGETS, simplified
 
 
@@ -46,7 +46,7 @@ class Character(Kind):
             rig = Rig(actor, name)
             wanted = {"idle": idle, "walk": walk, "run": run}
             clips = [rig.clip_named(clip, role) for role, clip in wanted.items() if clip is not None]
-            sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(strides.__file__)]
+            sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(gait_grid.__file__)]
             ingredients = chain(
                 map(Path.read_bytes, sources), [repr(height).encode()], rig.fingerprint(clips)
             )
@@ -56,12 +56,12 @@ class Character(Kind):
         self.height = float(baked["height"])
         self.gaits = Gaits(baked["strides"], float(baked["standing_cycle"]))
         self._poses = pose_texture(baked["poses"])
-        self._levels = [_geoms(rig.mesh, rig.surfaces, baked, level) for level in range(strides.LEVELS)]
+        self._levels = [_geoms(rig.mesh, rig.surfaces, baked, level) for level in range(gait_grid.LEVELS)]
 
     def dress(self, looks: NDArray[np.float32], seeds: NDArray[np.uint32], traits: NDArray) -> None:
-        tall, taller, wide = lots(seeds, 3, purpose=1)
-        looks[:, Look.SCALE] = 1 + 0.07 * (tall + taller - 1)
-        looks[:, Look.WIDTH] = 0.96 + 0.08 * wide
+        tall, taller, wide = seeded_random(seeds, 3, purpose=1)
+        looks[:, Appearance.SCALE] = 1 + 0.07 * (tall + taller - 1)
+        looks[:, Appearance.WIDTH] = 0.96 + 0.08 * wide
 
     def attach(self, parent: NodePath, level: int, *, depth_only: bool) -> None:
         for surface, geom in self._levels[level]:
@@ -104,7 +104,7 @@ def _bake(rig: Rig, clips: list[str], height: float | None) -> dict[str, NDArray
 
 
 def _geoms(
-    mesh: Mesh, surfaces: list[Surface], baked: dict[str, NDArray], level: int
+    mesh: SkinnedMesh, surfaces: list[Surface], baked: dict[str, NDArray], level: int
 ) -> list[tuple[Surface, Geom]]:
     kept, geoms = baked[f"kept{level}"], []
     for index in np.unique(mesh.surfaces[kept]):

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..strides import PHASES, RUNNING, SPEEDS
-from .rig import Mesh
+from ..render.gait_grid import PHASES, RUNNING, SPEEDS
+from .rig import SkinnedMesh
 
 USUAL_HEIGHT = 1.75
 _SAMPLES = 300  # vertices of the body, and as many of the feet
@@ -22,7 +22,7 @@ class Cycle(NamedTuple):
 
 
 def bake_gaits(
-    mesh: Mesh, head: NDArray, clips: list[tuple[NDArray, float]], height: float | None
+    mesh: SkinnedMesh, head: NDArray, clips: list[tuple[NDArray, float]], height: float | None
 ) -> dict[str, NDArray]:
     """From the idle, walk and perhaps run clips. `head` is how much each vertex turns with the head."""
     standing = mesh.posed(clips[0][0][0])
@@ -62,7 +62,7 @@ def _spread(rows: NDArray, most: int = _SAMPLES) -> NDArray:
     return rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).astype(int)]
 
 
-def _looped(mesh: Mesh, matrices: NDArray, body: NDArray, height: float) -> NDArray:
+def _looped(mesh: SkinnedMesh, matrices: NDArray, body: NDArray, height: float) -> NDArray:
     """On the spot, and without a last frame that only repeats the first."""
     if len(matrices) < 3:
         return matrices
@@ -111,7 +111,7 @@ def _transformed(placing: NDArray, matrices: NDArray) -> NDArray:
     return moved
 
 
-def _cycle(mesh: Mesh, matrices: NDArray, feet: NDArray, sides: list[NDArray], height: float) -> Cycle:
+def _cycle(mesh: SkinnedMesh, matrices: NDArray, feet: NDArray, sides: list[NDArray], height: float) -> Cycle:
     """One stride of a clip that may hold several, starting with the right foot furthest ahead."""
     right, left = (mesh.posed(matrices, side)[..., 1].mean(axis=1) for side in sides)
     spectrum = np.fft.rfft(right - left, max(len(matrices), 2))

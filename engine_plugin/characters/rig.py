@@ -28,7 +28,7 @@ from panda3d.core import (
 )
 
 from ...protocol import JostleError
-from ..models import column, meshes_of, triangles_of
+from ..assets.loading import column, meshes_of, triangles_of
 
 MOST_BONES = 300  # three rows a bone and gait have to fit into a texture's height
 MOST_FRAMES = 240  # taken from one clip
@@ -47,7 +47,7 @@ class Surface(NamedTuple):
     cut_out: bool  # the texture's alpha makes holes
 
 
-class Mesh(NamedTuple):
+class SkinnedMesh(NamedTuple):
     """One row a vertex, but for the last two, which have one a triangle."""
 
     vertex: NDArray
@@ -83,7 +83,7 @@ class Rig:
             raise JostleError(
                 f"{name} has {len(self._bones)} bones that move it, past the limit of {MOST_BONES}."
             )
-        self.mesh = Mesh(*map(np.concatenate, zip(*pieces, strict=True)))
+        self.mesh = SkinnedMesh(*map(np.concatenate, zip(*pieces, strict=True)))
 
     def clip_named(self, wanted: str, role: str) -> str:
         """The clip of this name, in any case, or else the shortest name that contains it."""
@@ -140,7 +140,7 @@ class Rig:
 
     def _piece(
         self, node: NodePath, vertices: GeomVertexData, triangles: NDArray, state: RenderState
-    ) -> Mesh:
+    ) -> SkinnedMesh:
         points = column(vertices, "vertex", 3)
         assert points is not None
         normals = column(vertices, "normal", 3)
@@ -153,7 +153,7 @@ class Rig:
         )
         if surface not in self.surfaces:
             self.surfaces.append(surface)
-        return Mesh(
+        return SkinnedMesh(
             points,
             _normals(points, triangles) if normals is None else normals,
             np.zeros((len(points), 2), np.float32) if uv is None else uv,

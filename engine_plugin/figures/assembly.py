@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..strides import LEVELS
+from ..render.gait_grid import LEVELS
 from . import body, carried, extremities, head
 from .gait import bake_manner
 from .loft import Loft

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import skeleton as rest
-from .loft import Loft, Material, bearings, bump, ease, rings, spline
+from .loft import FigureMaterial, Loft, bearings, bump, ease, rings, spline
 from .skeleton import LEFT, Bone
 
 # Height, then a section: centre x, centre y, half width, to the front, to the back.
@@ -120,41 +120,46 @@ class Layer(NamedTuple):
     """What covers a part from the layer above down to a height."""
 
     down_to: float
-    material: Material
+    material: FigureMaterial
     slack: float = 0.0  # m off the skin
     least: float = 0.0  # m: loose cloth hangs at this radius where the limb is thinner
 
 
-_BARE = Layer(0, Material.SKIN)
-_SEAT = Layer(0, Material.BOTTOM, 0.003)
-_NECK = Layer(1.487, Material.SKIN)
+_BARE = Layer(0, FigureMaterial.SKIN)
+_SEAT = Layer(0, FigureMaterial.BOTTOM, 0.003)
+_NECK = Layer(1.487, FigureMaterial.SKIN)
 TOPS = {
-    "loose": [_NECK, Layer(0.93, Material.BODICE, 0.013), _SEAT],
-    "tucked": [_NECK, Layer(1.03, Material.BODICE, 0.008), Layer(1.005, Material.SHOES, 0.005), _SEAT],
-    "jumper": [Layer(1.505, Material.SKIN), Layer(0.96, Material.BODICE, 0.015), _SEAT],
-    "jacket": [Layer(1.515, Material.SKIN), Layer(0.905, Material.BODICE, 0.019), _SEAT],
-    "coat": [Layer(1.515, Material.SKIN), Layer(1.0, Material.BODICE, 0.017), _SEAT],
-    "fitted": [_NECK, Layer(1.06, Material.BODICE, 0.004), _SEAT],
+    "loose": [_NECK, Layer(0.93, FigureMaterial.BODICE, 0.013), _SEAT],
+    "tucked": [
+        _NECK,
+        Layer(1.03, FigureMaterial.BODICE, 0.008),
+        Layer(1.005, FigureMaterial.SHOES, 0.005),
+        _SEAT,
+    ],
+    "jumper": [Layer(1.505, FigureMaterial.SKIN), Layer(0.96, FigureMaterial.BODICE, 0.015), _SEAT],
+    "jacket": [Layer(1.515, FigureMaterial.SKIN), Layer(0.905, FigureMaterial.BODICE, 0.019), _SEAT],
+    "coat": [Layer(1.515, FigureMaterial.SKIN), Layer(1.0, FigureMaterial.BODICE, 0.017), _SEAT],
+    "fitted": [_NECK, Layer(1.06, FigureMaterial.BODICE, 0.004), _SEAT],
 }
 SLEEVES = {
     "none": [_BARE],
-    "short": [Layer(1.245, Material.TOP, 0.008, 0.051), _BARE],
-    "rolled": [Layer(1.04, Material.TOP, 0.008, 0.046), _BARE],
-    "long": [Layer(0.89, Material.TOP, 0.008, 0.032), _BARE],
-    "wide": [Layer(0.885, Material.TOP, 0.013, 0.04), _BARE],
+    "short": [Layer(1.245, FigureMaterial.TOP, 0.008, 0.051), _BARE],
+    "rolled": [Layer(1.04, FigureMaterial.TOP, 0.008, 0.046), _BARE],
+    "long": [Layer(0.89, FigureMaterial.TOP, 0.008, 0.032), _BARE],
+    "wide": [Layer(0.885, FigureMaterial.TOP, 0.013, 0.04), _BARE],
 }
 LEGWEAR = {
-    "trousers": [Layer(0.075, Material.BOTTOM, 0.004, 0.054), _BARE],
-    "slim": [Layer(0.11, Material.BOTTOM, 0.004, 0.041), _BARE],
-    "shorts": [Layer(0.56, Material.BOTTOM, 0.004, 0.073), _BARE],
-    "bare": [Layer(0.7, Material.BOTTOM, -0.012), _BARE],
-    "boots": [Layer(0.36, Material.BOTTOM, 0.001), Layer(0, Material.SHOES, 0.006, 0.04)],
+    "trousers": [Layer(0.075, FigureMaterial.BOTTOM, 0.004, 0.054), _BARE],
+    "slim": [Layer(0.11, FigureMaterial.BOTTOM, 0.004, 0.041), _BARE],
+    "shorts": [Layer(0.56, FigureMaterial.BOTTOM, 0.004, 0.073), _BARE],
+    "bare": [Layer(0.7, FigureMaterial.BOTTOM, -0.012), _BARE],
+    "boots": [Layer(0.36, FigureMaterial.BOTTOM, 0.001), Layer(0, FigureMaterial.SHOES, 0.006, 0.04)],
 }
 # From, down to, slack at the top, flare at the hem, material.
 SKIRTS = {
-    "skirt": (1.075, 0.56, 0.008, 0.030, Material.BOTTOM),
-    "flared": (1.075, 0.46, 0.008, 0.075, Material.BOTTOM),
-    "coat": (1.07, 0.6, 0.018, 0.030, Material.BODICE),
+    "skirt": (1.075, 0.56, 0.008, 0.030, FigureMaterial.BOTTOM),
+    "flared": (1.075, 0.46, 0.008, 0.075, FigureMaterial.BOTTOM),
+    "coat": (1.07, 0.6, 0.018, 0.030, FigureMaterial.BODICE),
 }
 
 

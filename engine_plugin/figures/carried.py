@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from .body import ARM_GIRTH, arm_inset, trunk_girth
-from .loft import Loft, Material, ball, bump, ease, spline, tube
+from .loft import FigureMaterial, Loft, ball, bump, ease, spline, tube
 from .skeleton import Bone
 
 # A woman's or a man's, over bulky clothes or thin, and what it is.
@@ -38,13 +38,15 @@ def carried(woman: bool, bulky: bool, name: str, level: int) -> list[Loft]:
     bands, count = ((8, 16), (4, 8), (3, 4))[level]
     if name == "phone":
         phone = ball((0.156 - arm_inset(woman), 0.004, 0.775), (0.005, 0.036, 0.072), bands, count, square=7)
-        return [Loft(phone, Material.ACCENT, Bone.HAND, girth=(ARM_GIRTH, 0), occlusion=0.5)]
+        return [Loft(phone, FigureMaterial.ACCENT, Bone.HAND, girth=(ARM_GIRTH, 0), occlusion=0.5)]
     if name == "briefcase":
         case = ball((0.19, 0, 0.585), (0.036, 0.18, 0.13), bands, count, square=7)
         handle = _strap(
             [(0.18, 0.05, 0.7), (0.178, 0.04, 0.75), (0.178, -0.04, 0.75), (0.18, -0.05, 0.7)], 0.008, level
         )
-        return [Loft(shape, Material.SHOES, Bone.HAND, girth=(ARM_GIRTH, 0)) for shape in [case, *handle]]
+        return [
+            Loft(shape, FigureMaterial.SHOES, Bone.HAND, girth=(ARM_GIRTH, 0)) for shape in [case, *handle]
+        ]
     if name == "backpack":
         pack = ball((0, -0.165, 1.22), (0.135, 0.078, 0.19), bands, count, square=3.2)
         pack[..., :2] -= (pack[..., :2] - (0, -0.12)) * 0.6 * (pack[..., 2:] - 1.15)
@@ -65,7 +67,7 @@ def carried(woman: bool, bulky: bool, name: str, level: int) -> list[Loft]:
     shapes = [_fitted(shape, woman, bulky) for shape in shapes]
     joints = (1.28, 1.13, Bone.SPINE), (1.12, 0.97, Bone.PELVIS)
     return [
-        Loft(shape, Material.ACCENT, 0, girth=trunk_girth(shape)).jointed(Bone.CHEST, *joints)
+        Loft(shape, FigureMaterial.ACCENT, 0, girth=trunk_girth(shape)).jointed(Bone.CHEST, *joints)
         for shape in shapes
     ]
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from . import skeleton as rest
 from .body import ARM_GIRTH, arm_inset
-from .loft import Loft, Material, bearings, spline, tube
+from .loft import FigureMaterial, Loft, bearings, spline, tube
 from .skeleton import Bone
 
 # Paths from the wrist, with the palm facing -x: x, y, z, half thickness, half breadth.
@@ -53,7 +53,9 @@ def hands(woman: bool, level: int) -> list[Loft]:
         shapes = [tube(_PALM, 10, square=2.6), tube(_THUMB, 6), *(_finger(*finger) for finger in _FINGERS)]
     wrist = (rest.SHOULDER_X - arm_inset(woman), 0, rest.WRIST)
     size = (0.86, 0.86, 0.93) if woman else 1
-    right = [Loft(shape * size + wrist, Material.SKIN, Bone.HAND, girth=(ARM_GIRTH, 0)) for shape in shapes]
+    right = [
+        Loft(shape * size + wrist, FigureMaterial.SKIN, Bone.HAND, girth=(ARM_GIRTH, 0)) for shape in shapes
+    ]
     return right + [piece.mirrored() for piece in right]
 
 
@@ -82,5 +84,5 @@ def shoes(woman: bool, level: int) -> list[Loft]:
     points = np.stack(
         np.broadcast_arrays(rest.HIP_X + width * across, y[:, None] * (0.96 - 0.04 * woman), z), axis=-1
     )
-    right = Loft(points, Material.SHOES, 0).jointed(Bone.FOOT, (0.1, 0.15, Bone.TOES), axis=1)
+    right = Loft(points, FigureMaterial.SHOES, 0).jointed(Bone.FOOT, (0.1, 0.15, Bone.TOES), axis=1)
     return [right, right.mirrored()]

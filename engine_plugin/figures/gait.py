@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..strides import PHASES, RUNNING, SPEEDS
+from ..render.gait_grid import PHASES, RUNNING, SPEEDS
 from . import skeleton as rest
 from .loft import ease
 from .manners import Arm, Manner

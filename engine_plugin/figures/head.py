@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .loft import Loft, Material, ball, bearings, bump, ease, rings, spline, tube
+from .loft import FigureMaterial, Loft, ball, bearings, bump, ease, rings, spline, tube
 from .skeleton import Bone
 
 _CROWN, _BROW = 1.756, 1.655
@@ -117,14 +117,14 @@ def head(woman: bool, level: int) -> list[Loft]:
     sockets = bump(abs(x), 0.034, 0.02) * bump(z, 1.64, 0.014) * (y > 0)
     y += 0.003 * bump(abs(x), 0.042, 0.02) * bump(z, 1.608, 0.018) * (y > 0) - 0.003 * sockets
     girth = points[..., :2] * (0.09, 0.02) * ease(z, 1.66, 1.57)[..., None]
-    pieces = [Loft(points, Material.FACE, Bone.HEAD, girth=girth, occlusion=1 - 0.12 * sockets)]
+    pieces = [Loft(points, FigureMaterial.FACE, Bone.HEAD, girth=girth, occlusion=1 - 0.12 * sockets)]
     if level < 2:
         nose = np.array(_NOSE if level == 0 else [_NOSE[i] for i in (0, 3, 5)])
         nose[:, 3:5] *= 0.82 if woman else 1
-        pieces.append(Loft(rings(nose[:, 0], nose[:, 1:], (8, 3)[level]), Material.SKIN, Bone.HEAD))
+        pieces.append(Loft(rings(nose[:, 0], nose[:, 1:], (8, 3)[level]), FigureMaterial.SKIN, Bone.HEAD))
         ear = ball((0.077, -0.002, 1.626), (0.008, 0.014, 0.024), (5, 2)[level], (6, 3)[level])
         ear[..., 0] -= 0.45 * ear[..., 1] - 0.1 * (ear[..., 2] - 1.626)
-        right = Loft(ear, Material.SKIN, Bone.HEAD, girth=(0.003, 0), welding=(1, 0.5, 0.5))
+        right = Loft(ear, FigureMaterial.SKIN, Bone.HEAD, girth=(0.003, 0), welding=(1, 0.5, 0.5))
         pieces += [right, right.mirrored()]
     return pieces
 
@@ -152,7 +152,9 @@ def hair(name: str, level: int) -> list[Loft]:
         # The edge turns in to the skin, which closes hanging hair from the inside.
         inside = rings(np.maximum(z[-1:], 1.57), 0.9 * spline(_SKULL, np.maximum(z[-1:], 1.57)), count)
         points, shade = np.concatenate([points, inside]), np.concatenate([shade, 0.55 * shade[-1:]])
-    return [Loft(points, Material.HAIR, 0, occlusion=shade).jointed(Bone.HEAD, (1.58, 1.42, Bone.CHEST))]
+    return [
+        Loft(points, FigureMaterial.HAIR, 0, occlusion=shade).jointed(Bone.HEAD, (1.58, 1.42, Bone.CHEST))
+    ]
 
 
 def _scalp(edge: NDArray, bands: int, hangs: bool = False) -> tuple[NDArray, NDArray, NDArray]:
@@ -175,13 +177,17 @@ def headwear(name: str, level: int) -> list[Loft]:
     count, bands = ((18, 6), (8, 3), (5, 2))[level]
     if name == "bun":
         return [
-            Loft(ball((0, -0.095, 1.735), (0.042, 0.042, 0.04), bands + 1, count), Material.HAIR, Bone.HEAD)
+            Loft(
+                ball((0, -0.095, 1.735), (0.042, 0.042, 0.04), bands + 1, count),
+                FigureMaterial.HAIR,
+                Bone.HEAD,
+            )
         ]
     if name == "ponytail":
         curve = [(0, -0.085, 1.69, 0.014), (0.2, -0.125, 1.695, 0.02), (0.45, -0.148, 1.64, 0.03)]
         curve += [(0.75, -0.138, 1.56, 0.022), (1, -0.125, 1.49, 0)]
         path = [(0, y, z, r, r) for y, z, r in spline(curve, np.linspace(0, 1, bands + 3))]
-        return [Loft(tube(path, count), Material.HAIR, Bone.HEAD)]
+        return [Loft(tube(path, count), FigureMaterial.HAIR, Bone.HEAD)]
     return [_hat(name, count, bands)]
 
 
@@ -200,4 +206,4 @@ def _hat(name: str, count: int, bands: int) -> Loft:
     points = np.concatenate([crown, crown[-1:] - (0, 0, 0.002), [brim], scalp[-1:] - (0, 0, 0.012)])
     shade = np.ones((len(points), 1))
     shade[-1] = 0.5
-    return Loft(points, Material.ACCENT, Bone.HEAD, occlusion=shade)
+    return Loft(points, FigureMaterial.ACCENT, Bone.HEAD, occlusion=shade)

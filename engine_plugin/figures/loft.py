@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from .skeleton import LEFT, Bone
 
 
-class Material(IntEnum):
+class FigureMaterial(IntEnum):
     """The first eight are a person's colours, in order. Shaders paint details on the last two."""
 
     SKIN = 0

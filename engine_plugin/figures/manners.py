@@ -43,44 +43,44 @@ class Manner:
     arms: tuple[Arm | None, Arm | None] = (None, None)  # right, left
 
 
-class Bearing(NamedTuple):
+class Posture(NamedTuple):
     traits: tuple[float, float, float, float, float]  # where it lies in OCEAN space, -1..1
     manner: Manner
     habits: tuple[tuple[Arm | None, Arm | None], tuple[Arm | None, Arm | None]]  # a man's, a woman's
 
 
-BEARINGS = {
-    "easy": Bearing((0, 0, 0, 0, 0), Manner(), (_POCKETS, _CLASPED)),
-    "bold": Bearing(
+POSTURES = {
+    "easy": Posture((0, 0, 0, 0, 0), Manner(), (_POCKETS, _CLASPED)),
+    "bold": Posture(
         (0, 0, 0.7, -0.2, -0.1),
         Manner(stoop=-6, chin=4, swing=1.55, arms_out=10, elbow=18, twist=1.7, stance=1.25),
         (_ON_HIPS, _ONE_ON_HIP),
     ),
-    "withdrawn": Bearing(
+    "withdrawn": Posture(
         (-0.1, 0, -0.7, 0.1, 0.1),
         Manner(stoop=12, chin=-11, shrug=-0.006, swing=0.4, arms_out=4, elbow=10, twist=0.5, stance=0.85),
         (_POCKETS, _CLASPED),
     ),
-    "tense": Bearing(
+    "tense": Posture(
         (0, 0, 0, -0.1, 0.75),
         Manner(stoop=7, chin=-3, shrug=0.018, swing=0.6, arms_out=5, elbow=30, twist=0.5, hips=0.7),
         (_FOLDED, _FOLDED),
     ),
-    "brisk": Bearing(
+    "brisk": Posture(
         (0, 0.8, 0, 0, 0), Manner(stoop=-3, swing=1.15, elbow=22, hips=0.8), (_READING, _READING)
     ),
-    "dreamy": Bearing(
+    "dreamy": Posture(
         (0.7, -0.35, 0, 0.1, -0.1), Manner(stoop=1, chin=5, swing=1.1, elbow=8, hips=1.25), (_BEHIND, _BEHIND)
     ),
 }
-_KINDS = 4  # of each bearing: man or woman, with or without a habit
-_PLACES = np.array([bearing.traits for bearing in BEARINGS.values()], np.float32).T
+_KINDS = 4  # of each posture: man or woman, with or without a habit
+_PLACES = np.array([posture.traits for posture in POSTURES.values()], np.float32).T
 _HALF_SQUARES = 0.5 * (_PLACES**2).sum(axis=0)
 
 
 def all_manners() -> list[Manner]:
     manners = []
-    for _, man, habits in BEARINGS.values():
+    for _, man, habits in POSTURES.values():
         woman = replace(man, hips=man.hips * 1.5, stance=man.stance * 0.72, arms_out=man.arms_out + 2)
         manners += [man, woman, _with_habit(man, habits[0]), _with_habit(woman, habits[1])]
     return manners
@@ -97,6 +97,6 @@ def holds_a_phone() -> NDArray[np.bool_]:
 
 
 def choose_manners(traits: NDArray, women: NDArray, habits: NDArray) -> NDArray:
-    """Indices into `all_manners()`: the bearing nearest to each person's traits (-1..1)."""
+    """Indices into `all_manners()`: the posture nearest to each person's traits (-1..1)."""
     nearest = (traits @ _PLACES - _HALF_SQUARES).argmax(axis=1)
     return nearest * _KINDS + women + 2 * habits

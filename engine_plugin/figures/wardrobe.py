@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..looks import Look, lots
+from ..render.appearance import Appearance, seeded_random
 from .assembly import SLOTS
 from .carried import CARRIED
 from .manners import choose_manners, holds_a_phone
@@ -116,32 +116,32 @@ def dress(looks: NDArray[np.float32], seeds: NDArray[np.uint32], traits: NDArray
     stock, rows = _stock(), (seeds % _STOCK).astype(np.intp)
     manners = choose_manners(traits + stock.quirks[rows], stock.women[rows], stock.habits[rows])
     reading = holds_a_phone()[manners]
-    looks[:, : Look.GAZE_REACH] = stock.looks[rows]
-    looks[:, Look.MANNER] = manners
-    looks[reading, Look.GAZE_REACH] = 0.1
-    looks[:, Look.OUTFIT + 1] += stock.bags[reading.astype(np.intp), rows]
-    looks[:, Look.OUTFIT + 2] += _SMILE * (stock.moods[rows] < 0.55 + traits @ _CHEER)
+    looks[:, : Appearance.GAZE_REACH] = stock.looks[rows]
+    looks[:, Appearance.MANNER] = manners
+    looks[reading, Appearance.GAZE_REACH] = 0.1
+    looks[:, Appearance.OUTFIT + 1] += stock.bags[reading.astype(np.intp), rows]
+    looks[:, Appearance.OUTFIT + 2] += _SMILE * (stock.moods[rows] < 0.55 + traits @ _CHEER)
 
 
 @cache
 def _stock() -> _Stock:
     seeds = np.arange(_STOCK, dtype=np.uint32)
-    sex, outfit, hairdo, bag, habit, tall, taller, heavy, heavier = lots(seeds, 9, purpose=1)
+    sex, outfit, hairdo, bag, habit, tall, taller, heavy, heavier = seeded_random(seeds, 9, purpose=1)
     women, habits = (sex < 0.5).astype(int), (habit < 0.3).astype(int)
     outfits, heads = _tables()
     variants, neckline, outerwear, matching = _pick(outfits, women, outfit).T
     details, moods = _details(seeds, women, outerwear | matching)
 
-    looks = np.zeros((_STOCK, Look.GAZE_REACH), np.float32)
-    looks[:, Look.SCALE] = (np.where(women, 1.665, 1.775) + 0.14 * (tall + taller - 1)) / STATURE
-    looks[:, Look.WIDTH] = 0.97 + 0.06 * heavier
-    looks[:, Look.BUILD] = 1.35 * heavy**2.5 - 0.3
-    looks[:, Look.OUTFIT] = variants
-    looks[:, Look.OUTFIT + 1] = _pick(heads, women, hairdo)
-    looks[:, Look.OUTFIT + 2] = neckline | details
-    looks[:, Look.COLOURS : Look.COLOURS + 8] = _colours(seeds, outerwear, matching)
+    looks = np.zeros((_STOCK, Appearance.GAZE_REACH), np.float32)
+    looks[:, Appearance.SCALE] = (np.where(women, 1.665, 1.775) + 0.14 * (tall + taller - 1)) / STATURE
+    looks[:, Appearance.WIDTH] = 0.97 + 0.06 * heavier
+    looks[:, Appearance.BUILD] = 1.35 * heavy**2.5 - 0.3
+    looks[:, Appearance.OUTFIT] = variants
+    looks[:, Appearance.OUTFIT + 1] = _pick(heads, women, hairdo)
+    looks[:, Appearance.OUTFIT + 2] = neckline | details
+    looks[:, Appearance.COLOURS : Appearance.COLOURS + 8] = _colours(seeds, outerwear, matching)
     bags = _carried()[women, outerwear, np.array([habits, habits + 1]), (bag * 99.99).astype(int)]
-    return _Stock(looks, 0.6 * (lots(seeds, 5, purpose=2).T - 0.5), women, habits, bags, moods)
+    return _Stock(looks, 0.6 * (seeded_random(seeds, 5, purpose=2).T - 0.5), women, habits, bags, moods)
 
 
 def _variant(slot: str, *arguments: object) -> int:
@@ -198,7 +198,7 @@ def _carried() -> NDArray:
 
 def _details(seeds: NDArray, women: NDArray, plain: NDArray) -> tuple[NDArray, NDArray]:
     """The bits that `figure_paint.glsl` names, and a lot for the smile, which traits decide."""
-    stripes, whiskers, glasses, mood, eyes = lots(seeds, 5, purpose=3)
+    stripes, whiskers, glasses, mood, eyes = seeded_random(seeds, 5, purpose=3)
     flags = [
         (stripes < 0.12) & (plain == 0),
         women,
@@ -213,7 +213,7 @@ def _details(seeds: NDArray, women: NDArray, plain: NDArray) -> tuple[NDArray, N
 
 def _colours(seeds: NDArray, outerwear: NDArray, matching: NDArray) -> NDArray:
     """In the order of `Material`."""
-    skin, hair, top, bottom, shoes, accent, shirt = lots(seeds, 7, purpose=4)
+    skin, hair, top, bottom, shoes, accent, shirt = seeded_random(seeds, 7, purpose=4)
     tops = np.where(outerwear, _one_of(_COATS, top * (1 - 0.7 * matching)), _one_of(_TOPS, top))
     uppers, soles = _one_of(_FOOTWEAR, shoes * (1 - 0.4 * outerwear)).T
     colours = [

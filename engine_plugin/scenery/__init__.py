@@ -3,6 +3,6 @@
 from .daylight import Daylight
 from .look import Look, LookError, read_look
 from .scenery import Scenery
-from .site import check_look
+from .site_plan import check_look
 
 __all__ = ["Daylight", "Look", "LookError", "Scenery", "check_look", "read_look"]

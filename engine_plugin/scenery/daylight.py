@@ -13,7 +13,7 @@ from panda3d.core import (
     Texture,
 )
 
-from ..lighting import set_shader
+from ..render.lighting import set_shader
 from .look import Look
 from .materials import noise
 from .scenery import SHADERS, SHADOW_TAG

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .materials import Material, Paint, paint
-from .mesh import COLOUR, Mesh, turned
+from .mesh import COLOUR, MeshBuilder, turned
 
 TRIM = paint("#f3ecdd")
 IRON = paint("#2c3336")
@@ -30,7 +30,7 @@ class Sign(NamedTuple):
 class Structure:
     """A mesh and the signs on it."""
 
-    mesh: Mesh = field(default_factory=Mesh)
+    mesh: MeshBuilder = field(default_factory=MeshBuilder)
     signs: list[Sign] = field(default_factory=list)
 
     def add(self, other: "Structure", at: tuple[float, float], turn: float = 0.0) -> None:
@@ -40,7 +40,7 @@ class Structure:
             self.signs.append(sign._replace(at=place, turn=sign.turn + turn))
 
 
-def pane(mesh: Mesh, left: float, right: float, low: float, high: float, y: float) -> None:
+def pane(mesh: MeshBuilder, left: float, right: float, low: float, high: float, y: float) -> None:
     """Glass, with the sky mirrored in its upper part."""
     mesh.panel(left, right, low, high, y, GLASS)[2:, COLOUR] = (0.42, 0.54, 0.65), (0.30, 0.41, 0.52)
 
@@ -55,9 +55,11 @@ def arch(width: float, low: float, high: float, y: float, x: float = 0.0) -> np.
 
 
 @lru_cache(maxsize=256)
-def window(height: float, shutters: Paint | None = None, hood: bool = False, width: float = 1.0) -> Mesh:
+def window(
+    height: float, shutters: Paint | None = None, hood: bool = False, width: float = 1.0
+) -> MeshBuilder:
     """A window whose sill is centred on the origin."""
-    mesh, half = Mesh(), width / 2
+    mesh, half = MeshBuilder(), width / 2
     mesh.panel(-half - 0.13, half + 0.13, 0, height + 0.13, -0.03, TRIM)
     pane(mesh, -half, half, 0.05, height, -0.045)
     mesh.panel(-0.03, 0.03, 0, height, -0.06, TRIM)
@@ -72,15 +74,15 @@ def window(height: float, shutters: Paint | None = None, hood: bool = False, wid
 
 
 @lru_cache(maxsize=8)
-def flower_box(bloom: Paint) -> Mesh:
-    mesh = Mesh()
+def flower_box(bloom: Paint) -> MeshBuilder:
+    mesh = MeshBuilder()
     mesh.box((-0.55, -0.32, -0.2), (0.55, -0.08, -0.02), paint("#6b4a35"))
     for i, x in enumerate(np.linspace(-0.44, 0.44, 5)):
         mesh.lathe([(0, -0.14), (0.19, 0.02), (0, 0.17)], LEAF if i % 2 else bloom, 4, (x, -0.24, 0.04))
     return mesh
 
 
-def balcony(mesh: Mesh, left: float, right: float, z: float) -> None:
+def balcony(mesh: MeshBuilder, left: float, right: float, z: float) -> None:
     mesh.box((left, -0.8, z - 0.16), (right, 0, z), TRIM)
     mesh.box((left, -0.8, z + 0.92), (right, -0.74, z + 0.98), IRON)
     for x in (left, right - 0.05):
@@ -90,7 +92,7 @@ def balcony(mesh: Mesh, left: float, right: float, z: float) -> None:
     mesh.faces(bars + bar, IRON, two_sided=True)
 
 
-def doorway(mesh: Mesh, x: float, wood: Paint) -> None:
+def doorway(mesh: MeshBuilder, x: float, wood: Paint) -> None:
     mesh.faces(arch(1.7, 0, 3.05, -0.06, x), TRIM)
     mesh.faces(arch(1.3, 2.15, 2.85, -0.075, x), GLASS)
     mesh.panel(x - 0.65, x + 0.65, 0, 2.12, -0.075, wood)
@@ -123,7 +125,7 @@ def shop_front(house: Structure, width: float, name: str, wood: Paint, chance: n
 
 
 def awning(
-    mesh: Mesh,
+    mesh: MeshBuilder,
     left: float,
     right: float,
     top: tuple[float, float],
@@ -148,9 +150,9 @@ def awning(
             mesh.faces(starts[first::2] + shape, colour, two_sided=True)
 
 
-def plain_windows(width: float, sills: np.ndarray) -> Mesh:
+def plain_windows(width: float, sills: np.ndarray) -> MeshBuilder:
     """The few triangles that windows need on a side wall or in the distance."""
-    mesh, bays = Mesh(), max(1, int(width / 2.8))
+    mesh, bays = MeshBuilder(), max(1, int(width / 2.8))
     x, z = np.meshgrid((np.arange(bays) + 0.5) * width / bays, sills)
     places = np.stack([x, np.zeros_like(x), z], axis=-1).reshape(-1, 1, 3)
     for margin, y, colour in ((0.13, -0.04, TRIM), (0.0, -0.08, GLASS.shaded(1.25))):
@@ -159,7 +161,7 @@ def plain_windows(width: float, sills: np.ndarray) -> Mesh:
     return mesh
 
 
-def window_walls(mesh: Mesh, width: float, depth: float, sills: np.ndarray, sides: str) -> None:
+def window_walls(mesh: MeshBuilder, width: float, depth: float, sills: np.ndarray, sides: str) -> None:
     """Plain windows on a block's (f)ront, (r)ight, (b)ack or (l)eft."""
     corners = {"f": (0, 0, 0), "r": (width, 0, 0), "b": (width, depth, 0), "l": (0, depth, 0)}
     for side in sides:

@@ -4,15 +4,15 @@ import numpy as np
 
 from .facades import BLOOMS, CANVAS, IRON, awning
 from .materials import Material, Paint, paint
-from .mesh import Mesh
+from .mesh import MeshBuilder
 
 WOOD = paint("#a8743f")
 _PRODUCE = [paint(colour) for colour in ("#d6402f", "#f0962c", "#8db53f", "#ecd04a", "#7a3f78", "#4f8a3c")]
 _FLAGS = [*BLOOMS[:4], paint("#3f7fc0"), paint("#3f9c7a")]
 
 
-def bench(length: float, width: float, wood: Paint) -> Mesh:
-    mesh, end, back = Mesh(), length / 2, width / 2
+def bench(length: float, width: float, wood: Paint) -> MeshBuilder:
+    mesh, end, back = MeshBuilder(), length / 2, width / 2
     slat = (width - 0.12) / 4
     for i in range(4):
         mesh.box((-end, -back + i * slat, 0.42), (end, -back + (i + 0.85) * slat, 0.46), wood)
@@ -27,8 +27,8 @@ def bench(length: float, width: float, wood: Paint) -> Mesh:
     return mesh
 
 
-def lamp(radius: float, iron: Paint) -> Mesh:
-    mesh, lantern = Mesh(), Mesh()
+def lamp(radius: float, iron: Paint) -> MeshBuilder:
+    mesh, lantern = MeshBuilder(), MeshBuilder()
     post = [
         (radius, 0),
         (radius, 0.18),
@@ -54,16 +54,16 @@ def lamp(radius: float, iron: Paint) -> Mesh:
     return mesh
 
 
-def bollard(radius: float, iron: Paint) -> Mesh:
-    mesh = Mesh()
+def bollard(radius: float, iron: Paint) -> MeshBuilder:
+    mesh = MeshBuilder()
     profile = np.array([(1, 0), (1, 0.1), (0.75, 0.16), (0.65, 0.75), (0.9, 0.8), (0.6, 0.92), (0, 0.96)])
     mesh.lathe(profile * (radius, 1), iron, 10)
     return mesh
 
 
-def cafe_table(radius: float, cloth: Paint, chance: np.random.Generator) -> Mesh:
+def cafe_table(radius: float, cloth: Paint, chance: np.random.Generator) -> MeshBuilder:
     """A table under a parasol: with chairs if they fit, and otherwise high enough to stand at."""
-    mesh, seated = Mesh(), radius >= 0.75
+    mesh, seated = MeshBuilder(), radius >= 0.75
     top, height = (radius - 0.45, 0.73) if seated else (radius, 1.08)
     mesh.lathe([(top * 0.6, 0), (0.04, 0.08), (0.03, height)], IRON, 6)
     mesh.lathe([(0, height - 0.04), (top, height - 0.04), (top, height), (0, height)], CANVAS, 12)
@@ -83,8 +83,8 @@ def cafe_table(radius: float, cloth: Paint, chance: np.random.Generator) -> Mesh
     return mesh
 
 
-def _chair() -> Mesh:
-    mesh = Mesh()
+def _chair() -> MeshBuilder:
+    mesh = MeshBuilder()
     mesh.box((-0.19, -0.19, 0.43), (0.19, 0.19, 0.47), WOOD)
     mesh.box((-0.19, 0.16, 0.64), (0.19, 0.19, 0.85), WOOD)
     for x in (-0.18, 0.18):
@@ -93,8 +93,8 @@ def _chair() -> Mesh:
     return mesh
 
 
-def stall(length: float, width: float, cloth: Paint, chance: np.random.Generator) -> Mesh:
-    mesh, end, back = Mesh(), length / 2, width / 2
+def stall(length: float, width: float, cloth: Paint, chance: np.random.Generator) -> MeshBuilder:
+    mesh, end, back = MeshBuilder(), length / 2, width / 2
     mesh.box((-end, -back, 0), (end, back, 0.78), Paint(WOOD.colour, Material.PLANKS))
     mesh.panel(-end, end, 0.42, 0.78, -back - 0.01, cloth)
     for x in (-end, end - 0.07):
@@ -105,14 +105,16 @@ def stall(length: float, width: float, cloth: Paint, chance: np.random.Generator
     for column, row in np.ndindex(columns, rows):
         corner = np.array([0.1 - end, 0.05 - back]) + step * (column, row)
         _crate(mesh, corner + 0.03, corner + step - 0.03, 0.9 + 0.13 * min(row, 3), chance)
-    half = Mesh()
+    half = MeshBuilder()
     awning(half, -end - 0.2, end + 0.2, (0, 3.0), (-back - 0.5, 2.35), (cloth, CANVAS))
     mesh.add(half)
     mesh.add(half, turn=np.pi)
     return mesh
 
 
-def _crate(mesh: Mesh, low: np.ndarray, high: np.ndarray, top: float, chance: np.random.Generator) -> None:
+def _crate(
+    mesh: MeshBuilder, low: np.ndarray, high: np.ndarray, top: float, chance: np.random.Generator
+) -> None:
     produce = _PRODUCE[chance.integers(len(_PRODUCE))]
     mesh.box((*low, 0.78), (*high, top), WOOD.shaded(1.25))
     mesh.box((*(low + 0.03), top), (*(high - 0.03), top + 0.02), produce.shaded(0.7))
@@ -122,8 +124,8 @@ def _crate(mesh: Mesh, low: np.ndarray, high: np.ndarray, top: float, chance: np
         mesh.lathe([(0.1, 0), (0.07, 0.08), (0, 0.11)], fruit, 5, (x, y, top))
 
 
-def bunting(start: np.ndarray, end: np.ndarray) -> Mesh:
-    mesh, span = Mesh(), float(np.hypot(*(end - start)))
+def bunting(start: np.ndarray, end: np.ndarray) -> MeshBuilder:
+    mesh, span = MeshBuilder(), float(np.hypot(*(end - start)))
     share = np.linspace(0, 1, int(span / 0.5) + 2)[:, None]
     cord = np.hstack([start + (end - start) * share, 6.6 - min(1.6, span * 0.06) * 4 * share * (1 - share)])
     mesh.tube(cord, 0.012, IRON, 3)

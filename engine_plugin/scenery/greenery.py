@@ -5,7 +5,7 @@ import shapely
 
 from .facades import BLOOMS, STONE
 from .materials import Material, Paint, paint
-from .mesh import COLOUR, NORMAL, POSITION, Mesh, unit
+from .mesh import COLOUR, NORMAL, POSITION, MeshBuilder, unit
 
 LEAVES = [paint(colour) for colour in ("#6b9a3e", "#7ba544", "#5c8f42")]
 _BARK = paint("#6a5643", Material.GRAVEL)
@@ -13,9 +13,9 @@ _TURF = paint("#5c8140", Material.GRASS)
 _BALL = np.array([(np.sin(angle), -np.cos(angle)) for angle in np.linspace(0, np.pi, 5)])
 
 
-def tree(leaves: Paint, chance: np.random.Generator, *, distant: bool = False) -> Mesh:
+def tree(leaves: Paint, chance: np.random.Generator, *, distant: bool = False) -> MeshBuilder:
     """A street tree some 7 m tall, whose crown clears people's heads."""
-    mesh, size = Mesh(), chance.uniform(0.9, 1.1)
+    mesh, size = MeshBuilder(), chance.uniform(0.9, 1.1)
     heart, fork = np.array([0, 0, 5.0 * size]), np.array([*chance.normal(0, 0.06, 2), 2.7])
     mesh.tube(np.array([(0, 0, 0), (0, 0, 0.6), fork, heart]), np.array([0.24, 0.17, 0.14, 0.05]), _BARK, 6)
     clumps = 5 if distant else 11
@@ -37,14 +37,14 @@ def tree(leaves: Paint, chance: np.random.Generator, *, distant: bool = False) -
     return mesh
 
 
-def raised_bed(outline: shapely.Polygon, height: float) -> Mesh:
-    mesh, soil = Mesh(), outline.buffer(-0.16, join_style="mitre")
+def raised_bed(outline: shapely.Polygon, height: float) -> MeshBuilder:
+    mesh, soil = MeshBuilder(), outline.buffer(-0.16, join_style="mitre")
     mesh.prism(outline - soil, 0, height, STONE, Paint(STONE.colour, Material.PLASTER).shaded(1.08))
     mesh.flat(soil, height - 0.06, _TURF)
     return mesh
 
 
-def flower_bed(outline: shapely.Polygon, bloom: Paint | None, chance: np.random.Generator) -> Mesh:
+def flower_bed(outline: shapely.Polygon, bloom: Paint | None, chance: np.random.Generator) -> MeshBuilder:
     mesh, inside = raised_bed(outline, 0.45), outline.buffer(-0.38)
     left, bottom, right, top = outline.bounds
     points = chance.uniform((left, bottom), (right, top), (int((right - left) * (top - bottom) * 30) + 30, 2))
@@ -59,14 +59,14 @@ def flower_bed(outline: shapely.Polygon, bloom: Paint | None, chance: np.random.
     return mesh
 
 
-def _core(mesh: Mesh, centre: np.ndarray, radius: float, heart: np.ndarray, leaves: Paint) -> None:
+def _core(mesh: MeshBuilder, centre: np.ndarray, radius: float, heart: np.ndarray, leaves: Paint) -> None:
     """A dark ball within a clump, so that few leaves make it look dense."""
     rows = mesh.lathe(_BALL * radius * 0.86, leaves.shaded(0.8), 6, tuple(centre))
     _light_as_a_whole(rows, centre, heart, radius)
 
 
 def _foliage(
-    mesh: Mesh,
+    mesh: MeshBuilder,
     centre: np.ndarray,
     radius: float,
     heart: np.ndarray,

@@ -7,22 +7,22 @@ from shapely.geometry.base import BaseGeometry
 
 from .look import Patch, Pattern
 from .materials import Material, Paint, paint
-from .mesh import ALPHA, POSITION, UV, Mesh, edges, lifted, polygons, turned, unit
-from .site import Site
+from .mesh import ALPHA, POSITION, UV, MeshBuilder, edges, lifted, polygons, turned, unit
+from .site_plan import SitePlan
 
 WALL_THICKNESS = 0.25  # m
 _SIDES = 72  # of a circle of paving
 _COURSE = 1.5  # m; the widest band of a disc that is laid as one
 
 
-def paved_area(site: Site) -> BaseGeometry:
+def paved_area(site: SitePlan) -> BaseGeometry:
     """The floor, and the ground under its props, which shows between their legs."""
     return shapely.union_all([site.floor, *(spot.outline for spot in site.spots)])
 
 
-def paving(site: Site) -> Mesh:
+def paving(site: SitePlan) -> MeshBuilder:
     """No two patches overlap, so none can flicker through another. A later one cuts an earlier."""
-    mesh, bare = Mesh(), paved_area(site)
+    mesh, bare = MeshBuilder(), paved_area(site)
     for patch in reversed(site.look.paving):
         surface = _surface(patch.colour, patch.pattern)
         for shape, radius in _shapes(patch, site.origin):
@@ -37,15 +37,15 @@ def paving(site: Site) -> Mesh:
     return mesh
 
 
-def surroundings(site: Site, reach: float) -> Mesh:
+def surroundings(site: SitePlan, reach: float) -> MeshBuilder:
     """The ground out to `reach`, which should be where haze hides its edge."""
-    mesh, centre = Mesh(), site.floor.envelope.centroid
+    mesh, centre = MeshBuilder(), site.floor.envelope.centroid
     surface = paint(site.look.ground_colour, Material.GRASS if site.look.town else Material.PLAIN)
     mesh.flat(centre.buffer(reach, quad_segs=8) - paved_area(site), 0, surface)
     return mesh
 
 
-def wall_area(site: Site) -> BaseGeometry:
+def wall_area(site: SitePlan) -> BaseGeometry:
     """Every hole in the floor and a rim around it, but for what buildings and props stand on."""
     if not site.look.wall_height:
         return shapely.Polygon()
@@ -58,13 +58,13 @@ def wall_area(site: Site) -> BaseGeometry:
     return outline - shapely.union_all([paved_area(site), *built])
 
 
-def walls(site: Site, area: BaseGeometry) -> Mesh:
-    mesh, look = Mesh(), site.look
+def walls(site: SitePlan, area: BaseGeometry) -> MeshBuilder:
+    mesh, look = MeshBuilder(), site.look
     mesh.prism(area, 0, look.wall_height, paint(look.wall_colour), paint(look.wall_top_colour))
     return mesh
 
 
-def contact_shade(mesh: Mesh, solid: BaseGeometry, width: float, darkness: float) -> None:
+def contact_shade(mesh: MeshBuilder, solid: BaseGeometry, width: float, darkness: float) -> None:
     """A translucent skirt around `solid` that stands in for the sky it hides from the ground."""
     start, end = edges(solid)
     if not len(start):

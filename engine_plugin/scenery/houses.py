@@ -17,7 +17,7 @@ from .facades import (
 )
 from .look import Building
 from .materials import Material, Paint, paint
-from .mesh import Mesh
+from .mesh import MeshBuilder
 
 GROUND_FLOOR, STOREY = 4.1, 2.9  # m
 WALLS = [
@@ -67,7 +67,7 @@ def row_of_houses(building: Building, width: float, chance: np.random.Generator)
     return row
 
 
-def _shell(mesh: Mesh, width: float, depth: float, storeys: int, wall: Paint, open_sides: str) -> None:
+def _shell(mesh: MeshBuilder, width: float, depth: float, storeys: int, wall: Paint, open_sides: str) -> None:
     eaves = eaves_height(storeys)
     mesh.box((0, 0, 0), (width, depth, eaves), wall)
     mesh.box((-0.03, -0.04, 0), (width + 0.03, depth + 0.04, 0.6), STONE.shaded(0.85))
@@ -84,7 +84,7 @@ def _bays(width: float) -> np.ndarray:
     return 0.25 + (np.arange(count) + 0.5) * (width - 0.5) / count
 
 
-def _upper_floors(mesh: Mesh, width: float, storeys: int, chance: np.random.Generator) -> None:
+def _upper_floors(mesh: MeshBuilder, width: float, storeys: int, chance: np.random.Generator) -> None:
     shutters = _SHUTTERS[chance.integers(len(_SHUTTERS))] if chance.random() < 0.5 else None
     flowers = flower_box(BLOOMS[chance.integers(3)])
     has_balcony, bays = chance.random() < 0.3, _bays(width)
@@ -103,7 +103,7 @@ def _upper_floors(mesh: Mesh, width: float, storeys: int, chance: np.random.Gene
                 mesh.add(flowers, (x, 0, floor + sill))
 
 
-def _entrance(mesh: Mesh, width: float, wood: Paint, chance: np.random.Generator) -> None:
+def _entrance(mesh: MeshBuilder, width: float, wood: Paint, chance: np.random.Generator) -> None:
     bays = _bays(width)
     door = chance.integers(len(bays))
     doorway(mesh, bays[door], wood)
@@ -116,7 +116,7 @@ def _tiles(chance: np.random.Generator) -> Paint:
 
 
 def _eaves_roof(
-    mesh: Mesh, width: float, depth: float, z: float, wall: Paint, chance: np.random.Generator
+    mesh: MeshBuilder, width: float, depth: float, z: float, wall: Paint, chance: np.random.Generator
 ) -> None:
     tiles, rise = _tiles(chance), min(depth, 12) * chance.uniform(0.32, 0.42)
     mesh.add(roofs.pitched(width, depth, rise, wall, tiles), (0, 0, z))
@@ -127,7 +127,7 @@ def _eaves_roof(
 
 
 def _gable_roof(
-    mesh: Mesh, width: float, depth: float, z: float, wall: Paint, chance: np.random.Generator
+    mesh: MeshBuilder, width: float, depth: float, z: float, wall: Paint, chance: np.random.Generator
 ) -> None:
     stepped, rise = chance.random() < 0.5, width * chance.uniform(0.52, 0.62)
     roof = roofs.pitched(depth - 0.3 * stepped, width, rise, wall, _tiles(chance), 0.0 if stepped else 0.35)
@@ -139,7 +139,7 @@ def _gable_roof(
 
 
 def _mansard_roof(
-    mesh: Mesh, width: float, depth: float, z: float, _: Paint, chance: np.random.Generator
+    mesh: MeshBuilder, width: float, depth: float, z: float, _: Paint, chance: np.random.Generator
 ) -> None:
     roofs.hipped(mesh, (-0.1, -0.25, z - 0.1), (width + 0.1, depth + 0.2, z + 2.5), 0.9, roofs.SLATE)
     inset = min(width - 1.6, depth - 1.3) / 2

@@ -19,7 +19,7 @@ from .facades import (
 )
 from .look import Building
 from .materials import Material, Paint, paint
-from .mesh import COLOUR, Mesh
+from .mesh import COLOUR, MeshBuilder
 
 HALL_EAVES, GATE_EAVES = 11.6, 10.0  # m
 _COPPER = paint("#6aa593", Material.PLASTER)
@@ -89,7 +89,9 @@ def _wall(building: Building, default: str) -> Paint:
     return paint(building.colours[0] if building.colours else default, STONE.material)
 
 
-def _arched_window(mesh: Mesh, x: float, width: float, low: float, high: float, y: float = 0.0) -> None:
+def _arched_window(
+    mesh: MeshBuilder, x: float, width: float, low: float, high: float, y: float = 0.0
+) -> None:
     mesh.faces(arch(width + 0.44, low - 0.15, high + 0.22, y - 0.05, x), TRIM)
     mesh.faces(arch(width, low, high, y - 0.065, x), GLASS)[2:, COLOUR] = 0.38, 0.5, 0.62
     mesh.panel(x - 0.04, x + 0.04, low, high, y - 0.08, TRIM)
@@ -97,8 +99,8 @@ def _arched_window(mesh: Mesh, x: float, width: float, low: float, high: float, 
         mesh.panel(x - width / 2, x + width / 2, z, z + 0.07, y - 0.08, TRIM)
 
 
-def _wing(width: float) -> Mesh:
-    mesh, count = Mesh(), max(1, round(width / 3.2))
+def _wing(width: float) -> MeshBuilder:
+    mesh, count = MeshBuilder(), max(1, round(width / 3.2))
     bay, dormer = width / count, roofs.dormer(TRIM, _COPPER)
     for i in range(count):
         x = (i + 0.5) * bay
@@ -117,9 +119,9 @@ def _wing(width: float) -> Mesh:
     return mesh
 
 
-def _tower(wall: Paint) -> Mesh:
+def _tower(wall: Paint) -> MeshBuilder:
     """Six metres square about the origin."""
-    mesh, face = Mesh(), Mesh()
+    mesh, face = MeshBuilder(), MeshBuilder()
     mesh.box((-3, -3, 0), (3, 3, 17.8), wall)
     for z, half in ((12.3, 3.15), (17.5, 3.2), (17.8, 3.45)):
         mesh.box((-half, -half, z), (half, half, z + 0.3), TRIM)
@@ -127,7 +129,7 @@ def _tower(wall: Paint) -> Mesh:
     mesh.faces(arch(2.8, 0, 3.9, -3.025), _OAK)
     mesh.panel(-0.03, 0.03, 0, 3.9, -3.035, IRON)
     _arched_window(mesh, 0, 2.2, 5.6, 10.6, -3)
-    rail = Mesh()
+    rail = MeshBuilder()
     balcony(rail, -2.3, 2.3, 5.35)
     mesh.add(rail, (0, -3, 0))
     face.add(_clock(), (0, -3.05, 15.05))
@@ -141,8 +143,8 @@ def _tower(wall: Paint) -> Mesh:
     return mesh
 
 
-def _clock() -> Mesh:
-    mesh = Mesh()
+def _clock() -> MeshBuilder:
+    mesh = MeshBuilder()
     angles = np.arange(24) * np.pi / 12
     circle = np.stack([np.cos(angles), np.zeros(24), np.sin(angles)], axis=1)
     mesh.faces(circle * 1.85, _GOLD)

@@ -38,7 +38,7 @@ Pattern = Literal["plain", "tiles", "slabs", "setts", "bricks", "planks", "grave
 PropKind = Literal["tree", "planter", "bench", "lamp", "table", "stall", "fountain", "statue", "bollard"]
 
 
-class _Table(BaseModel):
+class _LookSection(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
     @model_validator(mode="before")
@@ -51,12 +51,12 @@ class _Table(BaseModel):
         return data
 
 
-class Sun(_Table):
+class Sun(_LookSection):
     azimuth: Annotated[float, Field(ge=-360, le=360)] = 235  # degrees clockwise from +y, as on a compass
     elevation: Annotated[float, Field(ge=5, le=90)] = 48
 
 
-class Camera(_Table):
+class Camera(_LookSection):
     """Where the viewer starts. What is left out is chosen to frame the floor."""
 
     target: Point | None = None
@@ -67,7 +67,7 @@ class Camera(_Table):
     distance: Annotated[float, Field(ge=2, le=1e5)] | None = None
 
 
-class Patch(_Table):
+class Patch(_LookSection):
     """Paving of its own: a polygon, or a disc or ring laid in circles."""
 
     area: Annotated[tuple[Point, ...], Field(min_length=3, max_length=1000)] | None = None
@@ -86,7 +86,7 @@ class Patch(_Table):
         return self
 
 
-class Building(_Table):
+class Building(_LookSection):
     """A row of houses, a hall or a gatehouse, on the side of its front where there is less floor."""
 
     front: tuple[Point, Point]
@@ -97,7 +97,7 @@ class Building(_Table):
     shops: Annotated[tuple[Sign, ...], Field(max_length=100)] = ()
 
 
-class Prop(_Table):
+class Prop(_LookSection):
     """What the obstacles under the points `at` look like. Each takes its obstacle's size and angle."""
 
     kind: PropKind
@@ -106,7 +106,7 @@ class Prop(_Table):
     colours: Annotated[tuple[Colour, ...], Field(max_length=100)] = ()
 
 
-class Look(_Table):
+class Look(_LookSection):
     pattern: Pattern = "tiles"
     floor_colour: Colour = "#c9ced8"
     ground_colour: Colour = "#8597b0"

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from panda3d.core import Geom, GeomNode, GeomVertexArrayFormat, GeomVertexFormat
 from shapely.geometry.base import BaseGeometry
 
-from ..graphics import triangle_geom
+from ..render.buffers import triangle_geom
 from .materials import REPEAT, Paint
 
 POSITION, NORMAL, COLOUR, ALPHA, UV, MATERIAL = slice(0, 3), slice(3, 6), slice(6, 9), 9, slice(10, 12), 12
@@ -37,7 +37,7 @@ def _fans(faces: int, corners: int) -> np.ndarray:
 _CUBE_TRIANGLES = _fans(6, 4)
 
 
-class Mesh:
+class MeshBuilder:
     """Every method that adds a shape returns its rows of vertices, for the caller to tint or move."""
 
     def __init__(self) -> None:
@@ -109,7 +109,7 @@ class Mesh:
         positions = points[:, None] + normals * np.reshape(radius, (-1, 1, 1))
         return self.solid(positions, normals.reshape(-1, 3), _bands(np.arange(len(points) - 1), sides), paint)
 
-    def add(self, other: "Mesh", at: Sequence[float] = (0, 0, 0), turn: float = 0.0) -> np.ndarray:
+    def add(self, other: "MeshBuilder", at: Sequence[float] = (0, 0, 0), turn: float = 0.0) -> np.ndarray:
         """A copy of another mesh, turned anticlockwise by `turn` radians and then moved."""
         vertices, triangles = other.arrays()
         rows = vertices.copy()

@@ -5,7 +5,7 @@ import shapely
 
 from .facades import STONE
 from .materials import Material, Paint, paint
-from .mesh import ALPHA, POSITION, UV, Mesh
+from .mesh import ALPHA, POSITION, UV, MeshBuilder
 
 MARBLE = paint("#ddd4c0", Material.PLASTER)
 BRONZE = paint("#5b8a7a")
@@ -13,9 +13,13 @@ _WATER = paint("#5fa9b8", Material.WATER)
 _SPRAY = paint("#eaf6fa", Material.SPRAY)
 
 
-def fountain(outline: shapely.Polygon, radius: float, stone: Paint) -> tuple[Mesh, Mesh]:
+def fountain(outline: shapely.Polygon, radius: float, stone: Paint) -> tuple[MeshBuilder, MeshBuilder]:
     """The stonework with its pools, and the falling water, which is translucent."""
-    mesh, spray, pool = Mesh(), Mesh(), outline.buffer(-min(0.5, radius * 0.2), join_style="mitre")
+    mesh, spray, pool = (
+        MeshBuilder(),
+        MeshBuilder(),
+        outline.buffer(-min(0.5, radius * 0.2), join_style="mitre"),
+    )
     mesh.prism(outline.buffer(-0.07, join_style="mitre") - pool, 0, 0.5, STONE)
     mesh.prism(outline - pool, 0.5, 0.62, stone)
     mesh.flat(pool, 0.42, _WATER)
@@ -69,9 +73,9 @@ def _stream(rows: np.ndarray, opacity: float) -> None:
     rows[:, ALPHA], rows[:, UV] = opacity, np.stack([x + 0.6 * y, z * 0.12], axis=1)
 
 
-def statue(outline: shapely.Polygon, radius: float, metal: Paint) -> Mesh:
+def statue(outline: shapely.Polygon, radius: float, metal: Paint) -> MeshBuilder:
     """A robed figure with a raised torch, on a stepped plinth."""
-    mesh, half = Mesh(), min(0.6, radius * 0.45)
+    mesh, half = MeshBuilder(), min(0.6, radius * 0.45)
     mesh.prism(outline, 0, 0.25, STONE)
     mesh.prism(outline.buffer(-radius * 0.22, join_style="mitre"), 0.25, 0.5, STONE)
     for reach, low, high in ((1.2, 0.5, 0.8), (1, 0.8, 2.3), (1.2, 2.3, 2.5)):

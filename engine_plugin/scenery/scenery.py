@@ -7,14 +7,14 @@ import shapely
 from panda3d.core import GeomNode, NodePath, TextNode, TransparencyAttrib
 
 from ...protocol import Area, World
-from ..lighting import set_shader
-from . import dressing, ground, markings
+from ..render.lighting import set_shader
+from . import ground, markings, placement
 from .facades import Sign
 from .lettering import SERIF, font, text_node
 from .look import Look
 from .materials import pattern_texture
-from .mesh import Mesh
-from .site import site_of
+from .mesh import MeshBuilder
+from .site_plan import site_of
 from .town import town
 
 SHADERS = Path(__file__).absolute().parent / "shaders"
@@ -74,11 +74,11 @@ class Scenery:
         self._build_obstacles()
 
     def _build_place(self) -> None:
-        site, shade = self.site, Mesh()
+        site, shade = self.site, MeshBuilder()
         walls, buildings, (solid, spray) = (
             ground.wall_area(site),
-            dressing.buildings(site),
-            dressing.props(site),
+            placement.buildings(site),
+            placement.props(site),
         )
         solid.add(ground.walls(site, walls))
         size = max(_TILE, site.size / 8)
@@ -155,7 +155,7 @@ def translucent(node: NodePath) -> None:
     node.set_depth_write(False)
 
 
-def draw_on_ground(parent: NodePath, name: str, mesh: Mesh) -> NodePath:
+def draw_on_ground(parent: NodePath, name: str, mesh: MeshBuilder) -> NodePath:
     """Unlit paint, which may be translucent."""
     node = parent.attach_new_node(mesh.node(name, patterned=False))
     translucent(node)

@@ -7,15 +7,15 @@ from . import roofs
 from .facades import window_walls
 from .greenery import LEAVES, tree
 from .houses import WALLS
-from .mesh import POSITION, Mesh
-from .site import Site
+from .mesh import POSITION, MeshBuilder
+from .site_plan import SitePlan
 
 HOUSE_RADIUS, TALLEST = 8.5, 17.5  # m
 _LOT = 14.5  # m
 _MOST_LOTS = 1500
 
 
-def lots(site: Site) -> tuple[np.ndarray, np.ndarray]:
+def lots(site: SitePlan) -> tuple[np.ndarray, np.ndarray]:
     """The middles of the town's lots, nearest first, and whether each has a house or else a tree."""
     reach, chance = site.look.town, np.random.default_rng([site.look.seed, 2])
     if not reach:
@@ -31,8 +31,8 @@ def lots(site: Site) -> tuple[np.ndarray, np.ndarray]:
     return middles[kept], built[kept]
 
 
-def town(site: Site) -> Mesh:
-    mesh, chance = Mesh(), np.random.default_rng([site.look.seed, 3])
+def town(site: SitePlan) -> MeshBuilder:
+    mesh, chance = MeshBuilder(), np.random.default_rng([site.look.seed, 3])
     if not site.look.town:
         return mesh
     houses = [_house(i, chance) for i in range(2 * len(WALLS))]
@@ -47,8 +47,8 @@ def town(site: Site) -> Mesh:
     return mesh
 
 
-def _house(index: int, chance: np.random.Generator) -> Mesh:
-    block, wall = Mesh(), WALLS[index % len(WALLS)]
+def _house(index: int, chance: np.random.Generator) -> MeshBuilder:
+    block, wall = MeshBuilder(), WALLS[index % len(WALLS)]
     width, depth, storeys = chance.uniform(11, 13), chance.uniform(8.5, 10.5), int(chance.integers(2, 5))
     eaves, rise = 0.8 + 2.9 * storeys, depth * chance.uniform(0.33, 0.45)
     tiles = roofs.SLATE if index % 6 == 0 else roofs.TILES[index % len(roofs.TILES)]
@@ -56,6 +56,6 @@ def _house(index: int, chance: np.random.Generator) -> Mesh:
     block.add(roofs.pitched(width, depth, rise, wall, tiles, 0.3), (0, 0, eaves))
     block.box((2, depth * 0.35, eaves), (2.9, depth * 0.35 + 0.6, eaves + rise + 0.7), wall.shaded(0.85))
     window_walls(block, width, depth, 1.2 + 2.9 * np.arange(storeys), "frbl")
-    centred = Mesh()
+    centred = MeshBuilder()
     centred.add(block, (-width / 2, -depth / 2, 0))
     return centred

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from panda3d.core import Lens, NodePath
 
-from ..scenery.dressing import skyline
-from ..scenery.site import Site
+from ..scenery.placement import skyline
+from ..scenery.site_plan import SitePlan
 
 ORBIT_FOV, TOP_FOV, EYE_FOV = 40.0, 22.0, 55.0  # degrees, from the picture's bottom to its top
 NEAREST = 2.5  # m
@@ -85,7 +85,7 @@ def framed(pose: Pose, points: np.ndarray, aspect: float) -> Pose:
     return pose
 
 
-def overview(site: Site, area: shapely.Geometry, aspect: float) -> Pose:
+def overview(site: SitePlan, area: shapely.Geometry, aspect: float) -> Pose:
     """From the south, or from wherever puts a long floor across the picture. The look has the last word."""
     wanted, points = site.look.camera, shapely.get_coordinates(shapely.convex_hull(area))
     sides = np.diff(shapely.get_coordinates(shapely.oriented_envelope(area))[:3], axis=0)
@@ -112,7 +112,7 @@ class CameraRig:
         self._footprints, self._ridges = np.empty(0, object), np.empty(0)
         self._bounds = np.array([(-50.0, -50.0), (50.0, 50.0)])
 
-    def enter(self, site: Site) -> None:
+    def enter(self, site: SitePlan) -> None:
         self._footprints, self._ridges = skyline(site)
         self._bounds = np.reshape(site.floor.bounds, (2, 2))
 

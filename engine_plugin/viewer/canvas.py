@@ -18,8 +18,8 @@ from panda3d.core import (
     TransparencyAttrib,
 )
 
-from ..graphics import make_geom
-from ..lighting import set_shader
+from ..render.buffers import make_geom
+from ..render.lighting import set_shader
 from ..scenery.lettering import BOLD, SANS, font, text_node
 from .overlays import SHADERS
 

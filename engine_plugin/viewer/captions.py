@@ -53,9 +53,9 @@ def _groups(canvas: Canvas, names: tuple[str, ...], bottom: float) -> float:
 def draw_labels(canvas: Canvas, stage: Stage) -> None:
     """A label that would cover an earlier one is left out."""
     labels = _labels(stage)
-    if not labels or not stage.place:
+    if not labels or not stage.nodes:
         return
-    points = np.array([(*point, 0) for _, point, _ in labels]) - (*stage.place.site.origin, 0)
+    points = np.array([(*point, 0) for _, point, _ in labels]) - (*stage.nodes.site.origin, 0)
     places = stage.rig.pose.project(points, stage.rig.aspect)
     taken: list[Rect] = []
     for i in np.flatnonzero(np.all(np.abs(places) < 1, axis=1))[: 5 * _MOST_LABELS]:

@@ -53,23 +53,23 @@ def render_files(source: Showable, wanted: Capture, choices: Choices, key: Path 
     """Write the files. The picture is of the moment at which the clip starts."""
     wanted.check()
     if wanted.video and isinstance(source, str) and is_address(source):
-        from .taping import taped
+        from .prerecord import prerecorded
 
-        with taped(source, wanted.at, _run_up(choices), wanted.length, key) as (recording, at):
+        with prerecorded(source, wanted.at, _run_up(choices), wanted.length, key) as (recording, at):
             return render_files(recording, replace(wanted, at=at), choices)
     oversize = min(_CLIP_OVERSIZE if wanted.video else _PICTURE_OVERSIZE, _LARGEST_BUFFER / max(choices.size))
     rendered = round(choices.size[0] * oversize), round(choices.size[1] * oversize)
     base = open_offscreen(rendered)
     try:
-        with Studio(base, source, choices, key) as studio:
-            studio.go_to(wanted.at)
+        with OffscreenViewer(base, source, choices, key) as viewer:
+            viewer.go_to(wanted.at)
             if wanted.screenshot:
-                save_picture(studio.render(), wanted.screenshot, choices.size, overwrite=wanted.overwrite)
+                save_picture(viewer.render(), wanted.screenshot, choices.size, overwrite=wanted.overwrite)
             if wanted.video:
                 with clip_writer(
                     wanted.video, rendered, choices.size, wanted.fps, overwrite=wanted.overwrite
                 ) as write:
-                    for pixels in studio.film(wanted.length, wanted.fps, wanted.spin):
+                    for pixels in viewer.film(wanted.length, wanted.fps, wanted.spin):
                         write(pixels)
     finally:
         base.destroy()
@@ -79,7 +79,7 @@ def _run_up(choices: Choices) -> float:
     return TRAIL_SECONDS if choices.trails else _RUN_UP
 
 
-class Studio:
+class OffscreenViewer:
     """A stage that moves on only when told to."""
 
     def __init__(self, base: ShowBase, source: Showable, choices: Choices, key: Path | None = None) -> None:
@@ -93,7 +93,7 @@ class Studio:
         self._usual_mode, self._clock.mode = self._clock.mode, ClockObject.M_slave
         base.set_background_color(*HORIZON)
 
-    def __enter__(self) -> "Studio":
+    def __enter__(self) -> "OffscreenViewer":
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -153,8 +153,8 @@ class Studio:
             if not crowd.show(crowd.time + 1 / fps):
                 log.info("The clip ends early, after %.1f s. %s", frame / fps, self._why_stopped())
                 return
-            if spin and self.stage.director:
-                self.stage.director.turn(spin / fps, 0)
+            if spin and self.stage.cameras:
+                self.stage.cameras.turn(spin / fps, 0)
             self.stage.update(1 / fps)
             self._report(f"Rendered {frame} of {frames} frames")
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...protocol import TRAITS
 from ..scenery.materials import paint
-from ..shown import ShownPeople
+from ..shown_people import ShownPeople
 from .choices import ColourMode
 from .density import DensityField
 

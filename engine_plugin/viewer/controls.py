@@ -8,12 +8,12 @@ from ..scenery.markings import OBSTACLE_HEIGHT
 from . import tools
 from .camera import on_ground
 from .choices import COLOUR_MODES, CameraMode, ColourMode
+from .first_person import RUN, WALK, FirstPersonAvatar
 from .inspector import Inspector
 from .output import unused_names
 from .remote import Remote
 from .stage import Stage
 from .tools import Tool
-from .walker import RUN, WALK, Walker
 
 _PAN = 0.7  # picture heights a second
 _TURN = 90.0  # degrees a second
@@ -28,7 +28,7 @@ class Controls:
         self.menu: str | None = None
         self.panels, self.help, self.quit = True, False, False
         self._save_picture = save_picture
-        self._walker: Walker | None = None
+        self._avatar: FirstPersonAvatar | None = None
         self._may_walk = stage.choices.person is None  # until the source refuses an avatar
 
     def update(
@@ -36,35 +36,35 @@ class Controls:
     ) -> None:
         """`move` and `turn` are the keys that are held, as (right, up) from -1 to 1."""
         self.remote.update()
-        director = self.stage.director
-        if director is None:
+        cameras = self.stage.cameras
+        if cameras is None:
             return
-        self._keep_walker()
+        self._keep_avatar()
         if any(turn):
-            director.turn(turn[0] * _TURN * seconds, -turn[1] * _TURN * seconds / 2)
-        if self._walker:
+            cameras.turn(turn[0] * _TURN * seconds, -turn[1] * _TURN * seconds / 2)
+        if self._avatar:
             way = on_ground(self.stage.rig.wanted.heading, *move) / max(1.0, abs(complex(*move)))
-            self._walker.move(way * (RUN if fast else WALK) * seconds)
-            director.walker = self._walker.position
+            self._avatar.move(way * (RUN if fast else WALK) * seconds)
+            cameras.avatar_position = self._avatar.position
         elif any(move):
             self.pan(*(part * _PAN * seconds * (1 + 2 * fast) for part in move))
-        if director.chosen is not None and self.stage.crowd.people.row(director.chosen) is None:
-            director.chosen = None
-        self.inspector.update(director.chosen if self.stage.ringed else None)
+        if cameras.chosen is not None and self.stage.crowd.people.row(cameras.chosen) is None:
+            cameras.chosen = None
+        self.inspector.update(cameras.chosen if self.stage.ringed else None)
 
     def click(self, place: tuple[float, float]) -> None:
         """At a place in the picture, from -1 to 1 each way."""
         stage, world = self.stage, self.stage.world
         if self.menu or self.help:
             self.back()
-        elif world is None or stage.place is None or stage.director is None:
+        elif world is None or stage.nodes is None or stage.cameras is None:
             return
         elif self.tool == "inspect":
             person = stage.crowd.person_at(place)
             stage.ringed = person is not None
-            stage.director.chosen = stage.director.chosen if person is None else person
+            stage.cameras.chosen = stage.cameras.chosen if person is None else person
         elif (point := stage.rig.pose.point_at(place, stage.rig.aspect)) is not None:
-            origin = stage.place.site.origin
+            origin = stage.nodes.site.origin
             if self.tool == "door":
                 tools.swing_door(self.remote, world, point + origin)
             elif self.tool == "people":
@@ -76,8 +76,8 @@ class Controls:
                 )
 
     def turn(self, right: float, down: float) -> None:
-        if self.stage.director:
-            self.stage.director.turn(right, down)
+        if self.stage.cameras:
+            self.stage.cameras.turn(right, down)
 
     def pan(self, right: float, ahead: float) -> None:
         if self.stage.camera in ("orbit", "top"):
@@ -90,13 +90,13 @@ class Controls:
             rig.zoom(factor, rig.wanted.point_at(place, rig.aspect, rig.wanted.z) if place and free else None)
 
     def set_camera(self, mode: CameraMode) -> None:
-        if self.stage.director:
+        if self.stage.cameras:
             self._may_walk = True
-            self.stage.director.switch(mode)
+            self.stage.cameras.switch(mode)
 
     def home(self) -> None:
-        if self.stage.director:
-            self.stage.director.home()
+        if self.stage.cameras:
+            self.stage.cameras.home()
 
     def set_colour(self, mode: ColourMode) -> None:
         self.stage.colour, self.menu = mode, None
@@ -138,20 +138,20 @@ class Controls:
             self.remote.say(str(error))
 
     def close(self) -> None:
-        if self._walker:
-            self._walker.leave()
-            self._walker = None
-        if self.stage.director:
-            self.stage.director.walker = None
+        if self._avatar:
+            self._avatar.leave()
+            self._avatar = None
+        if self.stage.cameras:
+            self.stage.cameras.avatar_position = None
 
-    def _keep_walker(self) -> None:
+    def _keep_avatar(self) -> None:
         """First-person is as an avatar where the source allows one, and through someone's eyes where not."""
         stage = self.stage
-        if self._walker and self._walker.error:
-            self.remote.say(f"You see through someone else's eyes: {self._walker.error}")
+        if self._avatar and self._avatar.error:
+            self.remote.say(f"You see through someone else's eyes: {self._avatar.error}")
             self._may_walk = False
         wanted = stage.camera == "first-person" and self._may_walk and self.remote.source.span is None
-        if wanted and self._walker is None and stage.place:
-            self._walker = Walker(stage, stage.place.site)
-        elif self._walker and not wanted:
+        if wanted and self._avatar is None and stage.nodes:
+            self._avatar = FirstPersonAvatar(stage, stage.nodes.site)
+        elif self._avatar and not wanted:
             self.close()

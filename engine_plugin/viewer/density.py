@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..scenery.site import Site
+from ..scenery.site_plan import SitePlan
 
 SMOOTHING = 0.8  # m, as a standard deviation; a cell's width where that is more
 _FINEST = 0.25  # m
@@ -16,7 +16,7 @@ _FASTEST_FLOW = 0.3  # of a difference in one pass; diffusion is unstable from a
 class DensityField:
     """Each person is spread by diffusion, which keeps their sum and does not pass through walls."""
 
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: SitePlan) -> None:
         self._site = site
         low, high = np.reshape(site.floor.bounds, (2, 2))
         self.corner, self.extent = low, high - low

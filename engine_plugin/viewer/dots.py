@@ -11,7 +11,7 @@ from panda3d.core import (
     NodePath,
 )
 
-from ..lighting import set_shader
+from ..render.lighting import set_shader
 from ..scenery.scenery import translucent
 from .overlays import INK, SHADERS
 

@@ -7,12 +7,12 @@ import numpy as np
 import shapely
 from panda3d.core import LVector4, NodePath, SamplerState, Texture
 
-from ..lighting import set_shader
+from ..render.lighting import set_shader
 from ..scenery.materials import paint
-from ..scenery.mesh import COLOUR, Mesh, lifted, unit
+from ..scenery.mesh import COLOUR, MeshBuilder, lifted, unit
 from ..scenery.scenery import draw_on_ground
-from ..scenery.site import Site
-from ..shown import ShownPeople
+from ..scenery.site_plan import SitePlan
+from ..shown_people import ShownPeople
 from .colouring import DENSITY
 from .density import DensityField
 
@@ -23,9 +23,9 @@ ACCENT = paint("#ffc14d")
 INK = paint("#1d4f91")
 
 
-class DensityMap:
-    def __init__(self, parent: NodePath, site: Site, field: DensityField) -> None:
-        self._field, self._texture, mesh = field, Texture("density"), Mesh()
+class DensityOverlay:
+    def __init__(self, parent: NodePath, site: SitePlan, field: DensityField) -> None:
+        self._field, self._texture, mesh = field, Texture("density"), MeshBuilder()
         self._texture.setup_2d_texture(*field.values.shape, Texture.T_unsigned_byte, Texture.F_rgba8)
         self._texture.wrap_u = self._texture.wrap_v = SamplerState.WM_clamp
         self._texture.minfilter = SamplerState.FT_linear
@@ -47,7 +47,7 @@ class DensityMap:
 class Trails:
     """One node for each short stretch of time, so that old stretches need only fade."""
 
-    def __init__(self, parent: NodePath, site: Site) -> None:
+    def __init__(self, parent: NodePath, site: SitePlan) -> None:
         self.node, self._origin = parent.attach_new_node("trails"), site.origin
         self._stretches: deque[tuple[float, NodePath]] = deque()
         self._last: ShownPeople | None = None
@@ -73,13 +73,13 @@ class Trails:
 
     def _stretch(
         self, before: ShownPeople, now: ShownPeople, colours: np.ndarray | None, width: float
-    ) -> Mesh:
+    ) -> MeshBuilder:
         ids, old, new = np.intersect1d(before.ids, now.ids, assume_unique=True, return_indices=True)
         start, end = before.positions[old] - self._origin, now.positions[new] - self._origin
         lengths = np.hypot(*(end - start).T)
         reach = (1.5 * np.maximum(before.speeds[old], now.speeds[new]) + 1.5) * (now.time - before.time)
         drawn = (lengths > 0.01) & (lengths < reach) & (ids % (len(ids) // MOST_TRAILS + 1) == 0)
-        start, end, mesh = start[drawn], end[drawn], Mesh()
+        start, end, mesh = start[drawn], end[drawn], MeshBuilder()
         left = unit(end - start)[:, ::-1] * (-width / 2, width / 2)
         rows = mesh.faces(
             lifted(np.stack([start - left, end - left, end + left, start + left], 1), 0.012), INK
@@ -90,7 +90,7 @@ class Trails:
 
 
 def ring(parent: NodePath) -> NodePath:
-    mesh, centre = Mesh(), shapely.Point(0, 0)
+    mesh, centre = MeshBuilder(), shapely.Point(0, 0)
     mesh.flat(centre.buffer(0.62) - centre.buffer(0.55), 0.02, paint("#20242c"))
     mesh.flat(centre.buffer(0.55) - centre.buffer(0.42), 0.02, ACCENT)
     return draw_on_ground(parent, "ring", mesh)

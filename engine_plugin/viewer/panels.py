@@ -6,7 +6,7 @@ from ...protocol import Status
 from .canvas import CENTRE, RIGHT, Canvas, Hotspot, Rect
 from .choices import CAMERA_MODES, COLOUR_MODES
 from .controls import Controls
-from .keys import keys_by_topic
+from .shortcuts import shortcuts_by_topic
 from .tools import HINTS
 from .widgets import (
     ACCENT,
@@ -157,14 +157,14 @@ def draw_notice(canvas: Canvas, controls: Controls, title: str) -> None:
     status = controls.remote.source.status
     if status.connection != "connected":
         notice(canvas, status.problem or f"Waiting for {title}", canvas.height / 2)
-    walking = controls.stage.director is not None and controls.stage.director.walker is not None
+    walking = controls.stage.cameras is not None and controls.stage.cameras.avatar_position is not None
     hint = HINTS[controls.tool] or ("W A S D to walk, Shift to run, drag to look" if walking else "")
     if text := controls.remote.notice or hint * controls.panels:
         notice(canvas, text, canvas.height - 2 * MARGIN - BAR, ACCENT if controls.remote.notice else TEXT)
 
 
 def draw_help(canvas: Canvas, controls: Controls) -> None:
-    topics, column, row = list(keys_by_topic(controls).items()), 360.0, 26.0
+    topics, column, row = list(shortcuts_by_topic(controls).items()), 360.0, 26.0
     columns = topics[:2], topics[2:]
     height = max(sum(1.6 + len(keys) for _, keys in each) for each in columns) * row + 26
     left, top = canvas.width / 2 - column - 12, (canvas.height - height) / 2

@@ -12,15 +12,15 @@ from ...protocol import World
 from ..crowd_view import CrowdView
 from ..scenery import Daylight, Look, LookError, Scenery
 from ..scenery.scenery import same_place
-from ..scenery.site import site_of
+from ..scenery.site_plan import site_of
 from ..timeline import Openable
 from .camera import CameraRig
+from .camera_modes import CameraModes
 from .choices import CameraMode, Choices
 from .colouring import colours_of
 from .density import DensityField
-from .director import Director
 from .dots import SMALLEST_FIGURE, Dots
-from .overlays import DensityMap, Trails, ring
+from .overlays import DensityOverlay, Trails, ring
 
 log = logging.getLogger("jostle")
 
@@ -38,7 +38,7 @@ def _shadow_texels(base: ShowBase) -> int:
     return 2048 if base.win.get_y_size() > 480 else 1024
 
 
-class Place:
+class WorldNodes:
     """All that has to be made again when the floor changes. Its parts lie about the site's origin."""
 
     def __init__(self, base: ShowBase, world_root: NodePath, world: World) -> None:
@@ -53,7 +53,7 @@ class Place:
         self.scenery = Scenery(world_root, world, self.site.look)
         self.root = base.render.attach_new_node("overlays")
         self.density = DensityField(self.site)
-        self.density_map = DensityMap(self.root, self.site, self.density)
+        self.density_map = DensityOverlay(self.root, self.site, self.density)
         self.trails = Trails(self.root, self.site)
         self.dots = Dots(self.root)
         self.ring = ring(self.root)
@@ -84,8 +84,8 @@ class Stage:
         self.crowd = CrowdView(source, self.world_root, realtime=realtime, key=key)
         self.rig = CameraRig(base.camera, base.camLens)
         self.world: World | None = None
-        self.place: Place | None = None
-        self.director: Director | None = None
+        self.nodes: WorldNodes | None = None
+        self.cameras: CameraModes | None = None
         self.ringed = False  # whether the chosen person has a ring round them
         self._base = base
         self._run: int | None = None
@@ -93,35 +93,35 @@ class Stage:
 
     @property
     def camera(self) -> CameraMode:
-        return self.director.mode if self.director else self.choices.camera
+        return self.cameras.mode if self.cameras else self.choices.camera
 
     def update(self, seconds: float) -> None:
         """`seconds` have passed for the camera."""
         self.rig.aspect = self.size[0] / self.size[1]
         self._follow_world()
-        if self.place is None or self.director is None:
+        if self.nodes is None or self.cameras is None:
             return
-        self.director.update(seconds)
-        borrowed = self.director.borrowed_eyes
+        self.cameras.update(seconds)
+        borrowed = self.cameras.borrowed_eyes
         self.crowd.set_hidden([] if borrowed is None else [borrowed])
-        self._light(self.place)
-        self._overlay(self.place, self._colour(self.place))
-        self._ring(self.place, self.director.chosen if self.ringed and borrowed is None else None)
+        self._light(self.nodes)
+        self._overlay(self.nodes, self._colour(self.nodes))
+        self._ring(self.nodes, self.cameras.chosen if self.ringed and borrowed is None else None)
 
     def reframe(self) -> None:
         """Set the camera as was asked at the start, for the crowd as it is now."""
         self.rig.aspect = self.size[0] / self.size[1]
         self._follow_world()
-        if self.place:
-            self.director = Director(self.rig, self.crowd, self.place.site)
-            self.director.chosen = self.choices.person
-            self.director.switch(self.choices.camera)
-            self.director.update(math.inf)
+        if self.nodes:
+            self.cameras = CameraModes(self.rig, self.crowd, self.nodes.site)
+            self.cameras.chosen = self.choices.person
+            self.cameras.switch(self.choices.camera)
+            self.cameras.update(math.inf)
 
     def destroy(self) -> None:
         self.crowd.destroy()
-        if self.place:
-            self.place.destroy()
+        if self.nodes:
+            self.nodes.destroy()
         self.world_root.remove_node()
 
     def _follow_world(self) -> None:
@@ -129,64 +129,64 @@ class Stage:
         if world is None or world is old:
             return
         self.world = world
-        if self.place and old and same_place(world, old):
-            self.place.scenery.update(world)
+        if self.nodes and old and same_place(world, old):
+            self.nodes.scenery.update(world)
             return
-        if self.place:
-            self.place.destroy()
-        self.place = Place(self._base, self.world_root, world)
-        self.markings, self._measured = self.place.site.look.markings, (-math.inf, 0)
+        if self.nodes:
+            self.nodes.destroy()
+        self.nodes = WorldNodes(self._base, self.world_root, world)
+        self.markings, self._measured = self.nodes.site.look.markings, (-math.inf, 0)
         self.reframe()
 
-    def _light(self, place: Place) -> None:
+    def _light(self, nodes: WorldNodes) -> None:
         """The shadow map covers the whole floor if that is fine enough, and otherwise what is in view."""
-        pose, (low, high) = self.rig.pose, np.reshape(place.site.floor.bounds, (2, 2))
+        pose, (low, high) = self.rig.pose, np.reshape(nodes.site.floor.bounds, (2, 2))
         whole = float(np.hypot(*(high - low))) / 2 + 2
         # In steps, so that zooming does not make the shadows' edges crawl.
         near = 45 * 1.4 ** max(0, math.ceil(math.log(max(pose.distance, 1) / 40, 1.4)))
         ahead = pose.moved(0, 0.25 * near * math.cos(math.radians(pose.pitch)))
         x, y = (low + high) / 2 if whole <= near else (ahead.x, ahead.y)
-        place.daylight.focus((x, y), min(whole, near), pose.distance)
+        nodes.daylight.focus((x, y), min(whole, near), pose.distance)
 
-    def _colour(self, place: Place) -> np.ndarray | None:
+    def _colour(self, nodes: WorldNodes) -> np.ndarray | None:
         people = self.crowd.people
         if self.density or self.colour == "density":
             time, count = self._measured
             if not 0 <= people.time - time < _DENSITY_EVERY * 0.95 or count != len(people):
                 self._measured = people.time, len(people)
-                place.density.measure(people.positions)
-                place.density_map.update()
-        colours = colours_of(people, self.colour, place.density) if len(people) else None
+                nodes.density.measure(people.positions)
+                nodes.density_map.update()
+        colours = colours_of(people, self.colour, nodes.density) if len(people) else None
         if colours is None:
             self.crowd.clear_colours()
         else:
             self.crowd.set_colours(people.ids, colours)
         return colours
 
-    def _overlay(self, place: Place, colours: np.ndarray | None) -> None:
+    def _overlay(self, nodes: WorldNodes, colours: np.ndarray | None) -> None:
         people, pose = self.crowd.people, self.rig.pose
         run = self.crowd.frame.run if self.crowd.frame else None
         if not self.trails or run != self._run:
-            place.trails.clear()
+            nodes.trails.clear()
         self._run = run
         if self.trails:
-            place.trails.update(people, colours, max(0.06, 1.3 * self._pixel()))
+            nodes.trails.update(people, colours, max(0.06, 1.3 * self._pixel()))
         # From above, a person shows less than their height.
         figure = max(1.7 * math.cos(math.radians(pose.pitch)), 0.9) / self._pixel()
         if len(people) and figure < 1.5 * SMALLEST_FIGURE:
             oversize = self._base.win.get_y_size() / self.size[1]
-            place.dots.show(people.positions - place.site.origin, colours, figure * pose.distance, oversize)
+            nodes.dots.show(people.positions - nodes.site.origin, colours, figure * pose.distance, oversize)
         else:
-            place.dots.clear()
-        _show(place.density_map.node, self.density)
-        _show(place.scenery.markings, self.markings)
+            nodes.dots.clear()
+        _show(nodes.density_map.node, self.density)
+        _show(nodes.scenery.markings, self.markings)
 
-    def _ring(self, place: Place, person: int | None) -> None:
+    def _ring(self, nodes: WorldNodes, person: int | None) -> None:
         row = None if person is None else self.crowd.people.row(person)
-        _show(place.ring, row is not None)
+        _show(nodes.ring, row is not None)
         if row is not None:
-            place.ring.set_pos(*(self.crowd.people.positions[row] - place.site.origin), 0)
-            place.ring.set_scale(max(1, 16 * self._pixel()))
+            nodes.ring.set_pos(*(self.crowd.people.positions[row] - nodes.site.origin), 0)
+            nodes.ring.set_scale(max(1, 16 * self._pixel()))
 
     def _pixel(self) -> float:
         """Its width in metres, where the camera looks."""

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ...protocol import CloseDoor, OpenDoor, RemoveObstacle, SetObstacle, Spawn, World
-from ..scenery.site import shape_of
+from ..scenery.site_plan import shape_of
 from .remote import Remote
 
 Tool = Literal["inspect", "door", "obstacle", "people"]

@@ -25,9 +25,9 @@ from .canvas import Canvas
 from .captions import draw_labels, draw_legend
 from .choices import Choices
 from .controls import Controls
-from .keys import keys_by_topic
 from .output import save_picture
 from .pointer import Pointer
+from .shortcuts import shortcuts_by_topic
 from .stage import Stage, drawn_in_software
 from .widgets import Button, panel_scale
 
@@ -101,7 +101,7 @@ class Viewer:
             while not self.controls.quit:
                 began = time.monotonic()
                 self.base.taskMgr.step()
-                if resume and self.stage.place:
+                if resume and self.stage.nodes:
                     resume = False
                     self.controls.remote.send(Resume())
                 time.sleep(max(0.0, began + _SHORTEST_FRAME - time.monotonic()))
@@ -115,7 +115,7 @@ class Viewer:
         # With no modifiers, W is still W while Shift is down.
         base.mouseWatcherNode.set_modifier_buttons(ModifierButtons())
         base.buttonThrowers[0].node().set_modifier_buttons(ModifierButtons())
-        for keys in keys_by_topic(self.controls).values():
+        for keys in shortcuts_by_topic(self.controls).values():
             for name, action in (item for key in keys for item in key.actions.items()):
                 base.accept(name, action)
         for name, side in (("mouse1", "left"), ("mouse2", "right"), ("mouse3", "right")):

@@ -1,5 +1,5 @@
 #version 150
-#pragma include "../../engine_plugin/shaders/lighting.glsl"
+#pragma include "../../engine_plugin/render/shaders/lighting.glsl"
 
 in vec3 position;
 in vec3 normal;

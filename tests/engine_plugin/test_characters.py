@@ -6,10 +6,10 @@ from support.robots import CLIPS, write_robot
 from support.scripted_crowd import ScriptedCrowd
 
 from jostle.engine_plugin import Character, CrowdView
+from jostle.engine_plugin.assets.loading import load_model
 from jostle.engine_plugin.characters import character
 from jostle.engine_plugin.characters.clips import bake_gaits
 from jostle.engine_plugin.characters.rig import Rig
-from jostle.engine_plugin.models import load_model
 from jostle.engine_plugin.offscreen import read_pixels
 from jostle.protocol import JostleError
 

@@ -2,35 +2,35 @@ import numpy as np
 import pytest
 from support.scripted_crowd import ScriptedCrowd
 
-from jostle.engine_plugin.cast import Cast
+from jostle.engine_plugin.character_mix import CharacterMix
 from jostle.engine_plugin.figures import assembly, gait, manners, skeleton
 from jostle.engine_plugin.figures.skeleton import Bone
-from jostle.engine_plugin.looks import Look
-from jostle.engine_plugin.strides import SPEEDS
+from jostle.engine_plugin.render.appearance import Appearance
+from jostle.engine_plugin.render.gait_grid import SPEEDS
 
 
-def dressed(cast, ids, **options):
+def dressed(mix, ids, **options):
     crowd = ScriptedCrowd(lambda time: dict.fromkeys(ids, (0, 0)), **options)
-    return cast.looks(crowd.roster(), crowd.world())
+    return mix.looks(crowd.roster(), crowd.world())
 
 
 def test_a_person_looks_the_same_whenever_and_with_whomever_they_come():
-    cast = Cast(None)
-    dressed(cast, range(0, 40, 2))
+    mix = CharacterMix(None)
+    dressed(mix, range(0, 40, 2))
     changed = {"traits": {10: (0, 0, 90, 0, 0)}}
     assert np.array_equal(
-        dressed(cast, range(5, 60), **changed), dressed(Cast(None), range(60), **changed)[5:]
+        dressed(mix, range(5, 60), **changed), dressed(CharacterMix(None), range(60), **changed)[5:]
     )
 
 
 def test_a_crowd_is_varied_and_wears_everything_that_was_made():
     traits = dict(enumerate(np.random.default_rng(1).uniform(-100, 100, (3000, 5))))
-    looks = dressed(Cast(None), range(3000), traits=traits)
-    statures = looks[:, Look.STATURE]
+    looks = dressed(CharacterMix(None), range(3000), traits=traits)
+    statures = looks[:, Appearance.STATURE]
     assert 1.5 < statures.min() < 1.58 and 1.86 < statures.max() < 1.95
-    assert len(np.unique(looks[:, Look.OUTFIT : Look.COLOURS + 8], axis=0)) > 2990
+    assert len(np.unique(looks[:, Appearance.OUTFIT : Appearance.COLOURS + 8], axis=0)) > 2990
     for index, (name, slot) in enumerate(assembly.SLOTS.items()):
-        worn = looks[:, Look.OUTFIT + index // 6].astype(int) >> 4 * (index % 6) & 15
+        worn = looks[:, Appearance.OUTFIT + index // 6].astype(int) >> 4 * (index % 6) & 15
         assert len(slot.variants) <= 16 and worn.max() < len(slot.variants)
         if name in ("hair", "headwear", "carried"):
             assert len(set(worn)) == len(slot.variants)

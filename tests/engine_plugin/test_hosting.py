@@ -24,8 +24,8 @@ from support.ring_walk import RingWalk
 from support.scripted_crowd import ScriptedCrowd
 
 from jostle.engine_plugin import CrowdView
-from jostle.engine_plugin.lighting import set_shader
 from jostle.engine_plugin.offscreen import read_pixels
+from jostle.engine_plugin.render.lighting import set_shader
 from jostle.headless.server import Server
 from jostle.protocol import JostleError, Recorder, open_source
 

@@ -5,8 +5,8 @@ from panda3d.core import CardMaker, GeomNode, NodePath
 from support.robots import write_robot
 
 from jostle.engine_plugin import Level
-from jostle.engine_plugin.graphics import make_geom
-from jostle.engine_plugin.models import load_model
+from jostle.engine_plugin.assets.loading import load_model
+from jostle.engine_plugin.render.buffers import make_geom
 from jostle.protocol import JostleError
 from jostle.scenes import scene_from_dict
 

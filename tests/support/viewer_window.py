@@ -90,7 +90,7 @@ def main(name, *size):
             return [x + share * width, y + height / 2]
 
     def pixel(x, y, z=0.0):
-        point = np.array([[x, y, z]]) - (*stage.place.site.origin, 0)
+        point = np.array([[x, y, z]]) - (*stage.nodes.site.origin, 0)
         return (stage.rig.pose.project(point, stage.rig.aspect)[0] * (1, -1) + 1) / 2 * stage.size
 
     def pointer_near(x, y):

@@ -1,6 +1,6 @@
 #version 150
 
-#pragma include "../../shaders/lighting.glsl"
+#pragma include "../../render/shaders/lighting.glsl"
 
 uniform sampler2D p3d_Texture0;
 

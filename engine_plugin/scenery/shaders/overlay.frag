@@ -1,6 +1,6 @@
 #version 150
 
-#pragma include "../../shaders/lighting.glsl"
+#pragma include "../../render/shaders/lighting.glsl"
 
 in vec3 position;
 in vec4 colour;

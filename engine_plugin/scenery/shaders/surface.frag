@@ -1,7 +1,7 @@
 #version 150
 
 #define SHADOW_OFFSET 0.05
-#pragma include "../../shaders/lighting.glsl"
+#pragma include "../../render/shaders/lighting.glsl"
 
 uniform sampler2DArray patterns;
 

@@ -3,8 +3,8 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jostle.engine_plugin.scenery import Look, LookError, check_look, dressing, ground, read_look
-from jostle.engine_plugin.scenery.site import Site
+from jostle.engine_plugin.scenery import Look, LookError, check_look, ground, placement, read_look
+from jostle.engine_plugin.scenery.site_plan import SitePlan
 
 FLOOR = shapely.box(0, 0, 30, 20) - shapely.box(9, 9, 11, 9.6)
 
@@ -41,21 +41,21 @@ def test_every_problem_is_listed():
 
 @pytest.mark.parametrize("front", [[[0, 20], [30, 20]], [[30, 20], [0, 20]]])
 def test_a_building_stands_off_the_floor_whichever_way_its_front_is_written(front):
-    (plot,) = Site(read_look({"buildings": [{"front": front, "depth": 8}]}), FLOOR).plots
+    (plot,) = SitePlan(read_look({"buildings": [{"front": front, "depth": 8}]}), FLOOR).plots
     assert plot.footprint.equals(shapely.box(0, 20, 30, 28))
 
 
 @pytest.mark.parametrize(("facing", "back"), [([10, 0], 9.6), ([10, 20], 9.0)])
 def test_a_bench_fills_its_obstacle_and_turns_its_back_on_what_it_faces(facing, back):
-    site = Site(read_look({"props": [{"kind": "bench", "at": [[10, 9.3]], "facing": facing}]}), FLOOR)
-    points = dressing.props(site)[0].arrays()[0][:, :3]
+    site = SitePlan(read_look({"props": [{"kind": "bench", "at": [[10, 9.3]], "facing": facing}]}), FLOOR)
+    points = placement.props(site)[0].arrays()[0][:, :3]
     assert [*points.min(axis=0)[:2], *points.max(axis=0)[:2]] == pytest.approx([9, 9, 11, 9.6], abs=1e-4)
     assert points[points[:, 2] > 0.8, 1] == pytest.approx(back, abs=0.1)
 
 
 def test_paving_covers_the_floor_once():
     patches = [{"area": [[-5, -5], [15, -5], [15, 15]]}, {"centre": [12, 10], "radius": 6}]
-    vertices, triangles = ground.paving(Site(read_look({"paving": patches}), FLOOR)).arrays()
+    vertices, triangles = ground.paving(SitePlan(read_look({"paving": patches}), FLOOR)).arrays()
     pieces = shapely.polygons(vertices[triangles, :2].astype(float))
     assert shapely.area(pieces).sum() == pytest.approx(FLOOR.area, abs=1e-3)
     assert shapely.union_all(pieces).area == pytest.approx(FLOOR.area, abs=1e-3)
@@ -87,6 +87,6 @@ def test_any_data_is_a_look_or_is_refused_in_words(data):
 def test_any_prop_can_dress_any_obstacle(kind, length, width, angle):
     obstacle = shapely.affinity.rotate(shapely.box(15, 10, 15 + length, 10 + width), angle)
     look = read_look({"props": [{"kind": kind, "at": [obstacle.centroid.coords[0]]}]})
-    vertices, _ = dressing.props(Site(look, shapely.box(0, 0, 30, 20) - obstacle))[0].arrays()
+    vertices, _ = placement.props(SitePlan(look, shapely.box(0, 0, 30, 20) - obstacle))[0].arrays()
     low = vertices[vertices[:, 2] < 0.3, :2]
     assert len(low) and shapely.distance(shapely.points(low), obstacle).max() < 0.25

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import shapely
 
-from jostle.engine_plugin.scenery import dressing, ground, read_look
-from jostle.engine_plugin.scenery.site import Site
+from jostle.engine_plugin.scenery import ground, placement, read_look
+from jostle.engine_plugin.scenery.site_plan import SitePlan
 from jostle.headless import Simulation
 from jostle.protocol import State
 from jostle.scenes import load_scene
@@ -15,11 +15,11 @@ def plaza():
 
 
 def test_what_is_solid_in_the_picture_is_solid_in_the_floor(plaza):
-    site = Site(read_look(plaza.look), plaza.floor.walkable)
+    site = SitePlan(read_look(plaza.look), plaza.floor.walkable)
     # Door frames and sills stand a little proud of their walls.
     floor = site.floor.buffer(-0.13)
     shapely.prepare(floor)
-    for mesh in (dressing.buildings(site).mesh, dressing.props(site)[0]):
+    for mesh in (placement.buildings(site).mesh, placement.props(site)[0]):
         points = mesh.arrays()[0][:, :3]
         in_the_way = points[points[:, 2] < 2.0]
         assert len(in_the_way) > 1000

@@ -4,7 +4,7 @@ import shapely
 from panda3d.core import NodePath, PerspectiveLens, Point2
 
 from jostle.engine_plugin.scenery import Look, read_look
-from jostle.engine_plugin.scenery.site import Site
+from jostle.engine_plugin.scenery.site_plan import SitePlan
 from jostle.engine_plugin.viewer.camera import CameraRig, Pose, overview
 
 
@@ -14,7 +14,7 @@ from jostle.engine_plugin.viewer.camera import CameraRig, Pose, overview
 )
 def test_the_first_view_is_filled_by_the_whole_floor(width, depth, angle, aspect):
     floor = shapely.affinity.rotate(shapely.box(0, 0, width, depth), angle)
-    pose = overview(Site(Look(), floor), floor, aspect)
+    pose = overview(SitePlan(Look(), floor), floor, aspect)
     seen = np.abs(pose.project(np.insert(shapely.get_coordinates(floor), 2, 0, axis=1), aspect))
     assert 0.7 < seen.max() < 0.97
 
@@ -33,7 +33,7 @@ def test_poses_agree_with_the_real_lens():
 def test_the_camera_climbs_over_a_building_rather_than_enter_it():
     look = read_look({"buildings": [{"front": [[0, 0], [30, 0]], "storeys": 4}]})
     rig = CameraRig(NodePath("camera"), PerspectiveLens())
-    rig.enter(Site(look, shapely.box(0, 0, 30, 30)))
+    rig.enter(SitePlan(look, shapely.box(0, 0, 30, 30)))
     heights = []
     for distance in (5, 20):
         rig.wanted = Pose(15, 15, 0, heading=0, pitch=10, distance=distance)

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from jostle.engine_plugin.scenery import Look
-from jostle.engine_plugin.scenery.site import Site
+from jostle.engine_plugin.scenery.site_plan import SitePlan
 from jostle.engine_plugin.viewer.colouring import GROUP_COLOURS, SCALES
 from jostle.engine_plugin.viewer.density import DensityField
 
@@ -37,7 +37,7 @@ def lattice(width, depth, spacing):
 
 def test_an_even_crowd_is_as_dense_at_the_walls_as_in_the_middle_and_none_leaks_through():
     floor = shapely.box(0, 0, 18, 9) - shapely.box(9, 0, 9.1, 9)
-    field, people = DensityField(Site(Look(), floor)), lattice(9, 9, 0.75)
+    field, people = DensityField(SitePlan(Look(), floor)), lattice(9, 9, 0.75)
     field.measure(people)
     assert field.at(people) == pytest.approx(1 / 0.75**2, rel=0.02)
     assert field.at(np.array([[9.4, 4]])) == 0
@@ -45,7 +45,7 @@ def test_an_even_crowd_is_as_dense_at_the_walls_as_in_the_middle_and_none_leaks_
 
 @pytest.mark.parametrize("wrap_x", [False, True])
 def test_one_person_is_spread_as_a_gaussian_and_round_the_ends_of_a_corridor(wrap_x):
-    field = DensityField(Site(Look(), shapely.box(0, 0, 20, 10), wrap_x))
+    field = DensityField(SitePlan(Look(), shapely.box(0, 0, 20, 10), wrap_x))
     field.measure(np.array([[10.1, 5.1], [0.1, 5.1]]))
     assert field.values.sum() * 0.25**2 == pytest.approx(2, rel=1e-4)
     assert field.at(np.array([[10.1, 5.1]])) == pytest.approx(1 / (2 * np.pi * 0.8**2), rel=0.05)

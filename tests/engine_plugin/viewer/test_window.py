@@ -64,7 +64,8 @@ def move_the_camera(window):
     window.key("3", "abs(stage.rig.pose.x - crowd.people.positions[0, 0]) < 0.5")
     window.click("Top", "stage.camera == 'top'")
     window.key(
-        "r", "abs(stage.rig.pose.distance - stage.rig.wanted.distance) < 0.05 < stage.rig.pose.pitch - 89.9"
+        "r",
+        "abs(stage.rig.pose.distance - stage.rig.wanted.distance) < 0.05 and stage.rig.pose.pitch > 89.95",
     )
 
 
@@ -132,7 +133,7 @@ def test_a_recording_is_scrubbed(screen, tmp_path):
         window.key("j", f"crowd.time == {time - 5}")
         window.key("Home", "'0:00.0 / 10:00.0' in texts()")
         window.key("o", "'be changed' in controls.remote.notice")
-        window.key("4", "stage.director.borrowed_eyes is not None")
+        window.key("4", "stage.cameras.borrowed_eyes is not None")
         screen.xdotool("windowsize", screen.focus("jostle"), 400, 300)
         window.until("list(stage.size) == [400, 300] and control('Keys')[0] < 400")
         # With no window manager there is no close button to click.
@@ -150,5 +151,5 @@ def test_the_connection_is_reported_as_a_server_comes_and_goes(screen):
             probe.close()
             for count, size in ((3, 20), (7, 30)):
                 with Server(RingWalk(count, size=size), address):
-                    window.until(f"'{count} people' in texts() and stage.place.site.size == {size}")
+                    window.until(f"'{count} people' in texts() and stage.nodes.site.size == {size}")
                 window.until("'reconnecting' in texts()")

@@ -21,7 +21,7 @@ from panda3d.core import (
     get_model_path,
 )
 
-from ..protocol import JostleError
+from ...protocol import JostleError
 
 
 def load_model(path: str | os.PathLike[str] | Filename) -> NodePath:

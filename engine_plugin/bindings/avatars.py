@@ -1,7 +1,5 @@
-"""The game's own things in the crowd: avatars that people avoid, and obstacles that they walk round."""
+"""A player in the crowd, whom people avoid and other viewers see."""
 
-import logging
-import uuid
 from concurrent.futures import Future
 from typing import Any
 
@@ -9,93 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 from panda3d.core import NodePath
 
-from ..protocol import (
-    AddAvatar,
-    Command,
-    Frame,
-    JostleError,
-    MoveAvatar,
-    Remove,
-    RemoveObstacle,
-    SetObstacle,
-    Source,
-    Teleport,
-    World,
-)
+from ...protocol import AddAvatar, Command, Frame, MoveAvatar, Remove, Source, Teleport, World
+from .binding import RETRY, Binding
 
-log = logging.getLogger("jostle")
-
-RETRY = 1.0  # s after a refusal
 CHASING_TIME = 0.3  # s in which an avatar makes up for being off its node
 FASTEST = 10.0  # m/s
 LEAP = 3.0  # m; a node that moves further at once has been put elsewhere, and has not walked
 SLACK = 0.3  # m that a solid node may get ahead of its avatar, beside what the delay explains
 DELAY = 0.3  # s from a node's move to the frame that shows it, at the most
-
-
-class Binding:
-    """Keeps the simulation told about one NodePath, with at most one command on its way at a time."""
-
-    def __init__(self, node: NodePath, root: NodePath, source: Source) -> None:
-        if not isinstance(node, NodePath) or node.is_empty():
-            raise JostleError(f"only a NodePath that is not empty can be bound to a crowd, not {node!r}.")
-        self.node = node
-        self.error: str | None = None  # why the last command was refused
-        self.released = False
-        self._root, self._source = root, source
-        self._pending: Future[Any] | None = None
-        self._quiet_until = -np.inf
-
-    @property
-    def _origin(self) -> NDArray[np.float64]:
-        # Nodes are measured against the people's own, which float32 can tell apart on a far-off plan.
-        return np.array(self._root.get_pos().xy, float)
-
-    def release(self) -> Future[Any] | None:
-        """Take it out of the simulation. The NodePath stays as it is."""
-        if self.released:
-            return None
-        self.released = True
-        return self._withdraw()
-
-    def update(self, now: float, frame: Frame, world: World) -> None:
-        if self.node.is_empty():
-            self.release()
-            return
-        self._watch(now, frame, world)
-        self._collect(now)
-        if self._pending is None and now >= self._quiet_until and (command := self._next(now, frame, world)):
-            self._pending = self._source.send(command)
-            self._quiet_until = now + 0.5 * world.step
-            self._collect(now)
-
-    def _collect(self, now: float) -> None:
-        if self._pending is None or not self._pending.done():
-            return
-        answer, self._pending = self._pending, None
-        if (error := answer.exception()) is None:
-            self.error = None
-            self._granted(answer.result(), now)
-            return
-        if str(error) != self.error:
-            log.warning("%s is not in the crowd: %s", self.node.name, error)
-        self.error, self._quiet_until = str(error), now + RETRY
-        self._refused()
-
-    def _watch(self, now: float, frame: Frame, world: World) -> None:
-        """Called for every picture."""
-
-    def _next(self, now: float, frame: Frame, world: World) -> Command | None:
-        raise NotImplementedError
-
-    def _granted(self, result: Any, now: float) -> None:
-        """The last command was carried out."""
-
-    def _refused(self) -> None:
-        raise NotImplementedError
-
-    def _withdraw(self) -> Future[Any] | None:
-        raise NotImplementedError
 
 
 class Avatar(Binding):
@@ -200,64 +119,3 @@ class Avatar(Binding):
 
         self._pending.add_done_callback(remove)
         return removed
-
-
-class Obstacle(Binding):
-    """An obstacle in the simulation with the footprint of a NodePath, wherever that goes."""
-
-    def __init__(
-        self, node: NodePath, root: NodePath, source: Source, name: str | None, outline: Any
-    ) -> None:
-        super().__init__(node, root, source)
-        self.name = name or f"{node.name[:40] or 'obstacle'}-{uuid.uuid4().hex[:8]}"
-        self._corners = _box_of(node) if outline is None else _checked_outline(outline)
-        self._is_box = outline is None
-        self._sent: NDArray | None = None
-        self._run: int | None = None
-
-    def _next(self, now: float, frame: Frame, world: World) -> Command | None:
-        corners = (self._corners @ np.array(self.node.get_mat(self._root)))[:, :2] + self._origin
-        unmoved = self._sent is not None and np.abs(corners - self._sent).max() < 0.01
-        if unmoved and frame.run == self._run:
-            return None
-        self._sent, self._run = corners, frame.run
-        return SetObstacle(self.name, (_hull(corners) if self._is_box else corners).round(3).tolist())
-
-    def _refused(self) -> None:
-        self._sent = None
-
-    def _withdraw(self) -> Future[Any] | None:
-        return None if self._run is None else self._source.send(RemoveObstacle(self.name))
-
-
-def _box_of(node: NodePath) -> NDArray:
-    bounds = node.get_tight_bounds(node)
-    if bounds is None:
-        raise JostleError(f"{node.name} has no geometry to take a footprint from. Give it an outline.")
-    low, high = np.array(bounds, float)
-    # A door may be modelled as a flat card.
-    spare = np.maximum(0.1 / np.abs(node.get_net_transform().get_scale()) - (high - low), 0) / 2
-    return np.array(
-        [
-            (x, y, z, 1)
-            for x, y, z in np.stack(np.meshgrid(*zip(low - spare, high + spare, strict=True)), -1).reshape(
-                -1, 3
-            )
-        ]
-    )
-
-
-def _checked_outline(outline: Any) -> NDArray:
-    try:
-        points = np.array([(x, y, 0, 1) for x, y in outline], float)
-    except (TypeError, ValueError):
-        points = np.empty((0, 4))
-    if len(points) < 3 or not np.isfinite(points).all():
-        raise JostleError(f"an outline is three or more (x, y) points, not {outline!r}.")
-    return points
-
-
-def _hull(points: NDArray) -> NDArray:
-    import shapely
-
-    return shapely.get_coordinates(shapely.multipoints(points).convex_hull)[:-1]

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from panda3d.core import Geom, GeomNode, NodePath, Texture
 
-from .. import strides
-from ..baked import cached_arrays
-from ..graphics import Table, make_geom
-from ..kind import Gaits, Kind
-from ..person_shader import pose_texture, set_person_shader
+from ..render import gait_grid
+from ..render.bake_cache import cached_arrays
+from ..render.buffers import BufferTexture, make_geom
+from ..render.kind import Gaits, Kind
+from ..render.person_shader import pose_texture, set_person_shader
 from . import assembly, gait, skeleton, wardrobe
 
 
@@ -36,13 +36,13 @@ class Figures(Kind):
 
 
 @cache
-def _uploaded() -> tuple[list[Geom], Table, Texture]:
-    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(strides.__file__)]
+def _uploaded() -> tuple[list[Geom], BufferTexture, Texture]:
+    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(gait_grid.__file__)]
     arrays = cached_arrays("figures", (path.read_bytes() for path in sources), assembly.assemble)
     geoms = [
         make_geom({"vertex": arrays[f"vertices{level}"]}, arrays[f"triangles{level}"])
-        for level in range(strides.LEVELS)
+        for level in range(gait_grid.LEVELS)
     ]
-    shapes = Table("shapes")
+    shapes = BufferTexture("shapes")
     shapes.write(arrays["shapes"])
     return geoms, shapes, pose_texture(arrays["poses"])

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 from panda3d.core import Mat4
 
-from .looks import Look
-from .motion import Keyframe, X, Z
-from .strides import LEVELS
+from .appearance import Appearance
+from .gait_grid import LEVELS
+from .keyframe import Keyframe, X, Z
 
 # A person taller on screen than one of these, in pixels, gets that level of detail or a finer one.
 PIXELS = (190, 76, 28)
@@ -24,7 +24,7 @@ _PLANES = np.array(
 )
 
 
-class Sight(NamedTuple):
+class CameraView(NamedTuple):
     """How one camera looks at the crowd."""
 
     to_camera: Mat4
@@ -37,19 +37,19 @@ class Spheres:
     """Round each person, from one keyframe to the next. `hidden` holds rows."""
 
     def __init__(self, keyframe: Keyframe, change: NDArray | None, hidden: NDArray, kinds: int) -> None:
-        statures = keyframe.looks[:, Look.STATURE]
+        statures = keyframe.looks[:, Appearance.STATURE]
         self._centres = np.ones((4, len(statures)), np.float32)
         self._centres[:3] = keyframe.bodies[X : Z + 1]
         self._centres[2] += statures / 2
         moves = 0 if change is None else np.abs(change[X : Z + 1]).max()
         self._radius = float(0.625 * statures.max() + 1.5 * moves)
-        self._kind_of = keyframe.looks[:, Look.KIND].astype(np.uint8)
+        self._kind_of = keyframe.looks[:, Appearance.KIND].astype(np.uint8)
         self._kinds, self._hidden = kinds, hidden
         low, high = self._centres[:3].min(axis=1), self._centres[:3].max(axis=1)
         self._box = Mat4.scale_mat(*((high - low) / 2).tolist())
         self._box.set_row(3, tuple(((high + low) / 2).tolist()))
 
-    def look_alike(self, old: Sight, new: Sight) -> bool:
+    def look_alike(self, old: CameraView, new: CameraView) -> bool:
         """Whether nobody has moved further than the slack, as the camera sees it."""
         if old[1:] != new[1:]:
             return False
@@ -57,7 +57,7 @@ class Spheres:
         metre = min(old.to_camera.get_row3(axis).length() for axis in range(3))
         return (self._box * new.to_camera).almost_equal(self._box * old.to_camera, metre * SLACK / 7)
 
-    def batches(self, sight: Sight) -> NDArray[np.uint8]:
+    def batches(self, sight: CameraView) -> NDArray[np.uint8]:
         """For each person, level of detail times the number of kinds, plus their kind; or `UNSEEN`."""
         to_clip = sight.to_camera * sight.projection
         planes = _PLANES @ np.asarray(to_clip, np.float32).T

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 from panda3d.core import ATS_none, NodePath, SamplerState, Texture
 
+from .gait_grid import PHASES, SPEEDS
 from .lighting import SHADERS, set_shader
-from .strides import PHASES, SPEEDS
 
 # Above a game's own shaders, such as those that it forces on everything in a shadow pass.
 SHADER_PRIORITY = 100

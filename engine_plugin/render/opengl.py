@@ -2,7 +2,7 @@
 
 from panda3d.core import GraphicsOutput
 
-from ..protocol import JostleError
+from ...protocol import JostleError
 
 INSTALL_MESA = "On Debian or Ubuntu, install Mesa with: sudo apt-get install libegl1 libgl1 libgl1-mesa-dri"
 

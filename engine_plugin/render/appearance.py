@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-class Look(IntEnum):
+class Appearance(IntEnum):
     """Columns of the table of looks. Shaders read it as six texels a person."""
 
     SCALE = 0
@@ -44,10 +44,10 @@ _BY_TRAIT = np.array(
     ],
     np.float32,
 )
-_BY_LOT = np.array([(0, 0, 0, 1, 0, 0), (0.3, 0, 0, 0, 0, 0), (0, 0, 0, 0, 0, 0.08)], np.float32)
+_AT_RANDOM = np.array([(0, 0, 0, 1, 0, 0), (0.3, 0, 0, 0, 0, 0), (0, 0, 0, 0, 0, 0.08)], np.float32)
 
 
-def lots(seeds: NDArray[np.uint32], count: int, purpose: int) -> NDArray[np.float32]:
+def seeded_random(seeds: NDArray[np.uint32], count: int, purpose: int) -> NDArray[np.float32]:
     """(count, people) in 0..1, the same for a seed on every machine."""
     bits = seeds.astype(np.uint32, copy=False) * _SPREAD + _salts(count, purpose)
     for shift, odd in _ROUNDS:
@@ -63,10 +63,10 @@ def _salts(count: int, purpose: int) -> NDArray[np.uint32]:
 
 def show_personality(looks: NDArray[np.float32], seeds: NDArray[np.uint32], traits: NDArray) -> None:
     """Gaze, lean and stride from traits (-1..1), for every kind of character."""
-    habits = _USUAL + traits @ _BY_TRAIT + lots(seeds, 3, purpose=0).T @ _BY_LOT
-    looks[:, Look.GAZE_REACH : Look.STATURE] = habits
-    looks[:, Look.GAZE_REACH] = np.maximum(habits[:, 0], 0.1)
-    looks[:, Look.GAZE_RATE] = 0.28 * 2 ** habits[:, 2]
+    habits = _USUAL + traits @ _BY_TRAIT + seeded_random(seeds, 3, purpose=0).T @ _AT_RANDOM
+    looks[:, Appearance.GAZE_REACH : Appearance.STATURE] = habits
+    looks[:, Appearance.GAZE_REACH] = np.maximum(habits[:, 0], 0.1)
+    looks[:, Appearance.GAZE_RATE] = 0.28 * 2 ** habits[:, 2]
 
 
 def packed(colours: NDArray) -> NDArray[np.float32]:

@@ -10,7 +10,7 @@ from support.playing import play_until
 from support.ring_walk import RingWalk
 from support.scripted_crowd import ScriptedCrowd
 
-from jostle.engine_plugin import CrowdView, sharing
+from jostle.engine_plugin import CrowdView, shared_simulation
 from jostle.headless import Simulation
 from jostle.protocol import Recorder
 from jostle.scenes import scene_from_dict
@@ -36,21 +36,21 @@ def test_a_local_crowd_is_in_the_first_picture_and_its_first_events_are_not_lost
 
 def test_the_view_leaves_the_clock_to_a_game_that_steps_and_takes_it_back(monkeypatch):
     crowd, now = RingWalk(), [0.0]
-    monkeypatch.setattr(sharing, "monotonic", lambda: now[0])
-    shared = sharing.SharedSimulation(crowd)
+    monkeypatch.setattr(shared_simulation, "monotonic", lambda: now[0])
+    shared = shared_simulation.SharedSimulation(crowd)
     shared.step()
     crowd.step()
     shared.step()
     shared.step()
     assert crowd.tick == 2
-    now[0] += sharing.HANDOVER
+    now[0] += shared_simulation.HANDOVER
     shared.step()
     shared.step()
     assert crowd.tick == 4
 
 
 def test_the_picture_follows_a_game_that_steps(base, monkeypatch):
-    monkeypatch.setattr(sharing, "HANDOVER", 1000)
+    monkeypatch.setattr(shared_simulation, "HANDOVER", 1000)
     crowd = ScriptedCrowd(lambda time: {1: (time, 0)})
     with CrowdView(crowd) as view:
         view.source.pause()
@@ -64,7 +64,7 @@ def test_the_picture_follows_a_game_that_steps(base, monkeypatch):
 
 def test_a_change_between_frame_and_roster_is_never_shown_in_half():
     crowd = ScriptedCrowd(lambda time: dict.fromkeys(range(2 if time else 5), (0, 0)))
-    shared, read = sharing.SharedSimulation(crowd), crowd.frame
+    shared, read = shared_simulation.SharedSimulation(crowd), crowd.frame
     crowd.frame = lambda: (read(), crowd.step())[0]
     assert shared.frame().ids.tolist() == shared.roster().ids.tolist() == [0, 1]
 

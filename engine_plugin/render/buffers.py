@@ -15,7 +15,7 @@ from panda3d.core import (
 )
 
 
-class Table:
+class BufferTexture:
     """Floats for shaders to look up, in a buffer texture that grows as needed."""
 
     def __init__(self, name: str, *, channels: int = 4) -> None:

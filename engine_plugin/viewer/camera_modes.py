@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ..crowd_view import CrowdView
-from ..scenery.site import Site
+from ..scenery.site_plan import SitePlan
 from .camera import EYE_FOV, TOP_FOV, CameraRig, Pose, framed, overview, turn_between
 from .choices import CameraMode
 
@@ -17,14 +17,14 @@ _PITCHES = {"orbit": (3.0, 89.0), "top": (90.0, 90.0), "follow": (3.0, 85.0), "f
 _SWING = 1.2  # 1/s, at which the camera comes round behind someone who walks
 
 
-class Director:
+class CameraModes:
     """Tells the rig where to be. `chosen` is the person who is followed, or whose eyes are borrowed."""
 
-    def __init__(self, rig: CameraRig, crowd: CrowdView, site: Site) -> None:
+    def __init__(self, rig: CameraRig, crowd: CrowdView, site: SitePlan) -> None:
         self.rig, self._crowd, self._site = rig, crowd, site
         self.mode: CameraMode = "orbit"
         self.chosen: int | None = None
-        self.walker: np.ndarray | None = None  # where the user's own avatar is, while there is one
+        self.avatar_position: np.ndarray | None = None  # where the user's own avatar is, while there is one
         self._turned_by_hand = False
         self._orbit: Pose | None = None
         rig.enter(site)
@@ -69,15 +69,17 @@ class Director:
         self.rig.turn(right, down, _PITCHES[self.mode])
 
     def update(self, seconds: float) -> None:
-        if self.mode == "first-person" and self.walker is not None:
-            self.rig.wanted = replace(self.rig.wanted, x=self.walker[0], y=self.walker[1], z=EYE_HEIGHT)
+        if self.mode == "first-person" and self.avatar_position is not None:
+            self.rig.wanted = replace(
+                self.rig.wanted, x=self.avatar_position[0], y=self.avatar_position[1], z=EYE_HEIGHT
+            )
         elif self.mode in ("follow", "first-person"):
             self._go_with_chosen(seconds)
         self.rig.glide(seconds)
 
     @property
     def borrowed_eyes(self) -> int | None:
-        return self.chosen if self.mode == "first-person" and self.walker is None else None
+        return self.chosen if self.mode == "first-person" and self.avatar_position is None else None
 
     def _go_with_chosen(self, seconds: float) -> None:
         row, people, pose = self._chosen_row(), self._crowd.people, self.rig.wanted

@@ -46,7 +46,7 @@ class Spot:
     width: float
 
 
-class Site:
+class SitePlan:
     """A floor and its look, about a local origin. Raises `LookError` if the two don't fit."""
 
     def __init__(
@@ -137,12 +137,12 @@ class Site:
 
 def check_look(look: Mapping[str, Any], floor: BaseGeometry) -> None:
     """Raises `LookError` unless a scene's `[look]` is sound and fits its walkable floor."""
-    Site(read_look(look), floor)
+    SitePlan(read_look(look), floor)
 
 
-def site_of(world: World, look: Look | None = None) -> Site:
+def site_of(world: World, look: Look | None = None) -> SitePlan:
     floor = shape_of(world.floor) if world.floor else shapely.box(*world.bounds)
-    return Site(look or read_look(world.look), floor, world.wrap_x, local_origin(world))
+    return SitePlan(look or read_look(world.look), floor, world.wrap_x, local_origin(world))
 
 
 def shape_of(area: Area) -> BaseGeometry:

@@ -9,7 +9,7 @@ from panda3d.core import NodePath
 
 
 class Gaits(NamedTuple):
-    strides: NDArray[np.float32]  # m a cycle, at each of `strides.SPEEDS`
+    strides: NDArray[np.float32]  # m a cycle, at each of `gait_grid.SPEEDS`
     standing_cycle: float  # s
 
 

@@ -7,10 +7,10 @@ from direct.showbase.MessengerGlobal import messenger
 from numpy.typing import NDArray
 
 from ..protocol import Frame
-from .motion import Keyframe
+from .render.keyframe import Keyframe
 
 
-class Comings:
+class CrowdEvents:
     """Events wait for `announce`, so a game that listens just after making its view misses none."""
 
     def __init__(self) -> None:

@@ -8,8 +8,8 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from ..protocol.errors import JostleError
-from ..protocol.files import cache_folder, whole_file
+from ...protocol.errors import JostleError
+from ...protocol.files import cache_folder, whole_file
 
 
 def cached_arrays(

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..protocol import Frame, Roster, World
-from .looks import COLUMNS, Look
-from .motion import HEADING, PACE, ROWS, Keyframe, X, Y, Z
+from .render.appearance import COLUMNS, Appearance
+from .render.keyframe import HEADING, PACE, ROWS, Keyframe, X, Y, Z
 
 _PICKING_RADIUS = 0.16  # of a person's height
 
@@ -55,7 +55,7 @@ class ShownPeople:
 
     @property
     def statures(self) -> NDArray[np.float32]:
-        return self._keyframe.looks[:, Look.STATURE]
+        return self._keyframe.looks[:, Appearance.STATURE]
 
     @cached_property
     def roster_rows(self) -> NDArray[np.intp]:

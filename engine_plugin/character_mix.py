@@ -1,4 +1,4 @@
-"""Which kind of character plays each person, and the table of their looks."""
+"""Which kind of character each person is drawn as, and the table of their appearances."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..protocol import JostleError, Roster, World
-from .figures.kind import Figures
-from .kind import Kind
-from .looks import COLUMNS, Look, lots, show_personality
+from .figures.figures import Figures
+from .render.appearance import COLUMNS, Appearance, seeded_random, show_personality
+from .render.kind import Kind
 
 Characters = Kind | Sequence[Kind] | Mapping[str, Kind | Sequence[Kind]] | None
 MOST_KINDS = 60
 
 
-class Cast:
+class CharacterMix:
     def __init__(self, characters: Characters) -> None:
         if isinstance(characters, Mapping):
             self._by_group = {group: _listed(kinds) for group, kinds in characters.items()}
@@ -54,18 +54,18 @@ class Cast:
         show_personality(looks, seeds, traits)
         if len(self.kinds) == 1:
             return _dressed_as(self.kinds[0], looks, seeds, traits)
-        looks[:, Look.KIND] = self._kinds_of(seeds, roster.groups[fresh], world)
+        looks[:, Appearance.KIND] = self._kinds_of(seeds, roster.groups[fresh], world)
         for index, kind in enumerate(self.kinds):
-            if len(rows := np.flatnonzero(looks[:, Look.KIND] == index)):
+            if len(rows := np.flatnonzero(looks[:, Appearance.KIND] == index)):
                 looks[rows] = _dressed_as(kind, looks[rows], seeds[rows], traits[rows])
         return looks
 
     def _kinds_of(self, seeds: NDArray, groups: NDArray, world: World) -> NDArray:
-        (lot,) = lots(seeds, 1, purpose=5)
+        (share,) = seeded_random(seeds, 1, purpose=5)
 
         def among(kinds: list[Kind]) -> NDArray:
             return np.array([self.kinds.index(kind) for kind in kinds]).take(
-                (lot * len(kinds)).astype(int), mode="clip"
+                (share * len(kinds)).astype(int), mode="clip"
             )
 
         chosen = among(self._others)
@@ -77,7 +77,7 @@ class Cast:
 
 def _dressed_as(kind: Kind, looks: NDArray, seeds: NDArray, traits: NDArray) -> NDArray[np.float32]:
     kind.dress(looks, seeds, traits)
-    looks[:, Look.STATURE] = kind.height * looks[:, Look.SCALE]
+    looks[:, Appearance.STATURE] = kind.height * looks[:, Appearance.SCALE]
     return looks
 
 

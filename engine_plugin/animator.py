@@ -4,23 +4,32 @@ Shaders blend between two keyframes, so the cost of drawing a picture does not i
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..protocol import Frame, Roster, World
-from .cast import Cast
-from .looks import Look
+from .character_mix import CharacterMix
+from .ground import Ground
 from .placing import local_origin
-from .strides import SPEEDS
-
-Ground = Callable[[NDArray[np.float64], NDArray[np.float64]], NDArray]
-
-# Rows of `Keyframe.bodies`.
-ROWS = 12
-X, Y, Z, HEADING, PHASE, GAIT, DRIFT_RIGHT, DRIFT_AHEAD, GLANCE, SLOPE, PACE, OPACITY = range(ROWS)
+from .render.appearance import Appearance
+from .render.gait_grid import SPEEDS
+from .render.keyframe import (
+    DRIFT_AHEAD,
+    DRIFT_RIGHT,
+    GAIT,
+    GLANCE,
+    HEADING,
+    OPACITY,
+    PACE,
+    PHASE,
+    ROWS,
+    SLOPE,
+    Keyframe,
+    X,
+    Y,
+    Z,
+)
 
 TURNING_TIME = 0.17  # s that a body lags behind where it should face
 FASTEST_TURN = 5.0  # rad/s
@@ -38,21 +47,10 @@ _GAIT_BY_SPEED = np.interp(np.arange(0, SPEEDS[-1] + 0.1, _GAIT_STEP), SPEEDS, r
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Keyframe:
-    frame: Frame
-    world: World
-    roster: Roster
-    origin: tuple[float, float]  # what X and Y are measured from
-    looks: NDArray[np.float32]  # (n, columns)
-    bodies: NDArray[np.float32]  # (rows, n)
-    change: NDArray[np.float32] | None  # from the keyframe before to this one, for that one's people
-
-
 class Animator:
     """Turns each frame into a keyframe that carries on from the one before."""
 
-    def __init__(self, cast: Cast, ground: Ground | None) -> None:
+    def __init__(self, cast: CharacterMix, ground: Ground | None) -> None:
         self._cast, self._ground = cast, ground
 
     def keyframe(self, frame: Frame, world: World, roster: Roster, before: Keyframe | None) -> Keyframe:
@@ -110,7 +108,7 @@ class Animator:
         if self._ground and len(frame):
             bodies[Z] = self._ground(x, y)
         bodies[HEADING], bodies[PACE] = frame.headings, frame.speeds
-        bodies[PHASE] = looks[:, Look.SEED]
+        bodies[PHASE] = looks[:, Appearance.SEED]
         bodies[GAIT] = _gait(bodies[PACE], looks)
         bodies[DRIFT_AHEAD] = bodies[OPACITY] = 1
         return bodies
@@ -135,9 +133,9 @@ class Animator:
         change[GAIT] = _gait(pace, looks) - start[GAIT]
 
         gait = start[GAIT] + change[GAIT] / 2
-        kinds = looks[:, Look.KIND].astype(np.intp)
+        kinds = looks[:, Appearance.KIND].astype(np.intp)
         moving = np.minimum(gait, 1)
-        stride = self._strides(np.maximum(gait, 1), kinds) * looks[:, Look.SCALE]
+        stride = self._strides(np.maximum(gait, 1), kinds) * looks[:, Appearance.SCALE]
         change[PHASE] = footwork / (stride * np.maximum(moving, 0.5))
         change[PHASE] += (1 - moving) * elapsed * self._cast.standing_rates[kinds]
 
@@ -176,8 +174,8 @@ def _last_step(bodies: NDArray, elapsed: float) -> NDArray:
 
 def _gait(speeds: NDArray, looks: NDArray) -> NDArray:
     """The place among `SPEEDS`. Long-striding people walk as if faster, but break into a run no sooner."""
-    scale = looks[:, Look.SCALE]
-    manner = (looks[:, Look.STRIDE] / scale - 1) * _clip(2.1 - speeds, 0, 0.7) * (1 / 0.7) + 1
+    scale = looks[:, Appearance.SCALE]
+    manner = (looks[:, Appearance.STRIDE] / scale - 1) * _clip(2.1 - speeds, 0, 0.7) * (1 / 0.7) + 1
     return _GAIT_BY_SPEED.take((speeds * manner * (1 / _GAIT_STEP)).astype(np.intp), mode="clip")
 
 

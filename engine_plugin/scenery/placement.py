@@ -8,13 +8,13 @@ from . import furniture, greenery, landmarks, monuments, town
 from .facades import CANVAS, IRON, Structure
 from .houses import eaves_height, row_of_houses, storey_range
 from .materials import Paint, paint
-from .mesh import Mesh
-from .site import Plot, Site, Spot
+from .mesh import MeshBuilder
+from .site_plan import Plot, SitePlan, Spot
 
 _ROOF = 5.0  # m above the eaves, at most
 
 
-def buildings(site: Site) -> Structure:
+def buildings(site: SitePlan) -> Structure:
     built = Structure()
     for i, plot in enumerate(site.plots):
         chance = np.random.default_rng([site.look.seed, 0, i])
@@ -29,7 +29,7 @@ def buildings(site: Site) -> Structure:
     return built
 
 
-def skyline(site: Site) -> tuple[np.ndarray, np.ndarray]:
+def skyline(site: SitePlan) -> tuple[np.ndarray, np.ndarray]:
     """The footprints of all buildings, and about how high each one reaches."""
     middles, built = town.lots(site)
     around = shapely.buffer(shapely.points(middles[built]), town.HOUSE_RADIUS - 1, quad_segs=2)
@@ -42,9 +42,9 @@ def _ridge_height(plot: Plot) -> float:
     return eaves.get(plot.building.style, eaves_height(storey_range(plot.building)[1])) + _ROOF
 
 
-def props(site: Site) -> tuple[Mesh, Mesh]:
+def props(site: SitePlan) -> tuple[MeshBuilder, MeshBuilder]:
     """What is opaque, and the fountains' spray."""
-    solid, spray = Mesh(), Mesh()
+    solid, spray = MeshBuilder(), MeshBuilder()
     for i, spot in enumerate(site.spots):
         prop, water = _prop(spot, np.random.default_rng([site.look.seed, 1, i]))
         solid.add(prop, (*spot.centre, 0), spot.angle)
@@ -54,7 +54,7 @@ def props(site: Site) -> tuple[Mesh, Mesh]:
     return solid, spray
 
 
-def _prop(spot: Spot, chance: np.random.Generator) -> tuple[Mesh, Mesh]:
+def _prop(spot: Spot, chance: np.random.Generator) -> tuple[MeshBuilder, MeshBuilder]:
     outline = affinity.rotate(affinity.translate(spot.outline, *-spot.centre), -spot.angle, (0, 0), True)
     radius = outline.exterior.distance(shapely.Point(0, 0))
     colour: Paint | None = paint(spot.colour) if spot.colour else None
@@ -78,4 +78,4 @@ def _prop(spot: Spot, chance: np.random.Generator) -> tuple[Mesh, Mesh]:
             mesh = furniture.cafe_table(radius, colour or CANVAS, chance)
         case "stall":
             mesh = furniture.stall(spot.length, spot.width, colour or paint("#c2423a"), chance)
-    return mesh, Mesh()
+    return mesh, MeshBuilder()

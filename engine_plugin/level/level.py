@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from panda3d.core import NodePath
 
-from ..protocol import JostleError
+from ...protocol import JostleError
+from ..assets.loading import column, load_model, meshes_of, triangles_of
 from .footprints import SKIN, footprints
 from .height_field import HeightField
-from .models import column, load_model, meshes_of, triangles_of
 
 MOST_TRIANGLES = 1_000_000
 

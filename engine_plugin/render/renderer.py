@@ -23,12 +23,12 @@ from panda3d.core import (
     TransparencyAttrib,
 )
 
-from .culling import PIXELS, SHADOW_PIXELS, UNSEEN, Sight, Spheres
-from .graphics import Table, make_geom
+from .buffers import BufferTexture, make_geom
+from .culling import PIXELS, SHADOW_PIXELS, UNSEEN, CameraView, Spheres
+from .gait_grid import LEVELS
+from .keyframe import OPACITY, PACE, ROWS, Keyframe
 from .kind import Kind
-from .motion import OPACITY, PACE, ROWS, Keyframe
 from .person_shader import set_person_shader
-from .strides import LEVELS
 
 _UNUSED = 600  # pictures after which a camera's pass is dropped
 _SQUARE = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]), np.array([(0, 1, 2), (0, 2, 3)])
@@ -64,8 +64,8 @@ class _Pass:
         self.root.node().set_bounds(OmniBoundingVolume())
         self.counts = [0] * (LEVELS * len(kinds))
         self.used = 0  # the picture in which it was last drawn
-        self._chosen: tuple[Spheres, Sight] | None = None
-        self._rows = Table("rows", channels=1)
+        self._chosen: tuple[Spheres, CameraView] | None = None
+        self._rows = BufferTexture("rows", channels=1)
         self.root.set_shader_input("jostle_rows", self._rows.texture)
         self._batches = [_Batch(self.root) for _ in self.counts]
         for index, batch in enumerate(self._batches):
@@ -75,7 +75,7 @@ class _Pass:
             mesh.node().set_bounds(OmniBoundingVolume())
             mesh.node().set_into_collide_mask(0)
 
-    def draw(self, spheres: Spheres, sight: Sight) -> None:
+    def draw(self, spheres: Spheres, sight: CameraView) -> None:
         if self._chosen and self._chosen[0] is spheres and spheres.look_alike(self._chosen[1], sight):
             return
         self._chosen = spheres, sight
@@ -102,11 +102,11 @@ class _Pass:
         return batch
 
 
-class Drawing:
+class CrowdRenderer:
     def __init__(self, parent: NodePath, kinds: list[Kind], detail: float) -> None:
         self.detail = detail
         self._kinds = kinds
-        self._motion, self._looks = Table("motion"), Table("looks")
+        self._motion, self._looks = BufferTexture("motion"), BufferTexture("looks")
         self._clock = PTA_LVecBase2f.empty_array(1)
         self._passes: dict[tuple, _Pass] = {}
         self._last_pass: _Pass | None = None
@@ -177,7 +177,7 @@ class Drawing:
         to_camera, projection = Mat4(self.root.get_mat(camera)), Mat4(scene.get_lens().get_projection_mat())
         height = scene.get_viewport_height() * self.detail
         drawn.draw(
-            self._spheres, Sight(to_camera, projection, height, SHADOW_PIXELS if is_shadow else PIXELS)
+            self._spheres, CameraView(to_camera, projection, height, SHADOW_PIXELS if is_shadow else PIXELS)
         )
         if drawn is not self._last_pass:
             self._last_pass = drawn

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ..scenery.site import Site
+from ..scenery.site_plan import SitePlan
 from .stage import Stage
 
 WALK, RUN = 1.5, 3.2  # m/s
@@ -11,11 +11,11 @@ _CLEARANCE = 0.45  # m
 _SEARCH = 15.0  # m
 
 
-class Walker:
+class FirstPersonAvatar:
     """An avatar in the crowd, which others avoid and other viewers see."""
 
-    def __init__(self, stage: Stage, site: Site) -> None:
-        self._node = stage.world_root.get_parent().attach_new_node("walker")
+    def __init__(self, stage: Stage, site: SitePlan) -> None:
+        self._node = stage.world_root.get_parent().attach_new_node("first person")
         self._node.set_pos(*_free_spot(stage, site), 0)
         self._avatar = stage.crowd.bind_avatar(self._node, walls=True)
 
@@ -35,7 +35,7 @@ class Walker:
         self._node.remove_node()
 
 
-def _free_spot(stage: Stage, site: Site) -> np.ndarray:
+def _free_spot(stage: Stage, site: SitePlan) -> np.ndarray:
     """Near the camera, clear of walls, and if possible not in anyone's face."""
     pose = stage.rig.wanted
     wish = shapely.shortest_line(site.floor, shapely.Point(pose.x, pose.y)).interpolate(0)

@@ -6,8 +6,8 @@ uniform mat3 p3d_NormalMatrix;
 
 uniform samplerBuffer jostle_rows;    // the people whom this camera sees, batch after batch
 uniform int jostle_first;             // where this batch starts among them
-uniform samplerBuffer jostle_motion;  // six texels a person: see `Drawing.load`
-uniform samplerBuffer jostle_looks;   // six texels a person: see `looks.Look`
+uniform samplerBuffer jostle_motion;  // six texels a person: see `CrowdRenderer.load`
+uniform samplerBuffer jostle_looks;   // six texels a person: see `Appearance`
 uniform vec2 jostle_clock;            // how far from one keyframe to the next, and seconds
 uniform sampler2DArray jostle_poses;  // phase; gait within matrix row; manner
 
@@ -79,7 +79,7 @@ vec2 redirected_step(Person person, float of_foot) {
     return vec2(clamp(shift.x, -0.12, 0.12), shift.y) * abs(of_foot);
 }
 
-float chance(float count, float seed) {
+float hashed(float count, float seed) {
     return fract(sin(mod(count, 251.0) * 12.9898 + seed * 78.233) * 437.585);
 }
 
@@ -87,7 +87,7 @@ float chance(float count, float seed) {
 mat3 gaze(Person person, float share) {
     vec4 habit = look(person, 4);  // reach, pitch, glances a second, seed
     float count = jostle_clock.y * habit.z + habit.w * 97.0;
-    vec2 aims = vec2(chance(floor(count), habit.w), chance(floor(count) + 1.0, habit.w)) * 2.0 - 1.0;
+    vec2 aims = vec2(hashed(floor(count), habit.w), hashed(floor(count) + 1.0, habit.w)) * 2.0 - 1.0;
     aims *= abs(aims);
     float aim = mix(aims.x, aims.y, smoothstep(0.0, min(0.7 * habit.z, 1.0), fract(count)));
     float calm = 1.0 - 0.85 * person.gait / float(GAITS);

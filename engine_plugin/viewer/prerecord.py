@@ -14,7 +14,7 @@ log = logging.getLogger("jostle")
 
 
 @contextmanager
-def taped(
+def prerecorded(
     address: str, at: float | None, run_up: float, length: float, key: Path | None
 ) -> Iterator[tuple[Path, float]]:
     """Yields a temporary recording of `run_up` seconds and then `length`, and the time between the two."""
