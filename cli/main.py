@@ -1,6 +1,9 @@
 """Gathers the commands and turns errors into messages and exit statuses."""
 
+import codecs
 import importlib
+import io
+import json
 import logging
 import os
 import pkgutil
@@ -15,6 +18,17 @@ from . import commands
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+PLAIN_SYMBOLS = {
+    "²": "2",
+    "±": "+-",
+    "×": "x",
+    "…": "...",
+    "–": "-",
+    "−": "-",
+    "→": "->",
+    "≥": ">=",
+    "≤": "<=",
+}
 
 
 def _print_version(wanted: bool) -> None:
@@ -56,6 +70,7 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    _print_any_text()
     log = logging.getLogger("jostle")
     log.addHandler(_StandardError())
     log.setLevel(logging.INFO)
@@ -71,6 +86,21 @@ def main() -> None:
         _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+
+
+def _print_any_text() -> None:
+    """A console in an old code page lacks some letters, and "²" or "±". That must not end the command."""
+    codecs.register_error("jostle", _nearest_letters)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="jostle")
+
+
+def _nearest_letters(error: UnicodeError) -> tuple[str, int]:
+    """Symbols in plain letters. Anything else is escaped as JSON does it, so --json stays valid and whole."""
+    assert isinstance(error, UnicodeEncodeError)
+    missing = error.object[error.start : error.end]
+    return "".join(PLAIN_SYMBOLS.get(sign) or json.dumps(sign)[1:-1] for sign in missing), error.end
 
 
 def _fail(message: str) -> None:

@@ -14,7 +14,19 @@ from ..protocol import JostleError, is_address, open_recording
 from ..protocol.source import Snapshot
 from .options import simulation_with_options
 
-RECORDING_SUFFIXES = (".mcap", ".txt")
+RECORDING_SUFFIXES = (
+    ".mcap",
+    ".txt",
+    ".csv",
+    ".tsv",
+    ".dat",
+    ".sqlite",
+    ".sqlite3",
+    ".db",
+    ".h5",
+    ".hdf5",
+    ".hdf",
+)
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,13 @@ from ..files import note_input
 from .container import MAGIC
 from .reader import McapRecording, Recording
 
+SQLITE, HDF5 = b"SQLite f", b"\x89HDF\r\n\x1a\n"  # how such files begin
+
 
 def open_recording(
     path: str | os.PathLike[str], *, frame_rate: float | None = None, unit: str | None = None
 ) -> Recording:
-    """Open an MCAP recording, or trajectories in PedPy's text format.
+    """Open an MCAP recording, or trajectories: as text, in JuPedSim's SQLite or the Jülich archive's HDF5.
 
     `frame_rate` and `unit` ("m", "cm" or "mm") are for trajectories whose header does not state them.
     """
@@ -34,7 +36,13 @@ def open_recording(
         raise RecordingError(f"{path} is empty.")
     if path.suffix.lower() == ".mcap":
         raise RecordingError(f"{path} does not begin like an MCAP file. It is damaged, or is something else.")
+    from .archive_hdf5 import read_archive_hdf5
+    from .jupedsim_sqlite import read_jupedsim_sqlite
+    from .measured import UNITS
     from .pedpy_text import read_pedpy_text
     from .trajectories import TrajectoryRecording
 
-    return TrajectoryRecording(path, read_pedpy_text(path, frame_rate=frame_rate, unit=unit))
+    if unit is not None and unit not in UNITS:
+        raise RecordingError(f"the unit must be m, cm or mm, not {unit!r}.")
+    read = {SQLITE: read_jupedsim_sqlite, HDF5: read_archive_hdf5}.get(start, read_pedpy_text)
+    return TrajectoryRecording(path, read(path, frame_rate=frame_rate, unit=unit))

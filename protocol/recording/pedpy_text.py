@@ -3,28 +3,28 @@
 # framerate: 25 fps
 # id frame x/m y/m z/m
 1 0 2.15 2.65 1.76
+
+The ETH and UCY sets, which have no header and begin with the frame, are read too.
 """
 
 import logging
 import math
 import re
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arguments import MAX_COORDINATE, MAX_ID
 from ..errors import RecordingError
 from ..text import decode_text
+from .column_order import ETH_UCY, USUAL, Order, header_for, likeliest_order, rate_from_velocities
+from .measured import UNITS, Trajectories, agreed_frame_rate, checked, refuse_impossible_speeds
 
 log = logging.getLogger("jostle")
 
 MAX_BYTES = 2**28
-MAX_FRAME = 2**31
 MAX_HEADER_LINES = 10_000
-FRAME_RATES = (0.01, 10_000.0)
-UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
+MOST_SAMPLED = 100_000  # rows from which the order of the columns is told
 
 _COLUMNS = (
     {"id", "pid", "persid", "personid", "pedid"},
@@ -45,16 +45,7 @@ _PLAIN_CHARACTERS = str.maketrans(
 )
 
 
-class Tracks(NamedTuple):
-    """One row for each person and frame, sorted by person and then by frame."""
-
-    ids: NDArray[np.uint32]
-    frames: NDArray[np.int64]
-    positions: NDArray[np.float64]  # m
-    frame_rate: float
-
-
-def read_pedpy_text(path: Path, *, frame_rate: float | None = None, unit: str | None = None) -> Tracks:
+def read_pedpy_text(path: Path, *, frame_rate: float | None = None, unit: str | None = None) -> Trajectories:
     lines = _lines(path)
     first = next((at for at, line in enumerate(lines[:MAX_HEADER_LINES]) if _is_row(line)), None)
     if first is None:
@@ -63,17 +54,26 @@ def read_pedpy_text(path: Path, *, frame_rate: float | None = None, unit: str | 
             "which has rows of: id frame x y."
         )
     header = [line[:500] for line in lines[:first]]
-    table = _Table(path, lines, first, _column_order(header))
-    rate, scale = _frame_rate(path, header, frame_rate), UNITS[_unit(path, header, unit)]
-    ids, frames, positions = table.columns()
-    order = np.lexsort((frames, ids))
-    ids, frames, positions = ids[order], frames[order], positions[order] * scale
-    again = np.flatnonzero((ids[1:] == ids[:-1]) & (frames[1:] == frames[:-1])) + 1
-    if (clashes := again[(positions[again] != positions[again - 1]).any(axis=1)]).size:
-        at = clashes[0]
-        raise table.fault(order[at], f"person {ids[at]} is in frame {frames[at]} twice, in two places")
-    ids, frames, positions = (np.delete(column, again, axis=0) for column in (ids, frames, positions))  # type: ignore[assignment]
-    return Tracks(ids, frames, positions, rate)
+    table, named = _Table(path, lines, first), _column_order(header)
+    sample = table.sample()
+    likeliest = likeliest_order(sample)
+    order, stated = named or likeliest, _stated_rate(header)
+    if order == ETH_UCY and stated is None and frame_rate is None:
+        stated = rate_from_velocities(sample)
+    rate = agreed_frame_rate(path, stated, frame_rate, "Put a line like '# framerate: 25 fps' at its top.")
+    unit = _unit(path, header, unit, "m" if order == ETH_UCY and not named else None)
+    rows = table.values(order)
+    trajectories = checked(path, rows, rate, unit, table.place)
+    reading = "id in column {}, frame in column {}, x in column {} and y in column {}".format(
+        *np.add(order, 1)
+    )
+    remedy = "Check the unit and the frame rate, and name the columns in a line like '# frame id x y'."
+    if likeliest not in (order, USUAL):
+        remedy = f"The numbers fit the header '{header_for(likeliest)}'. Name the columns so."
+    refuse_impossible_speeds(path, rows, rate, unit, reading, remedy)
+    if order != USUAL and not named:
+        log.info("%s is read with %s, in %s at %g frames a second.", path, reading, unit, rate)
+    return trajectories
 
 
 def _lines(path: Path) -> list[str]:
@@ -92,8 +92,8 @@ def _is_row(line: str) -> bool:
     return len(fields) >= 3 and all(re.fullmatch(r"[-+]?[.\d][-+.\de]*", field) for field in fields[:2])
 
 
-def _column_order(header: list[str]) -> tuple[int, ...]:
-    """Where id, frame, x and y are: as the header names them, or else in that order."""
+def _column_order(header: list[str]) -> Order | None:
+    """Where id, frame, x and y are, if the header names them."""
     for line in reversed(header):
         bare = re.sub(r" ?(?:\[[^\]]*\]|\([^)]*\)|/ ?\w+|_[cm]?m\b)|[_#]", "", line)
         names = re.split(
@@ -104,30 +104,16 @@ def _column_order(header: list[str]) -> tuple[int, ...]:
         ]
         if all(found) and ":" not in line:
             return tuple(places[0] for places in found)
-    return 0, 1, 2, 3
+    return None
 
 
-def _frame_rate(path: Path, header: list[str], given: float | None) -> float:
+def _stated_rate(header: list[str]) -> float | None:
     # A line about the frame rate counts for more than a file's name with "25fps" in it.
     mentions = map(_RATE.search, sorted(header, key=lambda line: not re.search("frame[ _-]?rate", line)))
-    stated = next((float((found[1] or found[2]).replace(",", ".")) for found in mentions if found), None)
-    rate = stated if given is None else given
-    if rate is None:
-        raise RecordingError(
-            f"{path} does not state its frame rate. Put a line like '# framerate: 25 fps' at its top."
-        )
-    if stated is not None and not math.isclose(stated, rate):
-        raise RecordingError(
-            f"{path} states {stated:g} frames a second, not {rate:g}. Leave the frame rate out."
-        )
-    if not FRAME_RATES[0] <= rate <= FRAME_RATES[1]:
-        raise RecordingError(f"{path}: the frame rate must be from 0.01 to 10,000 a second, not {rate:g}.")
-    return rate
+    return next((float((found[1] or found[2]).replace(",", ".")) for found in mentions if found), None)
 
 
-def _unit(path: Path, header: list[str], given: str | None) -> str:
-    if given is not None and given not in UNITS:
-        raise RecordingError(f"the unit must be m, cm or mm, not {given!r}.")
+def _unit(path: Path, header: list[str], given: str | None, usual: str | None) -> str:
     # The column's own label settles it: "height in cm" elsewhere in the header says nothing about x.
     stated = {found[1] for found in map(_UNIT_OF_X.search, header) if found}
     if not stated:
@@ -141,17 +127,19 @@ def _unit(path: Path, header: list[str], given: str | None) -> str:
         }
     if given is not None and stated and given not in stated:
         raise RecordingError(f"{path} states that it is in {min(stated)}, not {given}. Leave the unit out.")
+    if given is None and not stated and usual:
+        return usual
     if given is None and len(stated) != 1:
         raise RecordingError(
             f"{path} states {'more than one' if stated else 'no'} unit. "
-            "Put the line '# id frame x/m y/m' (or x/cm y/cm) at its top."
+            "Put the line '# unit: m' (or cm, or mm) at its top."
         )
     return given or stated.pop()
 
 
 class _Table:
-    def __init__(self, path: Path, lines: list[str], first: int, order: tuple[int, ...]) -> None:
-        self._path, self._lines, self._order = path, lines, order
+    def __init__(self, path: Path, lines: list[str], first: int) -> None:
+        self._path, self._lines = path, lines
         titles = {line.strip() for line in lines[:first]}  # they come again where files were joined
         self._numbers = [
             at
@@ -161,42 +149,33 @@ class _Table:
         self._rows = [lines[at].partition("#")[0].strip(" ") for at in self._numbers]
         self._separator = _separator(self._rows)
 
-    def columns(self) -> tuple[NDArray[np.uint32], NDArray[np.int64], NDArray[np.float64]]:
-        values = self._values()
-        for column, name, least, most in ((0, "id", 0, MAX_ID), (1, "frame", -MAX_FRAME, MAX_FRAME)):
-            whole = values[:, column]
-            if (bad := ~((whole >= least) & (whole <= most) & (whole == np.floor(whole)))).any():
-                raise self.fault(
-                    bad.argmax(), f"the {name} must be a whole number from {least:,} to {most:,}"
-                )
-        if (far := (np.abs(values[:, 2:]) > MAX_COORDINATE).any(axis=1)).any():
-            raise self.fault(far.argmax(), f"a position must be within {MAX_COORDINATE:g} of the origin")
-        if (unseen := np.isnan(values[:, 2:]).any(axis=1)).any():
-            if unseen.all():
-                raise self.fault(0, "no row has a position")
-            first = self._numbers[unseen.argmax()] + 1
-            log.warning(
-                "%s: %d rows have no position and are left out, the first on line %d.",
-                self._path,
-                unseen.sum(),
-                first,
-            )
-            values, self._numbers = values[~unseen], np.compress(~unseen, self._numbers).tolist()
-        return values[:, 0].astype(np.uint32), values[:, 1].astype(np.int64), values[:, 2:]
+    def sample(self) -> NDArray[np.float64]:
+        """Every cell of the first rows; nothing if some are no numbers."""
+        rows = self._with_points(self._rows[:MOST_SAMPLED])
+        try:
+            cells = np.loadtxt([row.rstrip(_PADDING) for row in rows], delimiter=self._separator, ndmin=2)
+        except ValueError:
+            return np.empty((0, 4))
+        return cells[np.isfinite(cells).all(axis=1)]
+
+    def values(self, order: Order) -> NDArray[np.float64]:
+        self._check_widths()
+        rows = self._with_points(self._rows)
+        try:
+            return np.loadtxt(rows, delimiter=self._separator, usecols=order, ndmin=2)
+        except ValueError:  # the slow way forgives more, and can say where
+            return np.array([self._row(index, row, order) for index, row in enumerate(rows)])
+
+    def place(self, row: int) -> tuple[str, str]:
+        at = self._numbers[row]
+        return f"line {at + 1}", f" The line is: {self._lines[at].strip()[:100]!r}"
 
     def fault(self, row: int | np.integer, what: str) -> RecordingError:
-        at = self._numbers[row]
-        return RecordingError(
-            f"{self._path}, line {at + 1}: {what}. The line is: {self._lines[at].strip()[:100]!r}"
-        )
+        where, line = self.place(int(row))
+        return RecordingError(f"{self._path}, {where}: {what}.{line}")
 
-    def _values(self) -> NDArray[np.float64]:
-        self._check_widths()
-        rows = self._rows if self._separator == "," else [row.replace(",", ".") for row in self._rows]
-        try:
-            return np.loadtxt(rows, delimiter=self._separator, usecols=self._order, ndmin=2)
-        except ValueError:  # the slow way forgives more, and can say where
-            return np.array([self._row(index, row) for index, row in enumerate(rows)])
+    def _with_points(self, rows: list[str]) -> list[str]:
+        return rows if self._separator == "," else [row.replace(",", ".") for row in rows]
 
     def _check_widths(self) -> None:
         """A cell too many or too few would shift a number into the wrong column."""
@@ -207,10 +186,10 @@ class _Table:
             if self._separator is None or filled > usual:
                 raise self.fault(index, f"this row has {filled} cells, and most have {usual}")
 
-    def _row(self, index: int, row: str) -> list[float]:
+    def _row(self, index: int, row: str, order: Order) -> list[float]:
         fields = row.split(self._separator)
         try:
-            cells = [fields[column].strip() for column in self._order]
+            cells = [fields[column].strip() for column in order]
             return [math.nan if cell in _NO_VALUE else float(cell) for cell in cells]
         except (IndexError, ValueError):
             raise self.fault(index, "a row must hold the numbers id, frame, x and y") from None

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..frame import Frame
 from ..source import Snapshot
 from ..world import Roster, World
-from .pedpy_text import Tracks
+from .measured import Trajectories
 from .reader import TIME_SLACK, Recording
 
 # Heads sway about once a second, and it is heads that are tracked. A whole sway cancels out.
@@ -25,7 +25,7 @@ ARRIVALS_KEPT = 1.0  # s
 class TrajectoryRecording(Recording):
     """A tick is a frame of the file, or every nth if it holds only those. Gaps in a track stay gaps."""
 
-    def __init__(self, path: Path, tracks: Tracks) -> None:
+    def __init__(self, path: Path, tracks: Trajectories) -> None:
         self.path = path
         frames = tracks.frames - min(0, tracks.frames.min())
         stride = max(1, int(np.gcd.reduce(frames - frames.min())))
@@ -43,7 +43,7 @@ class TrajectoryRecording(Recording):
         self._shown_ticks = np.union1d(held, held[:-1] + 1)  # one empty frame stands for a whole gap
         self.span = self._time(held[0]), self._time(held[-1])
         self._world, self._roster = (
-            _world(path.stem, tracks.positions, self._step),
+            _world(path.stem, tracks, self._step),
             _roster(tracks.ids[newcomer]),
         )
         self._current = self._snapshot(int(held[0]))
@@ -92,10 +92,12 @@ def _soonest(marked: NDArray[np.bool_]) -> NDArray[np.intp]:
     return len(marked) - 1 - _latest(marked[::-1])[::-1]
 
 
-def _world(name: str, positions: NDArray[np.float64], step: float) -> World:
-    """The file says nothing of walls, so the floor is a rectangle that has none."""
-    left, bottom = (positions.min(axis=0) - MARGIN).tolist()
-    right, top = (positions.max(axis=0) + MARGIN).tolist()
+def _world(name: str, tracks: Trajectories, step: float) -> World:
+    """If the file says nothing of walls, the floor is a rectangle that has none."""
+    points = np.concatenate([tracks.positions, *(polygon[0] for polygon in tracks.floor)])
+    margin = 0 if tracks.floor else MARGIN
+    left, bottom = (points.min(axis=0) - margin).tolist()
+    right, top = (points.max(axis=0) + margin).tolist()
     ring = np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
     return World(
         name.encode(errors="replace").decode(),
@@ -103,9 +105,9 @@ def _world(name: str, positions: NDArray[np.float64], step: float) -> World:
         step,
         0,
         (left, bottom, right, top),
-        floor=[[ring]],
+        floor=tracks.floor or [[ring]],
         groups=("measured",),
-        look={"wall_height": 0},
+        look={} if tracks.floor else {"wall_height": 0},
     )
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ....protocol.frame import Frame
+from ....protocol.recording.jupedsim_sqlite import FIRST_FRAME
 from ....protocol.world import Roster, World
 from ....scenes.plain_data import exact_wkt
 from ..geometry import geometry_of
@@ -35,7 +36,15 @@ CREATE INDEX frame_id_idx ON trajectory_data (frame, id);
 def jupedsim_writer(
     path: Path, world: World, rate: float
 ) -> Iterator[Callable[[int, Frame, Roster, World], None]]:
+    first: int | None = None  # JuPedSim numbers frames from 0, also when a recording starts later
+
     def write(number: int, frame: Frame, _roster: Roster, _world: World) -> None:
+        nonlocal first
+        if first is None:
+            first = number
+            if first:
+                database.execute("INSERT INTO metadata VALUES (?, ?)", (FIRST_FRAME, first))
+        number -= first
         columns = (frame.ids, *frame.positions.T, np.cos(frame.headings), np.sin(frame.headings))
         rows = zip(repeat(number), *(column.tolist() for column in columns))
         database.executemany("INSERT INTO trajectory_data VALUES (?, ?, ?, ?, ?, ?)", rows)
