@@ -15,8 +15,8 @@ from jostle.headless import Simulation
 from jostle.headless.core.tuning import declared_constants
 from jostle.headless.steering.hybrid.constants import HybridTuning
 from jostle.headless.studies.flow import line_flow
+from jostle.headless.studies.observation import circulate, finish
 from jostle.headless.studies.validation.experiments import select
-from jostle.headless.studies.watching import circulate, finish
 from jostle.scenes import load_scene
 
 CONSTANTS = declared_constants(HybridTuning)

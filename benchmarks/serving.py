@@ -42,10 +42,10 @@ def crossing_simulation(people, threads=None, *, churn=0):
 
 def serve(pipe, make_crowd, people):
     from jostle.headless.server import Server
-    from jostle.headless.server.rehearsal import rehearse
+    from jostle.headless.server.warmup import warm_up
 
     crowd, stepped_at = make_crowd(people), {}
-    rehearse("hybrid")  # as `jostle serve` does
+    warm_up("hybrid")  # as `jostle serve` does
     crowd.step()
 
     def note(snapshot):
@@ -67,7 +67,7 @@ def watch(pipe, address, describe=fingerprint):
     seen = []
     with Client(address) as client:
         client.receive(PATIENCE)
-        pipe.send("watching")
+        pipe.send("observation")
         while not pipe.poll():
             if frame := client.receive(0.5):
                 seen.append((frame.tick, time.time(), describe(frame)))
@@ -81,7 +81,7 @@ def bare_stream(pipe, address):
         requests.send(pack("hello"))
         stream.connect(f"{address.rpartition(':')[0]}:{unpack(requests.recv()).fields['stream_port']}")
         stream.subscribe(prefix("frame"))
-        pipe.send("watching")
+        pipe.send("observation")
         yield stream
 
 

@@ -15,9 +15,8 @@ import typer
 from ..protocol.errors import JostleError
 from ..protocol.files import sparing_inputs
 from . import commands
+from .exit_statuses import BAD_INPUT, INTERRUPTED
 
-BAD_INPUT = 2
-INTERRUPTED = 130
 PLAIN_SYMBOLS = {
     "²": "2",
     "±": "+-",

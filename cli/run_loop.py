@@ -21,7 +21,7 @@ log = logging.getLogger("jostle")
 
 
 @dataclass
-class Course:
+class RunProgress:
     """How a run went."""
 
     steps: int = 0
@@ -32,24 +32,24 @@ class Course:
 
 def run_to_end(
     sim: "Simulation", step: Callable[[], object], after_step: Callable[[], None] | None
-) -> Course:
-    course = Course()
+) -> RunProgress:
+    progress = RunProgress()
     duration = sim.scene.duration
     stays = any(group.count != 0 and (group.loop or not group.route) for group in sim.scene.groups)
     if math.isinf(duration) and (stays or math.isinf(sim.to_come)):
         log.info("This scene has no end. Stop it with Ctrl-C, or give --duration.")
     with stop_requests() as stopped, _progress(sim) as show:
         # Steps are counted too, because a scene's own reset event turns its clock back.
-        while not (sim.finished or stopped()) and course.steps * sim.step_length < duration - 1e-9:
-            course.person_steps += sim.remaining if course.steps else 0
+        while not (sim.finished or stopped()) and progress.steps * sim.step_length < duration - 1e-9:
+            progress.person_steps += sim.remaining if progress.steps else 0
             step()
-            course.first_step = course.first_step or sim.stage_times
-            course.steps += 1
+            progress.first_step = progress.first_step or sim.stage_times
+            progress.steps += 1
             if after_step:
                 after_step()
             show()
-        course.interrupted = stopped()
-    return course
+        progress.interrupted = stopped()
+    return progress
 
 
 @contextmanager

@@ -4,17 +4,17 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .run_loop import Course
+from .run_loop import RunProgress
 
 if TYPE_CHECKING:
     from ..headless import Simulation
 
 
-def profile_of(sim: "Simulation", course: Course) -> dict[str, Any]:
+def profile_of(sim: "Simulation", progress: RunProgress) -> dict[str, Any]:
     """Real time by stage, without the first step."""
-    stages = {stage: seconds - course.first_step[stage] for stage, seconds in sim.stage_times.items()}
-    steps = max(course.steps - 1, 0)
-    return {"threads": sim.threads, "steps": steps, "person_steps": course.person_steps, "seconds": stages}
+    stages = {stage: seconds - progress.first_step[stage] for stage, seconds in sim.stage_times.items()}
+    steps = max(progress.steps - 1, 0)
+    return {"threads": sim.threads, "steps": steps, "person_steps": progress.person_steps, "seconds": stages}
 
 
 def summary_text(result: dict[str, Any], written: Iterable[Path | None]) -> str:

@@ -30,7 +30,7 @@ RECORDING_SUFFIXES = (
 
 
 @dataclass(frozen=True)
-class Request:
+class SourceOptions:
     source: str
     seed: int | None
     model: str | None
@@ -40,11 +40,11 @@ class Request:
 
 
 @contextmanager
-def snapshots_of(request: Request) -> Iterator[Iterator[Snapshot]]:
-    if is_address(request.source):
-        raise JostleError(f"{request.source} is an address. Record it first: jostle record ADDRESS run.mcap")
-    is_recording = Path(request.source).suffix.lower() in RECORDING_SUFFIXES
-    with (_recorded if is_recording else _simulated)(request) as (snapshots, end):
+def snapshots_of(given: SourceOptions) -> Iterator[Iterator[Snapshot]]:
+    if is_address(given.source):
+        raise JostleError(f"{given.source} is an address. Record it first: jostle record ADDRESS run.mcap")
+    is_recording = Path(given.source).suffix.lower() in RECORDING_SUFFIXES
+    with (_recorded if is_recording else _simulated)(given) as (snapshots, end):
         console = Console(stderr=True)
         with Progress(console=console, transient=True, disable=not sys.stderr.isatty()) as progress:
             yield _counted(snapshots, progress, end)
@@ -58,21 +58,21 @@ def _counted(snapshots: Iterator[Snapshot], progress: Progress, end: float) -> I
 
 
 @contextmanager
-def _recorded(request: Request) -> Iterator[tuple[Iterator[Snapshot], float]]:
-    if request.seed is not None or request.model or request.settings or request.threads is not None:
+def _recorded(given: SourceOptions) -> Iterator[tuple[Iterator[Snapshot], float]]:
+    if given.seed is not None or given.model or given.settings or given.threads is not None:
         raise JostleError(
-            f"--seed, --model, --threads and --set are for a scene, and {request.source} is a recording."
+            f"--seed, --model, --threads and --set are for a scene, and {given.source} is a recording."
         )
-    if request.duration is not None and not request.duration >= 0:
-        raise JostleError(f"--duration is {request.duration:g}. Give 0 or more seconds.")
-    recording = open_recording(request.source)
+    if given.duration is not None and not given.duration >= 0:
+        raise JostleError(f"--duration is {given.duration:g}. Give 0 or more seconds.")
+    recording = open_recording(given.source)
     start, end = recording.span
-    end = end if request.duration is None else min(end, start + request.duration)
+    end = end if given.duration is None else min(end, start + given.duration)
     yield (Snapshot(frame, recording.world, recording.roster) for frame in recording.frames(end=end)), end
 
 
 @contextmanager
-def _simulated(request: Request) -> Iterator[tuple[Iterator[Snapshot], float]]:
+def _simulated(given: SourceOptions) -> Iterator[tuple[Iterator[Snapshot], float]]:
     def steps() -> Iterator[Snapshot]:
         yield Snapshot(sim.frame(), sim.world(), sim.roster())
         while not sim.finished:
@@ -80,14 +80,14 @@ def _simulated(request: Request) -> Iterator[tuple[Iterator[Snapshot], float]]:
             yield Snapshot(sim.frame(), sim.world(), sim.roster())
 
     arguments = (
-        request.source,
-        request.seed,
-        request.model,
-        request.duration,
-        request.threads,
-        request.settings,
+        given.source,
+        given.seed,
+        given.model,
+        given.duration,
+        given.threads,
+        given.settings,
     )
     with simulation_with_options(*arguments) as sim:
         if math.isinf(sim.scene.duration):
-            raise JostleError(f"{request.source} has no time limit. Give one with --duration SECONDS.")
+            raise JostleError(f"{given.source} has no time limit. Give one with --duration SECONDS.")
         yield steps(), sim.scene.duration

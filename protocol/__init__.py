@@ -45,11 +45,12 @@ if TYPE_CHECKING:
     from .frame import Frame, Region, State
     from .network.address import is_address
     from .network.client import Client
+    from .playback.opening import open_source
     from .recording.compare import Difference, diff_recordings
     from .recording.formats import open_recording
     from .recording.reader import Recording
     from .recording.recorder import Recorder
-    from .source import Source, Status, Steppable, open_source
+    from .source import Source, Status, Steppable
     from .world import PREFERENCES, TRAITS, Area, Roster, World, WorldDoor, WorldGoal, area_of
 
 __all__ = [
@@ -114,6 +115,7 @@ _MODULES = (
     "frame",
     "world",
     "source",
+    "playback.opening",
     "recording.reader",
     "recording.formats",
     "recording.compare",

@@ -3,6 +3,8 @@
 Paths leave out the leading "jostle.".
 """
 
+# ruff: noqa: E501
+
 # An old module, and the modules that now hold its names, searched in this order. The old module may
 # still exist and have lost only some names. A folder that is gone needs no row of its own.
 MOVED_MODULES: dict[str, str | tuple[str, ...]] = {
@@ -45,13 +47,33 @@ MOVED_MODULES: dict[str, str | tuple[str, ...]] = {
     "engine_plugin.viewer.taping": "engine_plugin.viewer.prerecord",
     "engine_plugin.viewer.walker": "engine_plugin.viewer.first_person",
     # headless
+    "headless.server.desk": "headless.server.request_handler",
+    "headless.server.front": "headless.server.listener",
+    "headless.server.rehearsal": "headless.server.warmup",
+    "headless.server.steward": "headless.server.permissions",
+    "headless.server.vitals": "headless.server.metrics",
+    "headless.studies.validation.measured": "headless.studies.weidmann",
+    "headless.studies.validation.rigs": "headless.studies.validation.setups",
+    "headless.studies.watching": "headless.studies.observation",
     # protocol
+    "protocol.driver": "protocol.playback.driver",
+    "protocol.local": "protocol.playback.local_source",
+    "protocol.network.feed": "protocol.network.subscription",
+    "protocol.network.line": "protocol.network.request_socket",
+    "protocol.network.link": "protocol.network.connection_thread",
+    "protocol.recording.playback": "protocol.playback.replay",
+    "protocol.source": "protocol.playback.opening",
+    "protocol.wire.places": "protocol.wire.worlds",
     # scenes
+    "scenes.scene": "scenes.parts",
+    "scenes.slips": "scenes.toml_hints",
 }
 
 # "old.module:OldName", and "new.module:NewName".
 RENAMED: dict[str, str] = {
     # cli
+    "cli.run_loop:Course": "cli.run_loop:RunProgress",
+    "cli.snapshots:Request": "cli.snapshots:SourceOptions",
     # engine_plugin
     "engine_plugin.cast:Cast": "engine_plugin.character_mix:CharacterMix",
     "engine_plugin.characters.rig:Mesh": "engine_plugin.characters.rig:SkinnedMesh",
@@ -75,6 +97,30 @@ RENAMED: dict[str, str] = {
     "engine_plugin.viewer.taping:taped": "engine_plugin.viewer.prerecord:prerecorded",
     "engine_plugin.viewer.walker:Walker": "engine_plugin.viewer.first_person:FirstPersonAvatar",
     # headless
+    "headless.server.desk:Desk": "headless.server.request_handler:RequestHandler",
+    "headless.server.front:Front": "headless.server.listener:Listener",
+    "headless.server.peers:Allowance": "headless.server.peers:RateLimit",
+    "headless.server.rehearsal:rehearse": "headless.server.warmup:warm_up",
+    "headless.server.steward:Steward": "headless.server.permissions:Permissions",
+    "headless.server.vitals:Vitals": "headless.server.metrics:Metrics",
+    "headless.studies.jobs:Venue": "headless.studies.jobs:WorkerOptions",
+    "headless.studies.plots.run:People": "headless.studies.plots.run:Participants",
+    "headless.studies.plots.run:Run": "headless.studies.plots.run:PlottedRun",
+    "headless.studies.sweep.grid:Run": "headless.studies.sweep.grid:SweepRun",
+    "headless.studies.tracks:Snapshot": "headless.studies.tracks:CrowdSample",
+    "headless.studies.validation.experiments.guy:Evacuation": "headless.studies.validation.experiments.guy:GuyEvacuation",
+    "headless.studies.validation.experiments.guy:Hallway": "headless.studies.validation.experiments.guy:GuyHallway",
+    "headless.studies.validation.experiments.guy:Passage": "headless.studies.validation.experiments.guy:GuyPassage",
+    "headless.studies.validation.experiments.xue:Evacuation": "headless.studies.validation.experiments.xue:XueEvacuation",
+    "headless.studies.validation.experiments.xue:Hallway": "headless.studies.validation.experiments.xue:XueHallway",
+    "headless.studies.validation.experiments.xue:Passage": "headless.studies.validation.experiments.xue:XuePassage",
+    "headless.studies.validation.experiments.zhou_room:Room": "headless.studies.validation.experiments.zhou_room:ZhouRoom",
+    "headless.studies.validation.publishing:Outlet": "headless.studies.validation.publishing:ReportOutput",
     # protocol
+    "protocol.network.feed:Feed": "protocol.network.subscription:Subscription",
+    "protocol.network.line:Line": "protocol.network.request_socket:RequestSocket",
+    "protocol.network.link:Link": "protocol.network.connection_thread:ConnectionThread",
+    "protocol.network.sockets:Bell": "protocol.network.sockets:Waker",
     # scenes
+    "scenes.plain_data:scene_data": "scenes.scene:Scene.to_dict",
 }

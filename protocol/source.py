@@ -1,8 +1,6 @@
 """The two small interfaces between what makes a crowd and what shows one."""
 
-import os
 from abc import abstractmethod
-from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol, Self, runtime_checkable
@@ -10,7 +8,6 @@ from typing import Any, Literal, Protocol, Self, runtime_checkable
 from .commands import Advance, Command, Commandable, Pause, Resume, Seek, SetPace
 from .errors import JostleError
 from .frame import Frame, Region
-from .network.address import is_address
 from .world import Roster, World
 
 Connection = Literal["connecting", "connected", "lost", "refused", "failed", "closed"]
@@ -161,36 +158,3 @@ def _checked_region(region: Region) -> Region:
     except (TypeError, ValueError):
         pass
     raise JostleError(f"a region is (least x, least y, greatest x, greatest y) in metres, not {region!r}.")
-
-
-def open_source(
-    source: "str | os.PathLike[str] | Steppable | Source",
-    *,
-    clock: Callable[[], float] | None = None,
-    key: str | os.PathLike[str] | None = None,
-    loop: bool = False,
-) -> Source:
-    """Open an address, a recording's path or a simulation. A `Source` is returned as it is.
-
-    A recording or a simulation plays in real time on a thread of its own. Given a `clock` that returns
-    seconds, it has no thread: each `poll` steps up to that clock, however long it takes, which suits
-    clips and tests; a server's frames are then kept, or waited for, until the clock reaches them.
-    `key` is for an address, and `loop` for a recording.
-    """
-    from .local import LocalSource
-
-    if isinstance(source, Source):
-        return source
-    if isinstance(source, Steppable):
-        return LocalSource(source, clock=clock)
-    if not isinstance(source, str | os.PathLike):
-        raise JostleError(f"a crowd comes from an address, a recording or a Simulation, not {source!r:.60}.")
-    if is_address(source):
-        from .network.client import BufferedClient, Client
-
-        return BufferedClient(str(source), clock, key=key) if clock else Client(str(source), key=key)
-    from .recording.formats import open_recording
-    from .recording.playback import Playback
-
-    playback = Playback(open_recording(source), loop=loop)
-    return LocalSource(playback, clock=clock, on_close=playback.close)

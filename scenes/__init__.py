@@ -5,7 +5,8 @@ from .arguments import parse_group, parse_personality, parse_route, parse_shape
 from .errors import Problem, SceneError
 from .loading import builtin_scenes, examine_scene, load_scene, scene_from_dict
 from .overrides import parse_override
-from .scene import Door, Event, FloorPlan, Goal, Group, Leg, Line, Personality, Scene, Spread
+from .parts import Door, Event, FloorPlan, Goal, Group, Leg, Line, Personality, Spread
+from .scene import Scene
 
 __all__ = [
     "Door",

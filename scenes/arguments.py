@@ -7,9 +7,10 @@ from shapely.geometry.base import BaseGeometry
 
 from .errors import Invalid, Problem, SceneError
 from .groups import GROUP_KEYS, read_group, read_route
+from .parts import Group, Leg, Personality
 from .personalities import read_personality
 from .placement import misplaced_group
-from .scene import Group, Leg, Personality, Scene
+from .scene import Scene
 from .shapes import ShapeReader
 from .tables import Table
 

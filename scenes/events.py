@@ -11,11 +11,11 @@ from ..protocol.errors import CommandError
 from . import limits, values
 from .errors import Invalid
 from .groups import GROUP_KEYS, read_group, read_route
+from .parts import Event, FloorPlan
 from .personalities import read_personality
 from .placement import misplaced_group, stray_positions
 from .plain_data import exact_wkt
 from .plans.units import PROJECTIONS
-from .scene import Event, FloorPlan
 from .shape_sources import names_file
 from .shapes import ShapeReader
 from .tables import MOVE_UP, RUN_KEYS, Table, joined

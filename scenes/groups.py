@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from . import limits, values
 from .errors import Invalid, Problem, shown
+from .parts import Group, Leg
 from .people_csv import CSV_SUFFIXES, read_people
 from .personalities import TRAITS, read_personality
-from .scene import Group, Leg
 from .shapes import ShapeReader
 from .tables import Table, joined, noting
 

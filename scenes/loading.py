@@ -17,8 +17,8 @@ from .plans.files import OTHER_FORMATS, SUFFIXES
 from .scene import Scene
 from .sections import read_sections
 from .shapes import ShapeReader
-from .slips import typing_hint
 from .text_files import find_file, read_text
+from .toml_hints import typing_hint
 
 log = logging.getLogger("jostle")
 

@@ -6,7 +6,7 @@ from typing import Any
 from ..protocol.world import PREFERENCES, TRAITS
 from . import values
 from .errors import Problem, shown, suggestion
-from .scene import Form, Personality, Spread
+from .parts import Form, Personality, Spread
 from .tables import Table
 
 PEN = ("psychoticism", "extraversion", "neuroticism")

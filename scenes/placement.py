@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from .errors import Problem, place
+from .parts import FloorPlan, Goal, Group
 from .plans.mending import CRACK, mended, merged
 from .plans.outlines import NEAR_MISS
-from .scene import FloorPlan, Goal, Group, Scene
+from .scene import Scene
 from .tables import joined
 
 MOST_NAMED = 5

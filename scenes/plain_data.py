@@ -1,32 +1,11 @@
-"""Turns a scene back into the keys of a scene file, to the last bit."""
+"""Turns a scene's parts back into the keys of a scene file, to the last bit."""
 
-import copy
 from typing import Any
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from .scene import FORMAT, FloorPlan, Goal, Group, Leg, Personality, Scene
-
-
-def scene_data(scene: Scene) -> dict[str, Any]:
-    return _without_none(
-        format=FORMAT,
-        name=scene.name,
-        description=scene.description,
-        model=scene.model,
-        seed=scene.seed,
-        duration=scene.duration,
-        step=scene.step,
-        floor=_floor_data(scene.floor),
-        goals={name: _goal_data(goal) for name, goal in scene.goals.items()},
-        doors={name: {"area": _exact(door.area), "open": door.open} for name, door in scene.doors.items()},
-        lines={name: {"points": line.points.tolist()} for name, line in scene.lines.items()},
-        groups=[_group_data(group) for group in scene.groups],
-        events=[{"at": e.at, "command": e.command.name, **e.command.arguments()} for e in scene.events],
-        tuning=dict(scene.tuning),
-        look=copy.deepcopy(scene.look),
-    )
+from .parts import Door, FloorPlan, Goal, Group, Leg, Personality
 
 
 def exact_wkt(area: BaseGeometry) -> str:
@@ -43,11 +22,11 @@ def _exact(area: BaseGeometry) -> dict[str, str]:
     return {"exact": exact_wkt(area)}
 
 
-def _without_none(**keys: Any) -> dict[str, Any]:
+def without_none(**keys: Any) -> dict[str, Any]:
     return {name: value for name, value in keys.items() if value is not None}
 
 
-def _floor_data(floor: FloorPlan) -> dict[str, Any]:
+def floor_data(floor: FloorPlan) -> dict[str, Any]:
     return {
         "walkable": _exact(floor.walkable if floor.outline is None else floor.outline),
         "obstacles": [_exact(obstacle) for obstacle in floor.obstacles],
@@ -56,9 +35,9 @@ def _floor_data(floor: FloorPlan) -> dict[str, Any]:
     }
 
 
-def _goal_data(goal: Goal) -> dict[str, Any]:
+def goal_data(goal: Goal) -> dict[str, Any]:
     is_point = isinstance(goal.area, shapely.Point)
-    return _without_none(
+    return without_none(
         point=[goal.area.x, goal.area.y] if is_point else None,
         area=None if is_point else _exact(goal.area),
         wait=list(goal.wait),
@@ -66,8 +45,12 @@ def _goal_data(goal: Goal) -> dict[str, Any]:
     )
 
 
-def _group_data(group: Group) -> dict[str, Any]:
-    return _without_none(
+def door_data(door: Door) -> dict[str, Any]:
+    return {"area": _exact(door.area), "open": door.open}
+
+
+def group_data(group: Group) -> dict[str, Any]:
+    return without_none(
         name=group.name,
         count=group.count,
         area=None if group.area is None else _exact(group.area),

@@ -13,11 +13,12 @@ from . import limits, values
 from .errors import Invalid, Problem
 from .events import EventReader
 from .groups import GROUP_KEYS, read_group
+from .parts import Door, FloorPlan, Goal, Group, Line
 from .placement import brought_in, misplaced, wrap_problems
 from .plans.layers import ROLES
 from .plans.mending import cut_out
 from .plans.units import unit_name
-from .scene import FORMAT, MODELS, Door, FloorPlan, Goal, Group, Line, Scene
+from .scene import FORMAT, MODELS, Scene
 from .shape_sources import layer_patterns
 from .shapes import ShapeReader
 from .tables import RUN_KEYS, Table, joined, noting

@@ -40,11 +40,11 @@ def command(
 
     from ...headless.studies.exports.export import export_format, open_export
     from ...protocol.files import check_writable
-    from ..snapshots import Request, snapshots_of
+    from ..snapshots import SourceOptions, snapshots_of
 
     export_format(output, format)
     check_writable(output, overwrite=overwrite)
-    with snapshots_of(Request(source, seed, model, duration, threads, settings)) as snapshots:
+    with snapshots_of(SourceOptions(source, seed, model, duration, threads, settings)) as snapshots:
         first = next(snapshots)
         with open_export(output, first.world, format=format, every=every, overwrite=overwrite) as export:
             for snapshot in chain([first], snapshots):

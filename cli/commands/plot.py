@@ -46,14 +46,14 @@ def command(
     from ...headless.studies.plots.saving import check_picture, save_picture
     from ...headless.studies.plots.sheet import KINDS, check_kinds, plot_run
     from ...scenes import parse_shape
-    from ..snapshots import Request, snapshots_of
+    from ..snapshots import SourceOptions, snapshots_of
 
     output = output or Path(f"{Path(source).stem}-plot.png")
     check_picture(output, overwrite=overwrite)
     check_kinds(kinds or ())
     corners = area and [(area[x], area[y]) for x, y in ((0, 1), (2, 1), (2, 3), (0, 3))]
     rectangle = parse_shape(corners) if corners else None
-    with snapshots_of(Request(source, seed, model, duration, threads, settings)) as snapshots:
+    with snapshots_of(SourceOptions(source, seed, model, duration, threads, settings)) as snapshots:
         run = gather(snapshots)
     save_picture(plot_run(run, kinds or KINDS, rectangle), output, overwrite=overwrite)
     print(f"Wrote {output}.")

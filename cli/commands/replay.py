@@ -44,8 +44,8 @@ def command(
     Example: jostle replay run.mcap --bind tcp://127.0.0.1:5555 --pace 2 --loop
     """
     from ...headless.server import Server
+    from ...protocol.playback.replay import Playback
     from ...protocol.recording.formats import open_recording
-    from ...protocol.recording.playback import Playback
 
     opened = open_recording(recording, frame_rate=frame_rate, unit=unit)
     first, last = opened.span

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from .. import options
+from ..exit_statuses import INTERRUPTED
 
 ProfileOption = Annotated[bool, typer.Option("--profile", help="Also report the time that each stage takes.")]
 
@@ -31,7 +32,6 @@ def command(
 
     Example: jostle run single-exit --seed 2 --set groups.0.count=300 --record exit.mcap
     """
-    from ..main import INTERRUPTED
     from ..run_loop import run_to_end
     from ..run_report import profile_of, summary_text
 
@@ -55,10 +55,10 @@ def command(
 
             step = stack.enter_context(Recorder(record, sim, overwrite=overwrite)).step
         began = perf_counter()
-        course = run_to_end(sim, step, after_step)
+        progress = run_to_end(sim, step, after_step)
         result = sim.summary() | {"real_time": round(perf_counter() - began, 3)}
         if profile:
-            result["profile"] = profile_of(sim, course)
+            result["profile"] = profile_of(sim, progress)
     print(json.dumps(result) if as_json else summary_text(result, written=[record, export]))
-    if course.interrupted:
+    if progress.interrupted:
         raise typer.Exit(INTERRUPTED)

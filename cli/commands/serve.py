@@ -57,8 +57,8 @@ def command(
     Example: jostle serve plaza --bind tcp://127.0.0.1:5555 --record plaza.mcap
     """
     from ...headless.server import Server
-    from ...headless.server.front import checked_address
-    from ...headless.server.rehearsal import rehearse
+    from ...headless.server.listener import checked_address
+    from ...headless.server.warmup import warm_up
     from ...protocol.commands import SetPace
     from ..run_report import summary_text
 
@@ -69,7 +69,7 @@ def command(
         sim = stack.enter_context(
             options.simulation_with_options(scene, seed, model, duration, threads, settings)
         )
-        rehearse(sim.model)
+        warm_up(sim.model)
         stopping = stack.enter_context(serving.stop_requests(with_input=with_input))
         exporter = None
         if export:

@@ -49,14 +49,15 @@ def command(
 
     Example: jostle sweep single-exit --vary groups.crowd.count=50:200:50 --seeds 10 --plot egress.png
     """
-    from ...headless.studies.jobs import Failure, Venue
+    from ...headless.studies.attempts import Failure
+    from ...headless.studies.jobs import WorkerOptions
     from ...headless.studies.plots.saving import check_picture, save_picture
     from ...headless.studies.sweep import grid, means, runner
     from ...headless.studies.sweep.table import RunTable
     from ...scenes import parse_override
     from ...scenes.errors import suggestion
 
-    venue, overrides = Venue(workers, scheduler), dict(map(parse_override, settings or []))
+    where, overrides = WorkerOptions(workers, scheduler), dict(map(parse_override, settings or []))
     overrides |= {
         key: value for key, value in (("model", model), ("duration", duration)) if value is not None
     }
@@ -73,7 +74,7 @@ def command(
             raise JostleError(f"{plot} exists. Remove it or choose another name; --overwrite starts afresh.")
 
     with counting_runs() as progress:
-        outcomes = runner.carry_out(table, venue, overwrite=overwrite, on_progress=progress)
+        outcomes = runner.carry_out(table, where, overwrite=overwrite, on_progress=progress)
     found = means.means_by_point(runs, outcomes, show or means.telling_figures(outcomes, table.figures))
     print(means.as_text(found))
     if plot:

@@ -72,10 +72,10 @@ def command(
 
     Example: jostle validate doors corridors --seeds 3
     """
-    from ...headless.studies.jobs import Venue
+    from ...headless.studies.jobs import WorkerOptions
     from ...headless.studies.validation import report, runner
     from ...headless.studies.validation.experiments import select
-    from ...headless.studies.validation.publishing import Outlet, provenance
+    from ...headless.studies.validation.publishing import ReportOutput, provenance
     from ...scenes import parse_override
 
     experiments = [each for each in select(names or []) if each.quick or names or not quick]
@@ -85,16 +85,16 @@ def command(
     for option, path in (("--page", page), ("--tables", tables)):
         if path and path.suffix.lower() != ".md":
             raise JostleError(f"{option}: {path} is not a Markdown page. Give a name that ends in .md.")
-    venue, overrides = Venue(workers, scheduler), dict(map(parse_override, settings or []))
+    where, overrides = WorkerOptions(workers, scheduler), dict(map(parse_override, settings or []))
     trials = runner.plan(
         experiments, models or [], QUICK_SEEDS if quick and seeds is None else seeds, overrides
     )
-    outlet = Outlet.chosen(plots, page, overwrite, tables)
-    outlet.check(experiment.name for experiment in experiments)
+    output = ReportOutput.chosen(plots, page, overwrite, tables)
+    output.check(experiment.name for experiment in experiments)
     with counting_runs() as progress:
-        runner.carry_out(trials, venue, progress, changed=bool(overrides))
+        runner.carry_out(trials, where, progress, changed=bool(overrides))
     print(json.dumps(report.as_data(trials), indent=2) if as_json else report.as_text(trials), flush=True)
-    outlet.write(trials, provenance(trials, settings or []))
-    logging.getLogger("jostle").info("The plots are in %s", outlet.plots)
+    output.write(trials, provenance(trials, settings or []))
+    logging.getLogger("jostle").info("The plots are in %s", output.plots)
     if any(trial.failed for trial in trials):
         raise typer.Exit(1)

@@ -21,7 +21,7 @@ class PeerName(NamedTuple):
     client: str  # which of the programs that share those keys
 
 
-class Allowance:
+class RateLimit:
     """A token bucket."""
 
     def __init__(self, rate: float, now: float) -> None:
@@ -41,7 +41,7 @@ class Peer:
         self.route: list[bytes] = []
         self.watching = False
         self.has_commanded = False  # since it was last lost
-        self.commands, self.others = Allowance(COMMANDS_A_SECOND, now), Allowance(OTHERS_A_SECOND, now)
+        self.commands, self.others = RateLimit(COMMANDS_A_SECOND, now), RateLimit(OTHERS_A_SECOND, now)
         self.replies: dict[int, bytes | None] = {}  # by request id; None while the command waits
         self.forgotten = -1  # the greatest id whose reply is no longer kept
         self._reply_bytes = 0

@@ -12,11 +12,11 @@ from ...protocol.arguments import whole
 from ...protocol.errors import JostleError, ProtocolError
 from ...protocol.network.address import Address
 from ...protocol.network.keys import client_key
-from ...protocol.network.line import Line
+from ...protocol.network.request_socket import RequestSocket
 from ...protocol.network.roles import Role
 from ...protocol.network.sockets import Socket, client_socket
 from ...protocol.wire.messages import Message, count, pack, prefix, typed, unpack
-from .front import Front, Request
+from .listener import Listener, Request
 from .replies import label, read_request, refusal
 from .service import Service
 
@@ -48,10 +48,10 @@ class Relay(Service):
         if self._upstream == Address.parse(bind, to_bind=True):
             raise JostleError(f"a relay cannot listen at {bind}, where its server is. Choose another --bind.")
         self._most_role = Role.VIEWER if read_only else Role.CONTROLLER
-        self._front = Front(bind, keys=keys, insecure=insecure, stream_port=stream_port)
-        self.address = str(self._front.address)
-        context = self._front.context
-        self._line = Line(context, self._upstream, own_key)
+        self._listener = Listener(bind, keys=keys, insecure=insecure, stream_port=stream_port)
+        self.address = str(self._listener.address)
+        context = self._listener.context
+        self._socket = RequestSocket(context, self._upstream, own_key)
         self._intake = client_socket(context, zmq.XSUB, self._upstream, own_key)
         self._steering = context.socket(zmq.PAIR)
         self._steering.bind(_STEERING)
@@ -68,26 +68,26 @@ class Relay(Service):
                 self._turn()
         finally:
             self._stop_proxy()
-            self._line.close()
-            self._front.close()
+            self._socket.close()
+            self._listener.close()
 
     def _turn(self) -> None:
-        now, line, before = time.monotonic(), self._line, self._line.problem
-        for *route, data in line.receive():
+        now, socket, before = time.monotonic(), self._socket, self._socket.problem
+        for *route, data in socket.receive():
             try:
                 self._pass_down(route, data)
             except ProtocolError as error:
-                line.fail("refused", f"{self._upstream}: {error}")
-        line.upkeep(now)
-        if line.connection == "refused" and not self._ever_connected:
-            raise JostleError(line.silence)
-        if line.problem != before:
-            log.info(f"{line.problem} Trying again." if line.problem else "connected to the server.")
-        if line.hello_is_due(now):
-            line.send(pack("hello", watching=False))
-        for request in self._front.requests():
+                socket.fail("refused", f"{self._upstream}: {error}")
+        socket.upkeep(now)
+        if socket.connection == "refused" and not self._ever_connected:
+            raise JostleError(socket.silence)
+        if socket.problem != before:
+            log.info(f"{socket.problem} Trying again." if socket.problem else "connected to the server.")
+        if socket.hello_is_due(now):
+            socket.send(pack("hello", watching=False))
+        for request in self._listener.requests():
             self._pass_up(request)
-        zmq.select([*line.sockets, *self._front.sockets], [], [], TURN / 1000)
+        zmq.select([*socket.sockets, *self._listener.sockets], [], [], TURN / 1000)
 
     def _pass_up(self, request: Request) -> None:
         try:
@@ -99,39 +99,46 @@ class Relay(Service):
             }
             if not all(isinstance(key, str) for key in message.fields):
                 raise message.fault("a key is not text")
-            if self._line.connection == "connected":
-                self._line.send(*request.route, pack(message.kind, **message.fields | origin))
+            if self._socket.connection == "connected":
+                self._socket.send(*request.route, pack(message.kind, **message.fields | origin))
         except JostleError as error:
-            self._front.answer(request.route, refusal(error))
+            self._listener.answer(request.route, refusal(error))
         except ValueError:  # nested deeper than msgpack will pack
-            self._front.answer(request.route, refusal(ProtocolError("the request is nested too deep.")))
+            self._listener.answer(request.route, refusal(ProtocolError("the request is nested too deep.")))
 
     def _pass_down(self, route: list[bytes], data: bytes) -> None:
         if not route:
             self._on_own_answer(unpack(data))
         elif data.startswith(prefix("welcome")):
             fields = {key: value for key, value in unpack(data).fields.items() if isinstance(key, str)}
-            self._front.answer(route, pack("welcome", **fields | {"stream_port": self._front.stream_port}))
+            self._listener.answer(
+                route, pack("welcome", **fields | {"stream_port": self._listener.stream_port})
+            )
         else:
-            self._front.answer(route, data)
+            self._listener.answer(route, data)
 
     def _on_own_answer(self, message: Message) -> None:
         if message.kind != "welcome":
             raise ProtocolError(message.get("message", typed(str)))
         stream = self._upstream._replace(port=message.get("stream_port", whole(1, 65535)))
         source = message.get("session", count), str(stream)
-        if source != self._source or self._line.connection != "connected":
+        if source != self._source or self._socket.connection != "connected":
             self._stop_proxy()
             if self._source:
                 self._intake.disconnect(self._source[1])
             self._intake.connect(source[1])  # XSUB sends its subscriptions again
             self._source = source
             self._start_proxy()
-        self._line.welcomed()
+        self._socket.welcomed()
         self._ever_connected = True
 
     def _start_proxy(self) -> None:
-        sockets: tuple[Socket, Socket, None, Socket] = self._intake, self._front.stream, None, self._steered
+        sockets: tuple[Socket, Socket, None, Socket] = (
+            self._intake,
+            self._listener.stream,
+            None,
+            self._steered,
+        )
         self._proxy = threading.Thread(
             target=zmq.proxy_steerable, args=sockets, name="jostle-proxy", daemon=True
         )

@@ -3,8 +3,8 @@
 from ...protocol.errors import JostleError, ProtocolError, VersionError
 from ...protocol.network.roles import Role
 from ...protocol.wire.messages import MAX_REQUEST, VERSION, Message, pack, typed, unpack
-from .front import Request
-from .steward import Forbidden
+from .listener import Request
+from .permissions import Forbidden
 
 MAX_REQUEST_ITEMS = 1_000_000
 MAX_LABEL = 512  # characters, of `client` and `via`

@@ -8,21 +8,21 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from ...protocol.driver import Driver, Seekable
 from ...protocol.errors import JostleError
 from ...protocol.frame import State
 from ...protocol.network.address import DEFAULT_ADDRESS
-from ...protocol.network.sockets import Bell
+from ...protocol.network.sockets import Waker
+from ...protocol.playback.driver import Driver, Seekable
 from ...protocol.source import Snapshot, Steppable
 from ...protocol.wire.journal import AppliedCommand, Setup
 from ...protocol.wire.messages import VERSION, Message, count
 from .broadcast import Broadcast
-from .desk import Desk
-from .front import Front
 from .journal import Journal
+from .listener import Listener
+from .metrics import Metrics
+from .permissions import MAX_PEOPLE, Permissions
+from .request_handler import RequestHandler
 from .service import Service
-from .steward import MAX_PEOPLE, Steward
-from .vitals import Vitals
 
 SNAPSHOTS_QUEUED = 3  # past this, the steps wait for the encoding
 TURN = 0.2  # s
@@ -56,14 +56,14 @@ class Server(Service):
                 f"the crowd has {len(crowd.roster()):,} people, over --max-people {max_people:,}."
             )
         self._driver = Driver(crowd, self._on_snapshot, pace=pace, paused=paused, journal=self._on_command)
-        self._steward, self._journal, self._vitals = (
-            Steward(self._driver, max_people),
+        self._permissions, self._journal, self._metrics = (
+            Permissions(self._driver, max_people),
             Journal(),
-            Vitals(self._driver),
+            Metrics(self._driver),
         )
         self._setup = Setup.of(crowd)
-        self._front = Front(bind, keys=keys, insecure=insecure, stream_port=stream_port)
-        self.address = str(self._front.address)
+        self._listener = Listener(bind, keys=keys, insecure=insecure, stream_port=stream_port)
+        self.address = str(self._listener.address)
         self._recording = None
         if record:
             from ...protocol.recording.writer import RecordingWriter
@@ -71,19 +71,19 @@ class Server(Service):
             try:  # last of all, so that a server that cannot start replaces no file
                 self._recording = RecordingWriter(record, self._setup, overwrite=overwrite)
             except JostleError:
-                self._front.close()
+                self._listener.close()
                 raise
-        self._broadcast = Broadcast(self._front.stream, exact=not isinstance(crowd, Seekable))
+        self._broadcast = Broadcast(self._listener.stream, exact=not isinstance(crowd, Seekable))
         self._jobs: deque[Callable[[], None]] = deque()  # for the network thread, in order
-        self._room, self._bell = threading.Semaphore(SNAPSHOTS_QUEUED), Bell()
+        self._room, self._waker = threading.Semaphore(SNAPSHOTS_QUEUED), Waker()
         packed_setup = cache(lambda: self._setup and self._setup.pack())
         questions: dict[str, Callable[[Message], Any]] = {
             "status": lambda _: self._status(),
             "setup": lambda _: packed_setup(),
             "journal": lambda message: self._journal.page(message.get("start", count, 0)),
         }
-        self._desk = Desk(
-            self._front, self._broadcast.writer, self._driver, self._steward, questions, self._later
+        self._handler = RequestHandler(
+            self._listener, self._broadcast.writer, self._driver, self._permissions, questions, self._later
         )
         self._on_tick, self._last_tick = on_tick, (-1, -1)
         self._failure: Exception | None = None
@@ -96,9 +96,9 @@ class Server(Service):
             self._driver.run(partial(self._is_over, until))
         finally:
             self._stepping = False
-            self._bell.ring()
+            self._waker.wake()
             network.join()
-            self._bell.close()
+            self._waker.close()
             if self._recording:
                 self._recording.close()
         self._raise_failures()
@@ -114,8 +114,8 @@ class Server(Service):
             self._recording.check()
 
     def _on_snapshot(self, snapshot: Snapshot) -> None:
-        self._steward.note_run(snapshot.frame.run)
-        self._vitals.sample()
+        self._permissions.note_run(snapshot.frame.run)
+        self._metrics.sample()
         while not self._room.acquire(timeout=TURN):
             self._raise_failures()
         self._later(partial(self._publish, snapshot))
@@ -132,7 +132,7 @@ class Server(Service):
 
     def _later(self, job: Callable[[], None]) -> None:
         self._jobs.append(job)
-        self._bell.ring()
+        self._waker.wake()
 
     def _publish(self, snapshot: Snapshot) -> None:
         self._broadcast.publish(snapshot)
@@ -144,29 +144,34 @@ class Server(Service):
             while self._stepping or self._jobs:
                 now = time.monotonic()
                 if now - turned_at > STALLED_AFTER:
-                    self._desk.peers.excuse_silence(now)
+                    self._handler.peers.excuse_silence(now)
                 self._turn(turned_at := now)
         except Exception as error:
             self._failure = error
         finally:
-            self._front.close()
+            self._listener.close()
 
     def _turn(self, now: float) -> None:
         self._broadcast.read_subscriptions()
         for _ in range(len(self._jobs)):
             self._jobs.popleft()()
         if self._broadcast.writer.serial:
-            for request in self._front.requests():
-                self._desk.take(request, now)
-        self._desk.release_the_lost(now)
-        self._vitals.warn_if_late(now)
+            for request in self._listener.requests():
+                self._handler.take(request, now)
+        self._handler.release_the_lost(now)
+        self._metrics.warn_if_late(now)
         if self._stepping and not self._jobs:
-            self._bell.wait(
-                [*self._front.sockets, self._front.stream] if self._broadcast.writer.serial else [], TURN
+            self._waker.wait(
+                [*self._listener.sockets, self._listener.stream] if self._broadcast.writer.serial else [],
+                TURN,
             )
 
     def _status(self) -> dict[str, Any]:
-        stream, clock, peers = self._broadcast.writer, self._driver.status, self._desk.peers.present.values()
+        stream, clock, peers = (
+            self._broadcast.writer,
+            self._driver.status,
+            self._handler.peers.present.values(),
+        )
         assert stream.latest
         frame, world = stream.latest.frame, stream.latest.world
         return {
@@ -183,13 +188,13 @@ class Server(Service):
             "pace": clock.pace,
             "late": clock.late,
             "span": clock.span,
-            **self._vitals.report(),
+            **self._metrics.report(),
             "clients": len(peers),
             "viewers": sum(peer.watching for peer in peers),
             "regions": self._broadcast.windows,
             "commands": self._driver.commands,
             "frame_bytes": len(stream.frame()),
             "bytes_published": self._broadcast.bytes_sent,
-            "bytes_answered": self._desk.bytes_sent,
+            "bytes_answered": self._handler.bytes_sent,
             "recording": self._recording is not None,
         }

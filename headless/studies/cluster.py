@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from ...protocol.errors import JostleError, import_extra
-from .jobs import Failure, Job, attempt
+from .attempts import Failure, Job, attempt
 
 distributed = import_extra("distributed", "cluster", "Running on several workers")
 log = logging.getLogger("jostle")

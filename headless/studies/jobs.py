@@ -3,29 +3,20 @@
 import importlib.util
 import logging
 import os
-from collections.abc import Callable, Collection, Generator, Sequence
+from collections.abc import Collection, Generator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ...protocol.errors import JostleError
+from .attempts import Failure, Job, attempt
 
 log = logging.getLogger("jostle")
 
 MOST_WORKERS = 256
 
-Job = Callable[[], Any]  # must pickle, and carry all that it needs: a worker may share no disk with us
-
 
 @dataclass(frozen=True)
-class Failure:
-    """Stands in for the result of a job that raised an error or killed its workers."""
-
-    message: str
-    bad_input: bool = False
-
-
-@dataclass(frozen=True)
-class Venue:
+class WorkerOptions:
     """Where jobs run. With neither field set, on one local worker a core."""
 
     workers: int | None = None  # local processes; 1 means this process itself
@@ -40,28 +31,19 @@ class Venue:
             raise JostleError(f"--workers: give 1 to {MOST_WORKERS}, not {self.workers}.")
 
 
-def attempt(job: Job) -> Any:
-    try:
-        return job()
-    except JostleError as error:
-        return Failure(str(error), bad_input=True)
-    except Exception as error:
-        return Failure(f"{type(error).__name__}: {error}")
-
-
-def run_jobs(jobs: Sequence[Job], venue: Venue) -> Generator[tuple[int, Any], None, None]:
+def run_jobs(jobs: Sequence[Job], where: WorkerOptions) -> Generator[tuple[int, Any], None, None]:
     """Yield each job's index with its result or `Failure`, as they finish. Close it to stop early."""
-    workers = min(venue.workers or _cores(), len(jobs))
-    if workers > 1 and venue == Venue() and importlib.util.find_spec("distributed") is None:
+    workers = min(where.workers or _cores(), len(jobs))
+    if workers > 1 and where == WorkerOptions() and importlib.util.find_spec("distributed") is None:
         log.info("Running on one core. The 'cluster' extra uses them all: pip install '.[cluster]'")
         workers = 1
-    if not jobs or (workers == 1 and venue.scheduler is None):
+    if not jobs or (workers == 1 and where.scheduler is None):
         yield from enumerate(map(attempt, jobs))
         return
 
     from .cluster import connected, gather, started_locally
 
-    with started_locally(workers) if venue.scheduler is None else connected(venue.scheduler) as client:
+    with started_locally(workers) if where.scheduler is None else connected(where.scheduler) as client:
         yield from gather(client, jobs)
 
 

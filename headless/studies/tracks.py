@@ -12,7 +12,7 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 
-class Snapshot(Protocol):
+class CrowdSample(Protocol):
     """A moment of a crowd. A `Frame` is one, and so is a `Simulation`."""
 
     @property
@@ -34,7 +34,7 @@ class Tracks:
     period: float | None = None  # m: the floor's length in x, where it wraps
 
     @classmethod
-    def of(cls, snapshots: Iterable[Snapshot], period: float | None = None) -> "Tracks":
+    def of(cls, snapshots: Iterable[CrowdSample], period: float | None = None) -> "Tracks":
         """Gather frames, or one simulation that is yielded again after each step."""
         times, ids, positions = [], [np.empty(0, np.int64)], [np.empty((0, 2))]
         for snapshot in snapshots:

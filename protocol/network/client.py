@@ -15,11 +15,11 @@ from ..source import Snapshot, Source, Status
 from ..wire.frames import Window
 from ..wire.journal import command_fields
 from .address import DEFAULT_ADDRESS, Address
-from .feed import covers
+from .connection_thread import ConnectionThread, Received
 from .keys import client_key
-from .line import no_answer
-from .link import Link, Received
+from .request_socket import no_answer
 from .requests import Answer
+from .subscription import covers
 
 KeyFile = str | os.PathLike[str] | None
 LONGEST_WAIT = 1e6  # s: a lock refuses to wait for infinity
@@ -51,14 +51,16 @@ class Client(Source):
         self.address, self.timeout = str(parsed), min(timeout, LONGEST_WAIT)
         super().set_region(region)
         keep = self._frames_kept if watch else 0
-        self._link = Link(parsed, client_key(key), timeout=timeout, keep=keep, region=self._region)
+        self._connection = ConnectionThread(
+            parsed, client_key(key), timeout=timeout, keep=keep, region=self._region
+        )
         self._awaited = (0, 0)  # restarts, and the serial of the frame that shows the last command's effect
         self._shown_window: Window | None = None
-        self._stop = weakref.finalize(self, self._link.stop)
+        self._stop = weakref.finalize(self, self._connection.stop)
 
     @property
     def status(self) -> Status:
-        return self._link.status
+        return self._connection.status
 
     @property
     def connected(self) -> bool:
@@ -70,39 +72,43 @@ class Client(Source):
         Within the timeout it holds out for a frame that shows this client's last command and region.
         Raises `ProtocolError` if the server cannot be understood, as when it is newer.
         """
-        link = self._link
-        with link.changed:
-            link.changed.wait_for(
+        connection = self._connection
+        with connection.changed:
+            connection.changed.wait_for(
                 lambda: self._has_wanted_frame() or self._is_over(), timeout and min(timeout, LONGEST_WAIT)
             )
             frame = self.poll()
-        if frame is None and link.error:
-            raise link.error
+        if frame is None and connection.error:
+            raise connection.error
         return frame
 
     def poll(self) -> Frame | None:
-        link = self._link
-        with link.changed:
-            if link.received and link.is_current:
-                newest = link.received.popleft()
+        connection = self._connection
+        with connection.changed:
+            if connection.received and connection.is_current:
+                newest = connection.received.popleft()
                 self._shown_window = newest.window
                 return self._hand_out(newest.snapshot)
             return self._cut_again() if self._could_cut_again() else None
 
     def wait_until_connected(self, timeout: float | None = None) -> None:
         """Raise `ConnectionLostError`, saying why, unless a server answers within the timeout."""
-        link = self._link
-        with link.changed:
+        connection = self._connection
+        with connection.changed:
             settled = ("connected", "refused", "failed", "closed")
-            link.changed.wait_for(lambda: link.status.connection in settled, timeout or self.timeout)
-            if link.status.connection != "connected":
-                raise link.error or ConnectionLostError(link.status.problem or no_answer(self.address))
+            connection.changed.wait_for(
+                lambda: connection.status.connection in settled, timeout or self.timeout
+            )
+            if connection.status.connection != "connected":
+                raise connection.error or ConnectionLostError(
+                    connection.status.problem or no_answer(self.address)
+                )
 
     def set_region(self, region: Region | None) -> None:
         super().set_region(region)
-        if self._link.region != self._region:
-            self._link.region = self._region
-            self._link.bell.ring()
+        if self._connection.region != self._region:
+            self._connection.region = self._region
+            self._connection.waker.wake()
 
     def send(self, command: Command) -> Future[Any]:
         return self._request("command", **command_fields(command))
@@ -122,12 +128,12 @@ class Client(Source):
         self._stop()
 
     def _request(self, kind: str, /, **fields: Any) -> Answer:
-        answer = self._link.requests.add(kind, fields, time.monotonic())
-        self._link.bell.ring()
+        answer = self._connection.requests.add(kind, fields, time.monotonic())
+        self._connection.waker.wake()
         return answer
 
     def _wait_for(self, answer: Answer) -> Any:
-        if threading.current_thread() is self._link.thread:
+        if threading.current_thread() is self._connection.thread:
             answer.cancel()
             raise JostleError("a future's callback cannot wait for a command. Use send() there.")
         result = answer.result()
@@ -135,10 +141,10 @@ class Client(Source):
         return result
 
     def _has_wanted_frame(self) -> bool:
-        link = self._link
-        if not link.received or not link.is_current:
+        connection = self._connection
+        if not connection.received or not connection.is_current:
             return self._could_cut_again()
-        newest = link.received[-1]
+        newest = connection.received[-1]
         return (newest.restarts, newest.serial) >= self._awaited and covers(newest.window, self._region)
 
     def _could_cut_again(self) -> bool:
@@ -146,7 +152,7 @@ class Client(Source):
         return still and self._region != self._shown_region and covers(self._shown_window, self._region)
 
     def _is_over(self) -> bool:
-        return self._link.error is not None or self.status.connection in ("failed", "closed")
+        return self._connection.error is not None or self.status.connection in ("failed", "closed")
 
 
 class BufferedClient(Client):
@@ -168,9 +174,9 @@ class BufferedClient(Client):
 
     def next_snapshot(self, timeout: float) -> Snapshot | None:
         """The oldest of the first server's frames not yet handed out."""
-        with self._link.changed:
+        with self._connection.changed:
             first = self._first(timeout)
-            return None if first is None or first.restarts else self._link.received.popleft().snapshot
+            return None if first is None or first.restarts else self._connection.received.popleft().snapshot
 
     def journal(self, start: int) -> list[bytes]:
         """`command` messages from the one with this number, or from the oldest that the server still has."""
@@ -192,11 +198,13 @@ class BufferedClient(Client):
                 self._behind = now - frame.time
             if frame.time + self._behind > now + 1e-6:
                 break
-            due = self._link.received.popleft().snapshot
+            due = self._connection.received.popleft().snapshot
         return self._hand_out(due) if due else None
 
     def _first(self, timeout: float) -> Received | None:
-        link = self._link
-        with link.changed:
-            link.changed.wait_for(lambda: link.received or link.status.connection != "connected", timeout)
-            return link.received[0] if link.received else None
+        connection = self._connection
+        with connection.changed:
+            connection.changed.wait_for(
+                lambda: connection.received or connection.status.connection != "connected", timeout
+            )
+            return connection.received[0] if connection.received else None

@@ -48,30 +48,30 @@ def waiting_messages(source: Socket, most: int = 256) -> Iterator[list[bytes]]:
             return
 
 
-class Bell:
-    """Any thread rings it; the one that polls `fileno` wakes. A ZeroMQ socket could not be shared so."""
+class Waker:
+    """Any thread can wake the one that polls `fileno`. A ZeroMQ socket could not be shared so."""
 
     def __init__(self) -> None:
-        self._heard, self._rung = socket.socketpair()
-        self._heard.setblocking(False)
-        self._rung.setblocking(False)
+        self._reader, self._writer = socket.socketpair()
+        self._reader.setblocking(False)
+        self._writer.setblocking(False)
 
     def fileno(self) -> int:
-        return self._heard.fileno()
+        return self._reader.fileno()
 
-    def ring(self) -> None:
-        with contextlib.suppress(OSError):  # full, and so ringing already; or closed
-            self._rung.send(b"\0")
+    def wake(self) -> None:
+        with contextlib.suppress(OSError):  # full, so a wake-up is pending; or closed
+            self._writer.send(b"\0")
 
     def wait(self, sockets: list[Socket], seconds: float) -> None:
-        """Until the bell rings, a socket has something to read, or the time is up."""
+        """Until `wake` is called, a socket has something to read, or the time is up."""
         poller = zmq.Poller()
         for each in (*sockets, self.fileno()):
             poller.register(each, zmq.POLLIN)
         if self.fileno() in dict(poller.poll(max(1, round(seconds * 1000)))):
             with contextlib.suppress(OSError):
-                self._heard.recv(4096)
+                self._reader.recv(4096)
 
     def close(self) -> None:
-        self._heard.close()
-        self._rung.close()
+        self._reader.close()
+        self._writer.close()

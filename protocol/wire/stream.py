@@ -15,8 +15,8 @@ from ..world import Roster, World
 from .columns import found_at
 from .frames import RoundedFrame, Window, is_frame, position_check, read_frame
 from .messages import Message, count, pack
-from .places import fixture_fields, read_fixtures, read_world, world_fields
 from .rosters import Ids, change_fields, changed_roster, read_roster, roster_fields, touched_ids
+from .worlds import fixture_fields, read_fixtures, read_world, world_fields
 
 CHANGES_KEPT = 256  # of the roster: by a writer for those who missed some, by a reader that has to wait
 

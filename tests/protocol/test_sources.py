@@ -5,7 +5,7 @@ from support.network import eventually, served
 from support.ring_walk import RingWalk
 
 from jostle.protocol import CloseDoor, CommandError, JostleError, Pause, Recorder, open_source
-from jostle.protocol.driver import Driver
+from jostle.protocol.playback.driver import Driver
 
 
 class Clock:

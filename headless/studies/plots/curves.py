@@ -12,9 +12,9 @@ from ..estimates import estimate
 from ..geometry import geometry_of
 from ..measures import density, line_flow, mean_speed
 from ..tracks import Floats
-from ..validation.measured import weidmann_speed
+from ..weidmann import weidmann_speed
 from .plan import BLUE, GREEN, ORANGE, PINK, RED, SKY, WALL
-from .run import Run
+from .run import PlottedRun
 
 COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED)
 MARKERS = "os^Dv"
@@ -23,7 +23,7 @@ SQUARE, SQUARES = 2.0, 12  # the side of a measuring square in m, and how many a
 BANDS = 4  # of a trait, with as many people in each
 
 
-def plot_egress(axes: Axes, run: Run) -> None:
+def plot_egress(axes: Axes, run: PlottedRun) -> None:
     arrived = np.sort(run.people.arrived[~np.isnan(run.people.arrived)])
     _count_curve(axes, arrived, run, WALL, f"arrived: {len(arrived):,} of {len(run.people.ids):,}")
     busiest = sorted(run.crossings.items(), key=lambda line: -len(line[1]))[:MOST_LINES]
@@ -36,12 +36,12 @@ def plot_egress(axes: Axes, run: Run) -> None:
     _legend(axes, "upper left")
 
 
-def _count_curve(axes: Axes, times: Floats, run: Run, colour: str, label: str) -> None:
+def _count_curve(axes: Axes, times: Floats, run: PlottedRun, colour: str, label: str) -> None:
     counts = np.r_[0, np.arange(1, len(times) + 1), len(times)]
     axes.step(np.r_[run.tracks.times[0], times, run.end], counts, where="post", color=colour, label=label)
 
 
-def plot_speed_by_density(axes: Axes, run: Run, area: BaseGeometry | None = None) -> None:
+def plot_speed_by_density(axes: Axes, run: PlottedRun, area: BaseGeometry | None = None) -> None:
     densities, speeds = speed_by_density(run, area)
     shown = slice(None, None, len(densities) // 3000 + 1)
     axes.plot(
@@ -58,7 +58,7 @@ def plot_speed_by_density(axes: Axes, run: Run, area: BaseGeometry | None = None
     _legend(axes, "upper right")
 
 
-def speed_by_density(run: Run, area: BaseGeometry | None = None) -> tuple[Floats, Floats]:
+def speed_by_density(run: PlottedRun, area: BaseGeometry | None = None) -> tuple[Floats, Floats]:
     """A density and a mean speed for each area and sample at which somebody is in it."""
     floor = geometry_of(run.world.floor)
     pairs = [np.empty((2, 0))]
@@ -68,7 +68,7 @@ def speed_by_density(run: Run, area: BaseGeometry | None = None) -> tuple[Floats
     return densities[densities > 0], speeds[densities > 0]
 
 
-def _busy_squares(run: Run, floor: BaseGeometry) -> Iterator[BaseGeometry]:
+def _busy_squares(run: PlottedRun, floor: BaseGeometry) -> Iterator[BaseGeometry]:
     """The floor of squares spread over the busier quarter of those that people used."""
     corner = np.array(run.world.bounds[:2])
     cells = ((run.tracks.positions - corner) // SQUARE).astype(np.int64)
@@ -81,11 +81,11 @@ def _busy_squares(run: Run, floor: BaseGeometry) -> Iterator[BaseGeometry]:
             yield part
 
 
-def plot_time_by_personality(axes: Axes, run: Run) -> None:
+def plot_time_by_personality(axes: Axes, run: PlottedRun) -> None:
     _by_personality(axes, run, run.people.arrived - run.people.entered, "Time to arrive", "s")
 
 
-def plot_speed_by_personality(axes: Axes, run: Run) -> None:
+def plot_speed_by_personality(axes: Axes, run: PlottedRun) -> None:
     person = np.searchsorted(run.people.ids, run.tracks.ids)
     samples, total = (
         np.bincount(person, weights, len(run.people.ids)) for weights in (None, run.tracks.speeds)
@@ -94,7 +94,7 @@ def plot_speed_by_personality(axes: Axes, run: Run) -> None:
     _by_personality(axes, run, speeds, "Mean speed", "m/s")
 
 
-def _by_personality(axes: Axes, run: Run, results: Floats, title: str, unit: str) -> None:
+def _by_personality(axes: Axes, run: PlottedRun, results: Floats, title: str, unit: str) -> None:
     """By each trait that varies; where all are alike, by group."""
     known = ~np.isnan(results)
     results, traits, groups = results[known], run.people.traits[known], run.people.groups[known]

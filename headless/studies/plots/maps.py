@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from ..geometry import geometry_of
 from ..tracks import Floats, Tracks
 from .plan import draw_world, outline_path
-from .run import Run
+from .run import PlottedRun
 
 MOST_PATHS = 1000
 FASTEST = 12.0  # m/s: a longer move is a teleport, and is not drawn
@@ -29,7 +29,7 @@ class DensityMap(NamedTuple):
     floor: np.ndarray  # whether each cell is floor
 
 
-def plot_trajectories(axes: Axes, run: Run) -> None:
+def plot_trajectories(axes: Axes, run: PlottedRun) -> None:
     tracks, everybody = run.tracks, run.people.ids
     title = "Trajectories"
     if len(everybody) > MOST_PATHS:
@@ -53,7 +53,7 @@ def drawn_moves(tracks: Tracks) -> np.ndarray:
     return np.flatnonzero(tracks.continues[:-1] & walked & (ways[:, 0] == tracks.moves[:-1, 0]))
 
 
-def plot_density(axes: Axes, run: Run) -> None:
+def plot_density(axes: Axes, run: PlottedRun) -> None:
     found = density_map(run)
     draw_world(axes, run.world)
     extent = (found.x[0], found.x[-1], found.y[0], found.y[-1])
@@ -68,7 +68,7 @@ def plot_density(axes: Axes, run: Run) -> None:
     _colour_bar(axes, image, "people/m²")
 
 
-def density_map(run: Run) -> DensityMap:
+def density_map(run: PlottedRun) -> DensityMap:
     """People counted by cell, and blurred by diffusion, which loses nobody and stops at walls."""
     west, south, east, north = run.world.bounds
     cell = max(CELL, max(east - west, north - south) / MOST_CELLS)

@@ -22,7 +22,7 @@ BATCH_ROWS = 100_000
 
 
 @dataclass(frozen=True)
-class People:
+class Participants:
     """Everybody who took part, in order of id."""
 
     ids: NDArray[np.int64]
@@ -33,15 +33,15 @@ class People:
 
 
 @dataclass(frozen=True)
-class Run:
+class PlottedRun:
     world: World
     tracks: Tracks
-    people: People
+    people: Participants
     crossings: dict[str, Floats]  # by line: when each person first crossed it, from every frame
     end: float  # s
 
 
-def gather(snapshots: Iterable[Snapshot]) -> Run:
+def gather(snapshots: Iterable[Snapshot]) -> PlottedRun:
     """Up to the first reset, if there is one."""
     gathering = None
     for snapshot in snapshots:
@@ -83,16 +83,16 @@ class _Gathering:
         if self._batch_rows > BATCH_ROWS:
             self._count_crossings()
 
-    def run(self) -> Run:
+    def run(self) -> PlottedRun:
         self._count_crossings()
         ids = np.array(list(self.entered))
         groups, traits = (np.concatenate(column) for column in zip(*self._newcomers, strict=True))
         arrived = np.array([self._arrived.get(id, np.nan) for id in self.entered])
         columns: tuple[np.ndarray, ...]
         columns = (ids, groups, traits.astype(np.float64), np.array(list(self.entered.values())), arrived)
-        people = People(*(column[np.argsort(ids)] for column in columns))
+        people = Participants(*(column[np.argsort(ids)] for column in columns))
         crossed = {name: np.sort(list(times.values())) for name, times in self._crossed.items()}
-        return Run(
+        return PlottedRun(
             self.last.world, Tracks.of(self._samples, self._period), people, crossed, self.last.frame.time
         )
 

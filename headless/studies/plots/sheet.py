@@ -12,17 +12,17 @@ from ....protocol.errors import JostleError
 from ....scenes.errors import suggestion
 from ..geometry import geometry_of
 from . import curves, maps
-from .run import Run
+from .run import PlottedRun
 
 KINDS = ("trajectories", "density", "egress", "speed-density", "personality")
 
 
-def plot_run(run: Run, kinds: Sequence[str] = KINDS, area: BaseGeometry | None = None) -> Figure:
+def plot_run(run: PlottedRun, kinds: Sequence[str] = KINDS, area: BaseGeometry | None = None) -> Figure:
     """One sheet with the plots of these `KINDS`. `area` is where speed and density are measured."""
     check_kinds(kinds)
     if area is not None and geometry_of(run.world.floor).intersection(area).area == 0:
         raise JostleError(f"the measuring area is off the floor, whose bounds are {tuple(run.world.bounds)}.")
-    panels: dict[str, list[Callable[[Axes, Run], None]]] = {
+    panels: dict[str, list[Callable[[Axes, PlottedRun], None]]] = {
         "trajectories": [maps.plot_trajectories],
         "density": [maps.plot_density],
         "egress": [curves.plot_egress],

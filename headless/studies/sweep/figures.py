@@ -8,7 +8,7 @@ import numpy as np
 
 from ....scenes import scene_from_dict
 from ..flow import egress_time
-from ..watching import moments
+from ..observation import moments
 
 Figures = dict[str, Any]  # by column; None where a run has no such figure
 

@@ -24,7 +24,7 @@ Axes = dict[str, list[Any]]  # the values of each varied key
 
 
 @dataclass(frozen=True)
-class Run:
+class SweepRun:
     name: str  # stands for all that decides the result, so that a row is never taken for another run's
     point: dict[str, Any]  # the varied keys' values
     seed: int
@@ -76,7 +76,7 @@ def label(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
 
 
-def plan_runs(source: str | Path, axes: Axes, seeds: int, overrides: Mapping[str, Any]) -> list[Run]:
+def plan_runs(source: str | Path, axes: Axes, seeds: int, overrides: Mapping[str, Any]) -> list[SweepRun]:
     """Every point with every seed, counting up from the scene's own, the last key varying fastest."""
     _check_grid(axes, seeds, overrides)
     points = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
@@ -90,7 +90,7 @@ def plan_runs(source: str | Path, axes: Axes, seeds: int, overrides: Mapping[str
         # The seed is left out, so that rows stay valid when the range of seeds moves.
         content = {**scene, "seed": None} if isinstance(scene, dict) else None
         stem = hashlib.sha256(json.dumps([release, point, content], default=str).encode()).hexdigest()[:12]
-        runs += [Run(f"r{stem}-{seed}", point, seed, scene) for seed in range(first, first + seeds)]
+        runs += [SweepRun(f"r{stem}-{seed}", point, seed, scene) for seed in range(first, first + seeds)]
     return runs
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..attempts import Failure
 from ..estimates import Estimate, estimate
-from ..jobs import Failure
 from ..plots.plan import BLUE, GREEN, ORANGE, PINK, RED, SKY
 from ..text_table import aligned
-from .grid import Run, label
+from .grid import SweepRun, label
 from .table import Outcomes
 
 UNITS = {"time": "s", "speed": "m/s", "flow": "people/s"}  # by the end of a figure's name
@@ -33,8 +33,8 @@ class Mean:
         return f"{self.of(figure):.2f}" + (f" ({count} of {self.runs} runs)" if 0 < count < self.runs else "")
 
 
-def means_by_point(runs: Iterable[Run], outcomes: Outcomes, figures: Sequence[str]) -> list[Mean]:
-    together: dict[str, list[Run]] = {}
+def means_by_point(runs: Iterable[SweepRun], outcomes: Outcomes, figures: Sequence[str]) -> list[Mean]:
+    together: dict[str, list[SweepRun]] = {}
     for run in runs:
         together.setdefault(label(run.point), []).append(run)
     means = []

@@ -6,9 +6,10 @@ from contextlib import closing
 from functools import partial
 
 from ....protocol.files import check_writable
-from ..jobs import Failure, Venue, refuse_if_all_bad, run_jobs
+from ..attempts import Failure
+from ..jobs import WorkerOptions, refuse_if_all_bad, run_jobs
 from .figures import Figures, measure_run
-from .grid import Run, label
+from .grid import SweepRun, label
 from .table import Outcomes, RunTable
 
 log = logging.getLogger("jostle")
@@ -17,7 +18,7 @@ MOST_WARNINGS = 10
 
 def carry_out(
     table: RunTable,
-    venue: Venue,
+    where: WorkerOptions,
     *,
     overwrite: bool = False,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
@@ -30,7 +31,7 @@ def carry_out(
     pending = [run for run in table.runs.values() if run.name not in outcomes]
     on_progress(len(outcomes), len(table.runs))
     begun, failures = False, 0
-    with closing(_outcomes_of(pending, venue)) as finished:
+    with closing(_outcomes_of(pending, where)) as finished:
         for run, outcome in finished:
             outcomes[run.name] = outcome
             failed = isinstance(outcome, Failure)
@@ -48,17 +49,19 @@ def carry_out(
     return outcomes
 
 
-def _outcomes_of(runs: list[Run], venue: Venue) -> Generator[tuple[Run, Figures | Failure], None, None]:
+def _outcomes_of(
+    runs: list[SweepRun], where: WorkerOptions
+) -> Generator[tuple[SweepRun, Figures | Failure], None, None]:
     sound = []
     for run in runs:
         if isinstance(run.scene, dict):
             sound.append((run, partial(measure_run, run.scene, run.seed)))
         else:
             yield run, Failure(str(run.scene), bad_input=True)
-    with closing(run_jobs([job for _, job in sound], venue)) as finished:
+    with closing(run_jobs([job for _, job in sound], where)) as finished:
         for index, outcome in finished:
             yield sound[index][0], outcome
 
 
-def _describe(run: Run) -> str:
+def _describe(run: SweepRun) -> str:
     return ", ".join([*(f"{key}={label(value)}" for key, value in run.point.items()), f"seed {run.seed}"])

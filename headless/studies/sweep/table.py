@@ -12,17 +12,17 @@ from ....protocol.files import whole_file
 from ....scenes import limits
 from ....scenes.errors import Invalid
 from ....scenes.text_files import find_file, read_text
+from ..attempts import Failure
 from ..exports.spreadsheet import as_text
-from ..jobs import Failure
 from .figures import Figures, figure_names, tidy
-from .grid import Run, label
+from .grid import SweepRun, label
 
 Outcomes = dict[str, Figures | Failure]  # by the run's name
 REMEDY = "Choose another --out, or pass --overwrite to start afresh."
 
 
 class RunTable:
-    def __init__(self, path: Path, runs: Sequence[Run]) -> None:
+    def __init__(self, path: Path, runs: Sequence[SweepRun]) -> None:
         self.path = path
         self.runs = {run.name: run for run in runs}
         lines = (line for run in runs if isinstance(run.scene, dict) for line in run.scene["lines"])

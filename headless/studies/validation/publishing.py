@@ -21,7 +21,7 @@ END = "<!-- to here -->"
 
 
 @dataclass(frozen=True)
-class Outlet:
+class ReportOutput:
     plots: Path  # a folder
     page: Path | None
     overwrite: bool
@@ -30,7 +30,7 @@ class Outlet:
     @classmethod
     def chosen(
         cls, plots: Path | None, page: Path | None, overwrite: bool, tables: Path | None = None
-    ) -> "Outlet":
+    ) -> "ReportOutput":
         if tables and (not page or tables.resolve() == page.resolve()):
             raise JostleError("--tables: give --page too, with another name, for the methods and verdicts.")
         if page and not tables and (beside := page.with_stem(f"{page.stem}-tables")).is_file():

@@ -10,7 +10,8 @@ from typing import Any
 
 from ....protocol.errors import JostleError
 from ....scenes import Scene, builtin_scenes, load_scene, scene_from_dict
-from ..jobs import Failure, Job, Venue, refuse_if_all_bad, run_jobs
+from ..attempts import Failure, Job
+from ..jobs import WorkerOptions, refuse_if_all_bad, run_jobs
 from .claims import Claim
 from .experiment import Experiment, Observation, Results
 
@@ -86,7 +87,7 @@ def plan(
 
 def carry_out(
     trials: Sequence[Trial],
-    venue: Venue,
+    where: WorkerOptions,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
     changed: bool = False,
 ) -> None:
@@ -97,7 +98,7 @@ def carry_out(
     jobs = [job for trial in trials for job in _jobs(trial)]
     outcomes: list[Any] = [None] * len(jobs)
     on_progress(0, len(jobs))
-    with closing(run_jobs(jobs, venue)) as finished:
+    with closing(run_jobs(jobs, where)) as finished:
         for done, (index, outcome) in enumerate(finished, 1):
             if changed and isinstance(outcome, Failure) and outcome.bad_input:
                 raise JostleError(outcome.message)

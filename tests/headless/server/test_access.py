@@ -7,8 +7,8 @@ from support.ring_walk import RingWalk
 from support.small_scenes import two_doors
 
 from jostle.headless.server import Relay, Server
-from jostle.headless.server.front import checked_address
 from jostle.headless.server.keyring import Keyring
+from jostle.headless.server.listener import checked_address
 from jostle.protocol import Client, CommandError, ConnectionLostError, JostleError
 from jostle.protocol.network.keys import Key, client_key, read_key
 from jostle.protocol.network.roles import Role
@@ -117,7 +117,7 @@ def test_the_stream_too_is_closed_to_an_unknown_key(server, keys):
                 stream.curve_publickey, stream.curve_secretkey = pair
                 stream.curve_serverkey = known.server.encode()
             stream.subscribe(b"")
-            stream.connect(f"tcp://127.0.0.1:{server._front.stream_port}")
+            stream.connect(f"tcp://127.0.0.1:{server._listener.stream_port}")
         for _ in range(5):
             assert streams[2].poll(PATIENCE * 1000) and streams[2].recv()
         assert not streams[0].poll(0) and not streams[1].poll(0)

@@ -23,7 +23,7 @@ from support.network import (
 from support.ring_walk import RingWalk
 
 from jostle.headless.server import Server, broadcast, peers
-from jostle.headless.server.vitals import Vitals
+from jostle.headless.server.metrics import Metrics
 from jostle.protocol import (
     Client,
     CommandError,
@@ -33,9 +33,9 @@ from jostle.protocol import (
     VersionError,
     open_recording,
 )
-from jostle.protocol.driver import Driver
 from jostle.protocol.network import requests
 from jostle.protocol.network.client import BufferedClient
+from jostle.protocol.playback.driver import Driver
 from jostle.protocol.recording.capture import capture
 
 
@@ -139,7 +139,7 @@ def test_a_line_too_slow_for_the_stream_gives_new_frames_and_not_a_backlog():
     crowd = RingWalk(3000)  # 300 kB a second
     with (
         served(crowd, paused=False) as (server, _),
-        slow_line(server._front.stream_port, 60_000) as port,
+        slow_line(server._listener.stream_port, 60_000) as port,
         unreliable_line(server.address, down=lambda kind, fields: fields | {"stream_port": port}) as address,
         Client(address) as client,
     ):
@@ -286,7 +286,7 @@ def test_time_lost_between_quick_steps_is_not_blamed_on_the_crowd(caplog):
     driver = Driver(RingWalk(), lambda snapshot: None)
     driver.step_times.append(0.001)
     driver.lost_time = 2.0
-    Vitals(driver).warn_if_late(1.0)
+    Metrics(driver).warn_if_late(1.0)
     assert "is the machine busy?" in caplog.text and "Lower the pace" not in caplog.text
 
 

@@ -11,7 +11,7 @@ from jostle.protocol import Client
 
 
 def subscribers(listener):
-    port = listener._front.stream_port
+    port = listener._listener.stream_port
     return sum(
         each.laddr.port == port and each.status == "ESTABLISHED"
         for each in psutil.Process().net_connections()
@@ -40,7 +40,7 @@ def test_the_stream_itself_passes_a_relay_and_again_after_the_server_restarts():
     def streams_through(relay):
         with zmq.Context() as context, context.socket(zmq.SUB) as stream:
             stream.subscribe(b"\x92\xa5frame")
-            stream.connect(f"tcp://127.0.0.1:{relay._front.stream_port}")
+            stream.connect(f"tcp://127.0.0.1:{relay._listener.stream_port}")
             return stream.poll(PATIENCE * 1000)
 
     with ExitStack() as stack:

@@ -19,7 +19,7 @@ def subscribed(listener, kinds, **options):
             setattr(stream, name, value)
         for kind in kinds:
             stream.subscribe(prefix(kind))
-        stream.connect(f"tcp://127.0.0.1:{listener._front.stream_port}")
+        stream.connect(f"tcp://127.0.0.1:{listener._listener.stream_port}")
         yield stream
 
 

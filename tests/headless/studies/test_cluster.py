@@ -12,7 +12,8 @@ import psutil
 import pytest
 from support.network import eventually
 
-from jostle.headless.studies.jobs import Failure, Venue, run_jobs
+from jostle.headless.studies.attempts import Failure
+from jostle.headless.studies.jobs import WorkerOptions, run_jobs
 from jostle.headless.studies.sweep.grid import plan_runs
 from jostle.headless.studies.sweep.runner import carry_out
 from jostle.headless.studies.sweep.table import RunTable
@@ -65,18 +66,22 @@ def test_a_killed_worker_changes_nothing_and_a_killed_scheduler_is_reported(sche
                     killed_at.append(done)
 
         carry_out(
-            RunTable(tmp_path / "cluster.csv", runs), Venue(scheduler=address), on_progress=kill_a_busy_worker
+            RunTable(tmp_path / "cluster.csv", runs),
+            WorkerOptions(scheduler=address),
+            on_progress=kill_a_busy_worker,
         )
         assert killed_at and len(client.nthreads()) == 1
         client.close()
 
-        with closing(run_jobs([partial(time.sleep, 0.2)] * 100, Venue(scheduler=address))) as finished:
+        with closing(
+            run_jobs([partial(time.sleep, 0.2)] * 100, WorkerOptions(scheduler=address))
+        ) as finished:
             next(finished)
             scheduler_process.kill()
             with pytest.raises(JostleError, match="lost the Dask scheduler"):
                 list(finished)
 
-    carry_out(RunTable(tmp_path / "serial.csv", runs), Venue(workers=1))
+    carry_out(RunTable(tmp_path / "serial.csv", runs), WorkerOptions(workers=1))
     table = (tmp_path / "cluster.csv").read_text()
     assert table == (tmp_path / "serial.csv").read_text()
     assert [row["status"] for row in csv.DictReader(table.splitlines())] == ["ok"] * 24
@@ -86,7 +91,7 @@ def test_local_workers_stay_on_loopback_and_end_with_the_work():
     us = psutil.Process()
     before, sockets = set(us.children()), set(us.net_connections())
     jobs = [partial(pow, 2, 5), partial(int, "x"), partial(pow, 3, 2)]
-    with closing(run_jobs(jobs, Venue(workers=2))) as finished:
+    with closing(run_jobs(jobs, WorkerOptions(workers=2))) as finished:
         results = [next(finished)]
         workers = [child for child in set(us.children()) - before if child.net_connections()]
         opened = {each for process in (us, *workers) for each in process.net_connections()} - sockets
@@ -102,6 +107,6 @@ def test_without_the_extra_jobs_run_here_and_a_cluster_names_the_extra(monkeypat
     monkeypatch.setitem(sys.modules, "distributed", None)
     monkeypatch.delitem(sys.modules, "jostle.headless.studies.cluster", raising=False)
     jobs = [partial(pow, 2, 5), partial(pow, 3, 2)]
-    assert list(run_jobs(jobs, Venue())) == [(0, 32), (1, 9)]
+    assert list(run_jobs(jobs, WorkerOptions())) == [(0, 32), (1, 9)]
     with pytest.raises(MissingExtraError, match="'cluster' extra"):
-        list(run_jobs(jobs, Venue(workers=2)))
+        list(run_jobs(jobs, WorkerOptions(workers=2)))

@@ -8,8 +8,8 @@ import shapely
 from jostle.headless import Simulation
 from jostle.headless.studies import measures
 from jostle.headless.studies.estimates import estimate
+from jostle.headless.studies.observation import follow
 from jostle.headless.studies.tracks import Tracks
-from jostle.headless.studies.watching import follow
 from jostle.scenes import load_scene
 
 LINE = [[0.5, -0.5], [0.5, 0.5]]

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jostle.headless import Simulation
-from jostle.headless.studies.jobs import Venue
+from jostle.headless.studies.jobs import WorkerOptions
 from jostle.headless.studies.sweep import means, runner
 from jostle.headless.studies.sweep.grid import label, parse_axes, plan_runs
 from jostle.headless.studies.sweep.table import RunTable
@@ -19,7 +19,7 @@ SAMPLES = Path(__file__).parent / "samples"
 
 def sweep(path, axes=COUNTS, seeds=2, overrides=None, **options):
     table = RunTable(path, plan_runs("rimea-6", axes, seeds, overrides or {}))
-    runner.carry_out(table, Venue(workers=1), **options)
+    runner.carry_out(table, WorkerOptions(workers=1), **options)
     return rows(path)
 
 
@@ -164,7 +164,7 @@ def test_a_fault_that_all_runs_share_is_bad_input_and_writes_nothing(tmp_path):
 def test_users_text_stays_text(tmp_path):
     axes = {"description": ["=1+1", r"$\oops$"], "groups.0.personality.extraversion": [-80]}
     table = RunTable(tmp_path / "a.csv", plan_runs("rimea-6", axes, 1, {"groups.0.count": 1}))
-    outcomes = runner.carry_out(table, Venue(workers=1))
+    outcomes = runner.carry_out(table, WorkerOptions(workers=1))
     first = rows(table.path)[0]
     assert (first["description"], first["groups.0.personality.extraversion"]) == ("'=1+1", "-80")
     figure = means.draw(means.means_by_point(table.runs.values(), outcomes, ["time"]), r"$\x$")

@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 
 from jostle.headless import Simulation
-from jostle.headless.studies.jobs import Venue
+from jostle.headless.studies.jobs import WorkerOptions
 from jostle.headless.studies.validation import report, runner
 from jostle.headless.studies.validation.claims import clearly_less
 from jostle.headless.studies.validation.experiment import Results
 from jostle.headless.studies.validation.experiments import EXPERIMENTS, select
 from jostle.headless.studies.validation.experiments.traits import cross_validate
 from jostle.headless.studies.validation.measured import MEASURED
-from jostle.headless.studies.validation.publishing import BEGIN, END, Outlet
+from jostle.headless.studies.validation.publishing import BEGIN, END, ReportOutput
 from jostle.headless.studies.validation.walks import describe_walk, jam_outline
 from jostle.protocol.errors import JostleError
 from jostle.scenes import load_scene
@@ -119,7 +119,7 @@ def test_a_papers_claim_gets_a_verdict_but_never_fails_the_command():
         seeds=3,
         overrides={"groups.others.count": 20, "groups.highlighted.count": 10},
     )
-    runner.carry_out(trials, Venue(workers=1))
+    runner.carry_out(trials, WorkerOptions(workers=1))
     found = report.as_data(trials)
     assert found["passed"]
     sooner = {claim["model"]: claim["verdict"] for claim in found["claims"] if claim["key"] == "sooner"}
@@ -137,7 +137,7 @@ def test_a_missed_target_gives_status_1_and_the_page_keeps_its_own_text(cli, tmp
         "**NOT MET**" in text and "groups.0.speed=1.0" in text and "(images/validation-rimea-1.png)" in text
     )
     with pytest.raises(JostleError, match="--overwrite"):
-        Outlet.chosen(None, page, overwrite=False).check(["rimea-1"])
+        ReportOutput.chosen(None, page, overwrite=False).check(["rimea-1"])
 
 
 def test_tables_go_to_a_page_apart_and_stay_there(cli, tmp_path):
@@ -150,7 +150,7 @@ def test_tables_go_to_a_page_apart_and_stay_there(cli, tmp_path):
         assert "(page-tables.md#rimea-1)" in words and "(page.md#rimea-1)" in figures
         assert "| 26 to 34 s in every run |" in figures and "(images/validation-rimea-1.png)" in figures
     with pytest.raises(JostleError, match="give --page too"):
-        Outlet.chosen(None, None, True, tables)
+        ReportOutput.chosen(None, None, True, tables)
 
 
 def test_bad_input_is_refused():
@@ -160,5 +160,5 @@ def test_bad_input_is_refused():
         runner.plan([DOORS], seeds=0)
     with pytest.raises(JostleError, match="no such constant"):
         runner.carry_out(
-            runner.plan([DOORS], overrides={"tuning.nonsense": 1}), Venue(workers=1), changed=True
+            runner.plan([DOORS], overrides={"tuning.nonsense": 1}), WorkerOptions(workers=1), changed=True
         )

@@ -8,12 +8,12 @@ import numpy as np
 
 from ...estimates import estimate
 from ...measures import rodld, rold
+from ...observation import follow
 from ...tracks import Floats, Tracks
-from ...watching import follow
 from .. import charts
 from ..claims import Claim, Quantity
 from ..experiment import Experiment, Observation, Overrides, Results, Table
-from ..rigs import box
+from ..setups import box
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

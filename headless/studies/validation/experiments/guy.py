@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ...watching import finish, leaving_times, members
+from ...observation import finish, leaving_times, members
 from .. import charts
 from ..claims import Claim
 from ..experiment import Experiment, Observation, Overrides, Results
-from ..rigs import mix_in
+from ..setups import mix_in
 from .highlighted import Highlighted, HighlightedEgress
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class PassThrough(Highlighted):
         ]
 
 
-class Hallway(Highlighted):
+class GuyHallway(Highlighted):
     """Four people high in one of Eysenck's factors walk past 66 who stand in groups."""
 
     name = "guy-hallway"
@@ -73,7 +73,7 @@ class Hallway(Highlighted):
         ]
 
 
-class Passage(HighlightedEgress):
+class GuyPassage(HighlightedEgress):
     """40 people with a preset make for a narrowing exit among 160 neutral ones."""
 
     name = "guy-passage"
@@ -143,7 +143,7 @@ class FasterIsSlower(Highlighted):
         axes.legend()
 
 
-class Evacuation(Experiment):
+class GuyEvacuation(Experiment):
     """215 people, neutral or with one of the six adjectives, leave a hall with pillars by one exit."""
 
     name = "guy-evacuation"

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from ...watching import follow, leaving_times, members
+from ...observation import follow, leaving_times, members
 from .. import charts
 from ..experiment import Experiment, Observation, Overrides, Results
-from ..rigs import HIGHLIGHTED
+from ..setups import HIGHLIGHTED
 from ..walks import describe_walks
 
 if TYPE_CHECKING:

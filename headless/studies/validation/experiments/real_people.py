@@ -8,13 +8,13 @@ import numpy as np
 
 from ...estimates import estimate
 from ...flow import line_flow
+from ...observation import finish
 from ...tracks import Floats
-from ...watching import finish
 from .. import charts
 from ..claims import Claim, with_seed_range
 from ..experiment import Experiment, Observation, Overrides, Results, Table
 from ..measured import MEASURED
-from ..rigs import room_with_exit
+from ..setups import room_with_exit
 from .speed_by_density import SpeedByDensity
 
 if TYPE_CHECKING:

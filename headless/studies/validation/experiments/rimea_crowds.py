@@ -9,12 +9,12 @@ import shapely
 
 from ...estimates import estimate
 from ...measures import density, mean_speed
+from ...observation import evacuate, follow
 from ...tracks import Floats, Tracks
-from ...watching import evacuate, follow
 from .. import charts
 from ..claims import Claim
 from ..experiment import Observation, Overrides, Results
-from ..rigs import box
+from ..setups import box
 from .rimea_walking import Rimea
 
 if TYPE_CHECKING:

@@ -9,11 +9,12 @@ import shapely
 
 from ...estimates import estimate
 from ...measures import crossings
-from ...watching import follow
+from ...observation import follow
+from ...weidmann import weidmann_speed
 from .. import charts
 from ..claims import Claim
 from ..experiment import Experiment, Observation, Results
-from ..measured import MEASURED, weidmann_speed
+from ..measured import MEASURED
 from .speed_by_density import SpeedByDensity
 
 if TYPE_CHECKING:

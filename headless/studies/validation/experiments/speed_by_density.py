@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from ...estimates import estimate
-from ...watching import circulate
+from ...observation import circulate
 from .. import charts
 from ..claims import Claim, falls_throughout, speeds_match
 from ..experiment import Experiment, Observation, Overrides, Results, Table
-from ..rigs import closed_corridor
+from ..setups import closed_corridor
 
 if TYPE_CHECKING:
     from matplotlib.figure import SubFigure

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...estimates import estimate
+from ...observation import evacuate, finish, leaving_times, moments
 from ...tracks import Floats
-from ...watching import evacuate, finish, leaving_times, moments
 from .. import charts
 from ..claims import Claim, clearly_less
 from ..experiment import Experiment, Observation, Overrides, Results, Table
 from ..measured import MEASURED
-from ..rigs import mix_in
+from ..setups import mix_in
 from ..walks import jam_outline
 from .highlighted import Highlighted, HighlightedEgress
 
@@ -67,7 +67,7 @@ class Trajectories(Highlighted):
         ]
 
 
-class Hallway(Highlighted):
+class XueHallway(Highlighted):
     """Four people with one trait at +80 walk past groups who stand in a hallway."""
 
     name = "xue-hallway"
@@ -97,7 +97,7 @@ class Hallway(Highlighted):
         ]
 
 
-class Passage(HighlightedEgress):
+class XuePassage(HighlightedEgress):
     """40 people with extraversion at +80, or at -80, make for a narrowing exit among 160 neutral ones."""
 
     name = "xue-passage"
@@ -178,7 +178,7 @@ class MixedCrowd(Experiment):
         figure.colorbar(dots, ax=axes, label="extraversion", shrink=0.5)
 
 
-class Evacuation(Experiment):
+class XueEvacuation(Experiment):
     """200 people leave a room of 20 × 20 m by a 1.5 m exit, and a rising share of them has one trait at
     +80. The trend is the change in evacuation time from a share of 0 to one of 100%, by a straight line
     fitted to each seed's times.

@@ -8,13 +8,13 @@ import numpy as np
 
 from ...estimates import estimate
 from ...measures import lane_count
+from ...observation import circulate, follow
 from ...tracks import Floats, Tracks
-from ...watching import circulate, follow
+from ...weidmann import weidmann_speed
 from .. import charts
 from ..claims import Claim, Quantity, root_mean_square, with_seed_range
 from ..experiment import Experiment, Observation, Overrides, Results, Table
-from ..measured import weidmann_speed
-from ..rigs import closed_corridor, own_bodies
+from ..setups import closed_corridor, own_bodies
 from .speed_by_density import SpeedByDensity
 
 if TYPE_CHECKING:

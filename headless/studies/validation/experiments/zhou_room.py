@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...estimates import estimate
-from ...watching import evacuate, moments
+from ...observation import evacuate, moments
 from .. import charts
 from ..claims import Claim, all_hold, clearly_less
 from ..experiment import Experiment, Observation, Overrides, Results, Table
-from ..rigs import own_bodies, room_with_exit
+from ..setups import own_bodies, room_with_exit
 from ..walks import jam_outline
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ....simulation import Simulation
 
 
-class Room(Experiment):
+class ZhouRoom(Experiment):
     scene = "zhou-room"
     models = ("fuzzy", "hybrid")
 
@@ -36,7 +36,7 @@ class Room(Experiment):
         return rows
 
 
-class Arching(Room):
+class Arching(ZhouRoom):
     """200 people leave a room of 15 × 15 m by a 1 m exit. The jam is measured when a third have left: its
     reach from the exit in six sectors, and the density within 2 m. Bodies have the paper's radius of
     0.25 m in `fuzzy`, and in `hybrid` the 0.18 m that it is calibrated with, here and in Zhou's other
@@ -98,7 +98,7 @@ class Arching(Room):
             charts.people(axes, results.example(case)["jam"], s=14)
 
 
-class DesiredSpeed(Room):
+class DesiredSpeed(ZhouRoom):
     """The same room, with everybody's desired speed the same, from a stroll to a run."""
 
     name = "zhou-desired-speed"
@@ -123,7 +123,7 @@ class DesiredSpeed(Room):
         charts.curve(axes, self.speeds, results.across("evacuation time"))
 
 
-class ExitWidth(Room):
+class ExitWidth(ZhouRoom):
     """The same room with exits from 1 to 5 m wide, and 100 or 200 people."""
 
     name = "zhou-exit-width"

@@ -6,9 +6,9 @@ from typing import NoReturn
 from ..commands import Command
 from ..errors import CommandError
 from ..frame import Frame
+from ..recording.reader import Recording
 from ..source import Snapshot
 from ..world import Roster, World
-from .reader import Recording
 
 
 class Playback:

@@ -8,11 +8,11 @@ from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any
 
-from .commands import Command
+from ..commands import Command
+from ..errors import JostleError
+from ..frame import Frame
+from ..source import Connection, Snapshot, Source, Status, Steppable
 from .driver import Driver
-from .errors import JostleError
-from .frame import Frame
-from .source import Connection, Snapshot, Source, Status, Steppable
 
 log = logging.getLogger("jostle")
 

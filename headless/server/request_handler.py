@@ -7,37 +7,37 @@ from functools import partial
 from typing import Any
 
 from ...protocol.commands import Command, Query, Remove
-from ...protocol.driver import Driver
 from ...protocol.errors import CommandError, JostleError
 from ...protocol.network.roles import Role
+from ...protocol.playback.driver import Driver
 from ...protocol.wire.frames import window_of
 from ...protocol.wire.journal import read_command
 from ...protocol.wire.messages import Message, count, pack, typed
 from ...protocol.wire.stream import Revisions, StreamWriter
-from .front import Front, Request
+from .listener import Listener, Request
 from .peers import COMMANDS_A_SECOND, MAX_PEERS, OTHERS_A_SECOND, Peer, PeerName, Peers
+from .permissions import Permissions, check_role
 from .replies import Busy, Restarted, label, read_request, refusal
-from .steward import Steward, check_role
 
 log = logging.getLogger("jostle")
 
 MAX_WAITING = 4096  # commands, from all clients together
 
 
-class Desk:
+class RequestHandler:
     def __init__(
         self,
-        front: Front,
+        listener: Listener,
         stream: StreamWriter,
         driver: Driver,
-        steward: Steward,
+        permissions: Permissions,
         questions: dict[str, Callable[[Message], Any]],
         later: Callable[[Callable[[], None]], None],
     ) -> None:
         """`questions` answer requests that change nothing. `later` runs a function on this thread."""
         self.peers = Peers()
         self.bytes_sent = 0
-        self._front, self._stream, self._driver, self._steward = front, stream, driver, steward
+        self._listener, self._stream, self._driver, self._permissions = listener, stream, driver, permissions
         self._questions, self._later = questions, later
         self._waiting = 0
 
@@ -63,7 +63,7 @@ class Desk:
     def _dispatch(self, message: Message, peer: Peer, role: Role, now: float) -> None:
         if message.kind == "hello":
             peer.watching = message.get("watching", typed(bool), True)
-            where = {"session": self._stream.session, "stream_port": self._front.stream_port}
+            where = {"session": self._stream.session, "stream_port": self._listener.stream_port}
             self._send(
                 peer.route,
                 pack("welcome", **where, serial=self._stream.serial, role=str(role), clock=self._clock()),
@@ -117,7 +117,7 @@ class Desk:
             return
         peer.replies[id], peer.has_commanded = None, True
         self._waiting += 1
-        action = partial(self._steward.perform, peer=peer.name, role=role, keep=keep)
+        action = partial(self._permissions.perform, peer=peer.name, role=role, keep=keep)
         self._driver.submit(command, action).add_done_callback(partial(self._on_done, peer, id, command))
 
     def _on_done(self, peer: Peer, id: int, command: Command, outcome: Future[Any]) -> None:
@@ -146,7 +146,7 @@ class Desk:
     def _release(self, peer: Peer) -> None:
         if peer.has_commanded:
             peer.has_commanded = False
-            self._driver.submit(Remove(()), lambda _: self._steward.release(peer.name))
+            self._driver.submit(Remove(()), lambda _: self._permissions.release(peer.name))
 
     def _clock(self) -> dict[str, Any]:
         status = self._driver.status
@@ -155,5 +155,5 @@ class Desk:
         }
 
     def _send(self, route: list[bytes], data: bytes) -> None:
-        self._front.answer(route, data)
+        self._listener.answer(route, data)
         self.bytes_sent += len(data)

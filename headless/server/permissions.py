@@ -4,9 +4,9 @@ import contextlib
 from typing import Any
 
 from ...protocol.commands import AddAvatar, Command, MoveAvatar, Query, Remove, Spawn, Teleport
-from ...protocol.driver import Driver
 from ...protocol.errors import CommandError
 from ...protocol.network.roles import Role
+from ...protocol.playback.driver import Driver
 from .peers import PeerName
 
 MAX_PEOPLE = 1_000_000
@@ -33,7 +33,7 @@ def check_role(role: Role, command: Command, *, keep: bool) -> None:
         )
 
 
-class Steward:
+class Permissions:
     """Runs on the stepping thread, so that no reset comes between a check and its command."""
 
     def __init__(self, driver: Driver, max_people: int) -> None:

@@ -4,7 +4,7 @@ from ...scenes import builtin_scenes, load_scene
 from ..simulation import Simulation
 
 
-def rehearse(model: str) -> None:
+def warm_up(model: str) -> None:
     """Put a few people through what players and controllers do."""
     scene = load_scene(builtin_scenes()["single-exit"], {"model": model, "groups.0.count": 2})
     with Simulation(scene, threads=1) as sim:

@@ -36,7 +36,7 @@ class Request(NamedTuple):
     role: Role | None  # None if the key has been revoked
 
 
-class Front:
+class Listener:
     def __init__(
         self, bind: str, *, keys: str | Path | None = None, insecure: bool = False, stream_port: int = 0
     ) -> None:

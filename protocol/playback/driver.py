@@ -7,10 +7,10 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, Protocol, runtime_checkable
 
-from .commands import Advance, Command, Pacing, Pause, Query, Resume, Seek, SetPace
-from .errors import CommandError, JostleError
-from .source import Snapshot, Status, Steppable
-from .wire.journal import AppliedCommand
+from ..commands import Advance, Command, Pacing, Pause, Query, Resume, Seek, SetPace
+from ..errors import CommandError, JostleError
+from ..source import Snapshot, Status, Steppable
+from ..wire.journal import AppliedCommand
 
 # A hiccup shorter than this is made up for by stepping faster; after a longer one the crowd would race.
 MOST_DEBT = 1.0  # s

@@ -1,6 +1,6 @@
 """Keeps a client supplied with one session's newest frame.
 
-Frames come by subscription. One that falls behind, because the line is slow, the process was suspended
+Frames come by subscription. One that falls behind, because the network is slow, the process was suspended
 or the stream's port cannot be reached, is dropped with its backlog, and for a while frames are fetched
 one at a time instead.
 """
@@ -51,7 +51,7 @@ def covers(window: Window | None, region: Region | None) -> bool:
     )
 
 
-class Feed:
+class Subscription:
     def __init__(
         self, session: int, connect: Callable[[], Socket], send: Callable[..., None], *, every_frame: bool
     ) -> None:

@@ -18,11 +18,11 @@ from ..wire.frames import Window, window_of
 from ..wire.messages import Message, count, finite, pack, typed, unpack
 from ..wire.stream import Delivery
 from .address import Address
-from .feed import Feed
 from .keys import Key
-from .line import Line
+from .request_socket import RequestSocket
 from .requests import BUSY_PAUSE, Requests
-from .sockets import Bell, Context, Socket, client_socket
+from .sockets import Context, Socket, Waker, client_socket
+from .subscription import Subscription
 
 log = logging.getLogger("jostle")
 
@@ -39,7 +39,7 @@ class Received(NamedTuple):
     restarts: int
 
 
-class Link:
+class ConnectionThread:
     def __init__(
         self, address: Address, key: Key | None, *, timeout: float, keep: int, region: Region | None
     ) -> None:
@@ -50,10 +50,10 @@ class Link:
         self.requests = Requests()
         self.received: deque[Received] = deque(maxlen=keep)
         self.changed = threading.Condition()  # guards `received`, and is notified of it and of `status`
-        self.bell = Bell()
+        self.waker = Waker()
         self._address, self._key, self._timeout, self._keep = address, key, timeout, keep
         self._name = uuid.uuid4().hex
-        self._feed: Feed | None = None
+        self._subscription: Subscription | None = None
         self._session: int | None = None
         self._stream_port = self._added_runs = self._last_run = 0
         self._turned_at, self._stopping, self._doubtful = time.monotonic(), False, False
@@ -68,74 +68,74 @@ class Link:
 
     def stop(self) -> None:
         self._stopping = True
-        self.bell.ring()
+        self.waker.wake()
         if threading.current_thread() is not self.thread:
             self.thread.join()
 
     def _run(self) -> None:
         self._context: Context = zmq.Context()
-        self._line = Line(self._context, self._address, self._key)
+        self._socket = RequestSocket(self._context, self._address, self._key)
         ending = Status("closed")
         try:
             while not self._stopping:
                 self._turn()
-            if self._line.connection == "connected":
+            if self._socket.connection == "connected":
                 self.requests.send_due(self._send, time.monotonic(), everything=True)
                 self._send("bye")
-                self._line.close(GOODBYE)
+                self._socket.close(GOODBYE)
         except Exception as error:
             ending = Status("failed", problem=f"the connection to {self._address} failed: {error}")
             log.error(ending.problem, exc_info=not isinstance(error, zmq.ZMQError))
         finally:
             self._stopping = True
-            self._line.close()
-            if self._feed:
-                self._feed.close()
+            self._socket.close()
+            if self._subscription:
+                self._subscription.close()
             self._context.term()
-            self.bell.close()
+            self.waker.close()
             self.requests.close(ending.problem or "the client is closed.")
             self._set_status(connection=ending.connection, problem=ending.problem)
 
     def _turn(self) -> None:
-        now, line = time.monotonic(), self._line
+        now, socket = time.monotonic(), self._socket
         if now - self._turned_at > STALLED_AFTER:
-            line.heard_at, self._doubtful = now, True
-            if self._feed:
-                self._feed.distrust(now)
+            socket.heard_at, self._doubtful = now, True
+            if self._subscription:
+                self._subscription.distrust(now)
         self._turned_at = now
         try:
-            for parts in line.receive():
+            for parts in socket.receive():
                 self._on_message(unpack(parts[-1]), now)
-            if self._feed:
-                self._hand_over(self._feed.collect())
+            if self._subscription:
+                self._hand_over(self._subscription.collect())
         except ProtocolError as error:
             self._on_bad_message(error)
-        line.upkeep(now)
-        if line.hello_is_due(now):
+        socket.upkeep(now)
+        if socket.hello_is_due(now):
             self._send("hello", watching=self._keep > 0)
-        wait = self._work(now) if line.connection == "connected" else self._idle(now)
-        self._set_status(connection=line.connection, problem=line.problem)
-        stream = [self._feed.socket] if self._feed and self._feed.socket else []
-        self.bell.wait(line.sockets + stream, wait)
+        wait = self._work(now) if socket.connection == "connected" else self._idle(now)
+        self._set_status(connection=socket.connection, problem=socket.problem)
+        stream = [self._subscription.socket] if self._subscription and self._subscription.socket else []
+        self.waker.wait(socket.sockets + stream, wait)
 
     def _work(self, now: float) -> float:
         self.requests.send_due(self._send, now)
         wait = BUSY_PAUSE if self.requests else TURN
-        if self._feed:
-            self._feed.look_at(self.region, still=self.status.paused or self.status.ended)
-            wait = min(wait, self._feed.upkeep(now))
-        if self._feed is None or self._feed.fresh:
+        if self._subscription:
+            self._subscription.look_at(self.region, still=self.status.paused or self.status.ended)
+            wait = min(wait, self._subscription.upkeep(now))
+        if self._subscription is None or self._subscription.fresh:
             self._end_doubt()
         return wait
 
     def _idle(self, now: float) -> float:
         self._end_doubt()
-        if self._line.connection == "refused":
-            self._drop_feed()
+        if self._socket.connection == "refused":
+            self._drop_subscription()
             kind = type(self.error) if self.error else ConnectionLostError
-            self.requests.give_up(self._line.silence, made_before=now, kind=kind)
-        elif now - self._line.heard_at >= self._timeout:
-            self.requests.give_up(self._line.silence, made_before=now - self._timeout)
+            self.requests.give_up(self._socket.silence, made_before=now, kind=kind)
+        elif now - self._socket.heard_at >= self._timeout:
+            self.requests.give_up(self._socket.silence, made_before=now - self._timeout)
         return TURN
 
     def _end_doubt(self) -> None:
@@ -145,7 +145,7 @@ class Link:
                 self.changed.notify_all()
 
     def _send(self, kind: str, /, **fields: Any) -> None:
-        self._line.send(pack(kind, client=self._name, session=self._session, **fields))
+        self._socket.send(pack(kind, client=self._name, session=self._session, **fields))
 
     def _on_message(self, message: Message, now: float) -> None:
         if message.kind == "welcome":
@@ -154,13 +154,13 @@ class Link:
             if message.fields.get("error") == "version":
                 raise VersionError(message.get("message", typed(str)))
             if message.fields.get("error") == "forbidden" and message.fields.get("id") is None:
-                self._line.fail("refused", message.get("message", typed(str)))
+                self._socket.fail("refused", message.get("message", typed(str)))
             self._note_clock(message)
             self.requests.on_reply(message, now)
-        elif self._feed and message.kind == "caught_up":
-            self._feed.on_caught_up(message)
-        elif self._feed:
-            self._feed.take(message)
+        elif self._subscription and message.kind == "caught_up":
+            self._subscription.on_caught_up(message)
+        elif self._subscription:
+            self._subscription.take(message)
 
     def _on_welcome(self, welcome: Message, now: float) -> None:
         session, port = welcome.get("session", count), welcome.get("stream_port", check.whole(1, 65535))
@@ -171,20 +171,22 @@ class Link:
                 self._set_status(restarts=self.status.restarts + 1)
                 if self._keep == 1:
                     self.received.clear()
-        is_new = self._line.connection != "connected" or port != self._stream_port
+        is_new = self._socket.connection != "connected" or port != self._stream_port
         self._session, self._stream_port, self.error = session, port, None
-        self._line.welcomed()
+        self._socket.welcomed()
         self._note_clock(welcome)
         if is_new:
             self.requests.resend_all()
-        if self._keep and (self._feed is None or self._feed.session != session):
-            self._drop_feed()
-            self._feed = Feed(session, self._connect_stream, self._send, every_frame=self._keep > 1)
-        elif self._feed and is_new:
-            self._feed.close()
-            self._feed.distrust(now)
-        if self._feed:
-            self._feed.on_welcome(welcome.get("serial", count), now)
+        if self._keep and (self._subscription is None or self._subscription.session != session):
+            self._drop_subscription()
+            self._subscription = Subscription(
+                session, self._connect_stream, self._send, every_frame=self._keep > 1
+            )
+        elif self._subscription and is_new:
+            self._subscription.close()
+            self._subscription.distrust(now)
+        if self._subscription:
+            self._subscription.on_welcome(welcome.get("serial", count), now)
 
     def _note_clock(self, message: Message) -> None:
         if fields := message.get("clock", typed(dict), None):
@@ -198,13 +200,13 @@ class Link:
 
     def _on_bad_message(self, error: ProtocolError) -> None:
         self.error = type(error)(f"{self._address}: {error}")
-        self._line.fail("refused", str(self.error))
-        self._drop_feed()
+        self._socket.fail("refused", str(self.error))
+        self._drop_subscription()
 
-    def _drop_feed(self) -> None:
-        if self._feed:
-            self._feed.close()
-        self._feed = None
+    def _drop_subscription(self) -> None:
+        if self._subscription:
+            self._subscription.close()
+        self._subscription = None
 
     def _connect_stream(self) -> Socket:
         stream = client_socket(self._context, zmq.SUB, self._address, self._key)

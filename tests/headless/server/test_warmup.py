@@ -8,10 +8,10 @@ PLAY = """
 import sys
 from jostle.headless import Simulation
 from jostle.headless.core.kernel_cache import KernelCache
-from jostle.headless.server.rehearsal import rehearse
+from jostle.headless.server.warmup import warm_up
 from jostle.scenes import load_scene
 
-rehearse(sys.argv[1])
+warm_up(sys.argv[1])
 sim = Simulation(load_scene("single-exit", {"groups.0.count": 30}), model=sys.argv[1])
 sim.step()
 load = KernelCache.load_overload

@@ -27,13 +27,13 @@ _OUTSIDE_QUOTES = {
 
 
 def typing_hint(text: str, error: str) -> str:
-    """The likely slip and the faulty line, to follow tomllib's `error`."""
+    """The likely mistake and the faulty line, to follow tomllib's `error`."""
     if not (found := re.search(r"at line (\d+)", error)):
         return " Close the bracket or quote that is still open." if error.startswith("Un") else ""
     line = text.split("\n")[int(found[1]) - 1].strip()[:500]
     if error.startswith(("Cannot declare", "Cannot overwrite")):
         return f" It is given twice. Remove or rename one.\n  {line[:200]}"
     bare = _TEXT_OR_COMMENT.sub(lambda match: "" if match[0][0] == "#" else '""', line)
-    hints = [hint for slip, hint in _WHOLE_LINE.items() if re.search(slip, line)]
-    hints += [hint for slip, hint in _OUTSIDE_QUOTES.items() if re.search(slip, bare)]
+    hints = [hint for pattern, hint in _WHOLE_LINE.items() if re.search(pattern, line)]
+    hints += [hint for pattern, hint in _OUTSIDE_QUOTES.items() if re.search(pattern, bare)]
     return f"{' ' + hints[0] if hints else ''}\n  {line[:200]}"

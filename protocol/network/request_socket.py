@@ -27,7 +27,7 @@ def no_answer(address: Address | str) -> str:
     return f"no answer from {address}. Is a jostle server running there?"
 
 
-class Line:
+class RequestSocket:
     def __init__(self, context: Context, address: Address, key: Key | None) -> None:
         self.address = address
         self.connection: Connection = "connecting"
@@ -76,7 +76,7 @@ class Line:
         if self.connection == "connected" and now - self.heard_at > LOST_AFTER:
             self.fail("lost", f"the server at {self.address} has stopped answering.")
         if self._dealer and now - max(self.heard_at, self._dialled_at) > self._patience:
-            if self._shook_hands:  # the silence may be one large message on a slow line
+            if self._shook_hands:  # the silence may be one large message on a slow network
                 self._patience = min(2 * self._patience, MOST_PATIENCE)
             if self.connection == "connecting":
                 self.problem = self.silence

@@ -6,7 +6,7 @@ import time
 from collections import deque
 from typing import Any, NamedTuple
 
-from ...protocol.driver import Driver
+from ...protocol.playback.driver import Driver
 
 log = logging.getLogger("jostle")
 
@@ -20,7 +20,7 @@ class _Sample(NamedTuple):
     stages: dict[str, float]  # s in all, so far
 
 
-class Vitals:
+class Metrics:
     def __init__(self, driver: Driver) -> None:
         self._driver = driver
         self._began = time.monotonic()

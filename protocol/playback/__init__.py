@@ -1,0 +1,1 @@
+"""Plays a simulation or a recording against a clock."""
