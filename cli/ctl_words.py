@@ -6,6 +6,7 @@ import re
 import tomllib
 from typing import Any
 
+from ..protocol import arguments as check
 from ..protocol.commands import COMMANDS, Command, parse_command
 from ..protocol.errors import CommandError
 from ..protocol.network.address import is_address
@@ -13,6 +14,7 @@ from ..protocol.network.address import is_address
 MAX_RANGE = 200_000  # ids
 _NAMED = re.compile(r"(?:--)?([A-Za-z_][\w.-]*)=(.*)", re.DOTALL)
 _NUMBERS = re.compile(r"[-+.\d][-+.\deE,;\s]*")
+_KINDS_OF_SCENE_KEYS = {"name": check.name, "route": check.route, "area": check.area, "positions": check.area}
 
 
 def read_words(words: list[str]) -> tuple[str | None, Command | None]:
@@ -39,7 +41,8 @@ def _arguments(verb: str, words: list[str]) -> dict[str, Any]:
     named, loose = _sorted_out(words)
     if len(words) == len(loose) == 1 and loose[0].startswith("{"):
         return _written_out(verb, loose[0])
-    free = [] if verb == "spawn" else [name for name in COMMANDS[verb].argument_names() if name not in named]
+    declared = {each.key: each for each in COMMANDS[verb].declared if not each.rest}
+    free = [name for name, each in declared.items() if name not in named and not each.kw_only]
     if loose and not free:
         raise CommandError(
             f"{verb}: what is {loose[0]!r} for? Write it as name=value; see `jostle ctl --help`."
@@ -49,9 +52,10 @@ def _arguments(verb: str, words: list[str]) -> dict[str, Any]:
     arguments: dict[str, Any] = {}
     for name, texts in named.items():
         path = name.split(".")
-        if verb == "set_personality" and path[0] not in ("ids", "personality"):
+        if "personality" in declared and path[0] not in declared:  # a trait
             path = ["personality", *path]
-        _put(arguments, path, _value(name, texts))
+        kind = declared[name].kind if name in declared else _KINDS_OF_SCENE_KEYS.get(name)
+        _put(arguments, path, _value(name, kind, texts))
     return arguments
 
 
@@ -78,23 +82,23 @@ def _put(table: dict[str, Any], path: list[str], value: Any) -> None:
     table[path[-1]] = value
 
 
-def _value(name: str, words: list[str]) -> Any:
+def _value(name: str, kind: object, words: list[str]) -> Any:
     text = " ".join(words).strip()
-    if name == "name":
+    if kind in (check.name, check.door):
         return text
     if text.startswith(("[", "{", '"')):
         return _written_out(name, text)
-    if name == "ids":
+    if kind is check.people:
         return [id for part in re.split(r"[,\s]+", text) if part for id in _ids(part)]
-    if name == "route":
+    if kind is check.route:
         legs = [leg.strip() for word in words for leg in word.split(",") if leg.strip()]
         return [leg.split("|") if "|" in leg else leg for leg in legs]
     if _NUMBERS.fullmatch(text):
         numbers = [_number(part) for part in re.split(r"[,;\s]+", text) if part]
-        if name in ("area", "positions"):
+        if kind is check.area:
             return [numbers[at : at + 2] for at in range(0, len(numbers), 2)]
         return numbers if len(numbers) > 1 else numbers[0]
-    return {"true": True, "false": False}.get(text.lower(), text)
+    return {"true": True, "false": False, "none": None}.get(text.lower(), text)
 
 
 def _written_out(name: str, text: str) -> Any:

@@ -8,8 +8,8 @@ from time import monotonic, sleep
 from numpy.typing import NDArray
 
 from ..protocol import Frame, Source, Steppable, open_source
-from ..protocol.driver import Seekable
-from ..protocol.local import LocalSource
+from ..protocol.playback.driver import Seekable
+from ..protocol.playback.local_source import LocalSource
 from .animator import Animator
 from .playback_clock import LEAST_DELAY, LEAST_LOCAL_DELAY, PlaybackClock
 from .render.keyframe import Keyframe

@@ -7,33 +7,11 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from .alias_importer import keep_old_names
+from .commands import COMMANDS
 
 if TYPE_CHECKING:
-    from .commands import (
-        AddAvatar,
-        Advance,
-        CloseDoor,
-        Command,
-        Commandable,
-        Inspect,
-        MoveAvatar,
-        OpenDoor,
-        Pacing,
-        Pause,
-        Query,
-        Remove,
-        RemoveObstacle,
-        Reset,
-        Resume,
-        Seek,
-        SetObstacle,
-        SetPace,
-        SetPersonality,
-        SetRoute,
-        Spawn,
-        Teleport,
-        parse_command,
-    )
+    from .commands import *  # noqa: F403
+    from .commands import Command, Commandable, Pacing, Query, parse_command
     from .errors import (
         CommandError,
         ConnectionLostError,
@@ -54,47 +32,29 @@ if TYPE_CHECKING:
     from .world import PREFERENCES, TRAITS, Area, Roster, World, WorldDoor, WorldGoal, area_of
 
 __all__ = [
-    "AddAvatar",
-    "Advance",
     "Area",
     "Client",
-    "CloseDoor",
     "Command",
     "CommandError",
     "Commandable",
     "ConnectionLostError",
     "Difference",
     "Frame",
-    "Inspect",
     "JostleError",
-    "MoveAvatar",
-    "OpenDoor",
     "PREFERENCES",
     "Pacing",
-    "Pause",
     "ProtocolError",
     "Query",
     "Recorder",
     "Recording",
     "RecordingError",
     "Region",
-    "Remove",
-    "RemoveObstacle",
-    "Reset",
-    "Resume",
     "Roster",
-    "Seek",
-    "SetObstacle",
-    "SetPace",
-    "SetPersonality",
-    "SetRoute",
     "Source",
-    "Spawn",
     "State",
     "Status",
     "Steppable",
     "TRAITS",
-    "Teleport",
     "VersionError",
     "World",
     "WorldDoor",
@@ -106,6 +66,7 @@ __all__ = [
     "open_source",
     "parse_command",
 ]
+__all__ += [kind.__name__ for kind in COMMANDS.values()]
 
 # Searched in this order, the lightest first.
 _MODULES = (

@@ -4,7 +4,6 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
-from operator import attrgetter
 from types import ModuleType
 from typing import Any
 
@@ -71,7 +70,7 @@ class AliasImporter:
         old = module.__name__
         if new := self._renamed.get(f"{old}:{name}"):
             home, _, new_name = new.partition(":")
-            return attrgetter(new_name)(import_module(home))
+            return getattr(import_module(home), new_name)
         if name == "__all__" and old in self._modules:
             return self._public_names(module)
         # Python probes modules for dunder names, which must not load anything.

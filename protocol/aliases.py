@@ -60,10 +60,12 @@ MOVED_MODULES: dict[str, str | tuple[str, ...]] = {
     "protocol.local": "protocol.playback.local_source",
     "protocol.network.feed": "protocol.network.subscription",
     "protocol.network.line": "protocol.network.request_socket",
+    "protocol.network.roles": "protocol.roles",
     "protocol.network.link": "protocol.network.connection_thread",
     "protocol.recording.playback": "protocol.playback.replay",
     "protocol.source": "protocol.playback.opening",
     "protocol.wire.places": "protocol.wire.worlds",
+    "protocol.wire.frames": "protocol.frame",
     # scenes
     "scenes.scene": "scenes.parts",
     "scenes.slips": "scenes.toml_hints",
@@ -122,5 +124,5 @@ RENAMED: dict[str, str] = {
     "protocol.network.link:Link": "protocol.network.connection_thread:ConnectionThread",
     "protocol.network.sockets:Bell": "protocol.network.sockets:Waker",
     # scenes
-    "scenes.plain_data:scene_data": "scenes.scene:Scene.to_dict",
+    "scenes.plain_data:scene_data": "scenes.scene:scene_data",
 }

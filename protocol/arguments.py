@@ -3,6 +3,7 @@
 import math
 import reprlib
 from collections.abc import Callable, Mapping
+from functools import wraps
 from numbers import Integral, Real
 from typing import Any
 
@@ -77,7 +78,7 @@ def number(least: float, most: float) -> Callable[[Any], float]:
 
 
 def optional(check: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    return lambda value: None if value is None else check(value)
+    return wraps(check)(lambda value: None if value is None else check(value))
 
 
 person = whole(0, MAX_ID)
@@ -97,6 +98,11 @@ def name(value: Any) -> str:
         raise _refusal(f"a name of 1 to {MAX_NAME} characters", value)
     value.encode()
     return str(value)
+
+
+def door(value: Any) -> str:
+    """A name, which a scene checks against its doors."""
+    return name(value)
 
 
 def point(value: Any) -> tuple[float, float]:
@@ -123,3 +129,8 @@ def one_of(wanted: str, *kinds: type) -> Callable[[Any], Any]:
         return data
 
     return check
+
+
+route = one_of("a list of goals", list, str)
+personality = one_of("a preset's name or a table of traits", str, dict)
+area = one_of("a list of points or WKT text", list, str)

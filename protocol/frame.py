@@ -1,10 +1,16 @@
 """The crowd at one tick."""
 
-from dataclasses import dataclass, field, replace
+import math
+from dataclasses import dataclass, field
 from enum import IntFlag
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .columns import PersonRows, column
+
+MM = 1000.0  # to a metre
+TURN = 65536  # steps of heading in a full turn, on the wire
 
 Region = tuple[float, float, float, float]  # least x, least y, greatest x, greatest y
 
@@ -18,27 +24,22 @@ class State(IntFlag):
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Frame(PersonRows):
     """Row i of every column is one person. Other threads read the arrays, so nobody may change them."""
 
     tick: int
     time: float  # s since the start of the run
-    ids: NDArray[np.uint32]  # ascending
-    positions: NDArray[np.float64]  # (n, 2), m, in the scene's coordinates
-    headings: NDArray[np.floating]  # rad, anticlockwise from +x
-    speeds: NDArray[np.floating]  # m/s
-    states: NDArray[np.uint8]  # bits of `State`
-    jumps: NDArray[np.uint8]  # counts teleports, modulo 4 on the wire: do not interpolate across a change
+    ids: NDArray[np.uint32] = column(None, "id")  # ascending
+    positions: NDArray[np.float64] = column(None, "position", shape=(2,))  # m, in the scene's coordinates
+    # rad, anticlockwise from +x
+    headings: NDArray[np.floating] = column("<i2", "heading", per_unit=TURN / math.tau, is_angle=True)
+    speeds: NDArray[np.floating] = column("<u2", "speed", per_unit=MM)  # m/s
+    states: NDArray[np.uint8] = column(None, "state")  # bits of `State`
+    # Counts teleports, modulo 4 on the wire: do not interpolate across a change.
+    jumps: NDArray[np.uint8] = column(None, "count of teleports")
     run: int = 0  # changes whenever time starts anew: on a reset, a seek, or a server's restart
     # Who reached the end of their route in the last second or so, so that a lost frame loses no arrival.
     arrived: NDArray[np.uint32] = field(default_factory=lambda: np.empty(0, np.uint32))
-
-    def __len__(self) -> int:
-        return len(self.ids)
-
-    def __bool__(self) -> bool:
-        # `if frame := client.receive()` must hold for a frame with nobody in it.
-        return True
 
     def __repr__(self) -> str:
         return f"Frame(tick={self.tick}, time={self.time:g}, people={len(self)}, run={self.run})"
@@ -52,12 +53,4 @@ class Frame:
         """Only the people inside a rectangle, its edges included."""
         x, y = self.positions.T
         rows = np.flatnonzero((x >= region[0]) & (y >= region[1]) & (x <= region[2]) & (y <= region[3]))
-        return replace(
-            self,
-            ids=self.ids[rows],
-            positions=self.positions[rows],
-            headings=self.headings[rows],
-            speeds=self.speeds[rows],
-            states=self.states[rows],
-            jumps=self.jumps[rows],
-        )
+        return self.take(rows)

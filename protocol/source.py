@@ -5,7 +5,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol, Self, runtime_checkable
 
-from .commands import Advance, Command, Commandable, Pause, Resume, Seek, SetPace
+from .commands import Command, Commandable, PacingCommands, Seek
 from .errors import JostleError
 from .frame import Frame, Region
 from .world import Roster, World
@@ -61,7 +61,7 @@ class Status:
     restarts: int = 0  # how often another server has turned up at the address
 
 
-class Source(Commandable):
+class Source(Commandable, PacingCommands):
     """A crowd to show: a server, a recording or a simulation of one's own.
 
     `poll`, `send`, `seek` and `set_region` never wait. The methods named after commands wait for the answer.
@@ -112,22 +112,6 @@ class Source(Commandable):
 
     def apply(self, command: Command) -> Any:
         return self.send(command).result()
-
-    def pause(self) -> int:
-        """Stop the clock. Returns the tick."""
-        return self.apply(Pause())
-
-    def resume(self) -> int:
-        """Start the clock again. Returns the tick."""
-        return self.apply(Resume())
-
-    def advance(self, steps: int = 1) -> int:
-        """Pause, and take some steps as fast as possible. Returns the tick after them."""
-        return self.apply(Advance(steps))
-
-    def set_pace(self, pace: float) -> None:
-        """Set the simulated seconds a second."""
-        self.apply(SetPace(pace))
 
     def _hand_out(self, snapshot: Snapshot) -> Frame:
         region = self._region

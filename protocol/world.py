@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .columns import PersonRows, column
+
 Ring = NDArray[np.float64]  # (k, 2); the last point does not repeat the first
 Polygon = list[Ring]  # the outer ring, then the holes, in either winding
 Area = list[Polygon]
@@ -63,21 +65,17 @@ class World:
 
 
 @dataclass(frozen=True, eq=False)
-class Roster:
+class Roster(PersonRows):
     """Row i of every column is one person. Everybody in a frame is in the roster that comes with it."""
 
-    ids: NDArray[np.uint32]  # ascending
-    groups: NDArray[np.integer]  # index into `World.groups`; negative for someone in no group
-    radii: NDArray[np.floating]  # of the body, m
-    traits: NDArray[np.floating]  # (n, 5) in the order of TRAITS, -100 to 100
-    preferences: NDArray[np.floating]  # (n, 5) in the order of PREFERENCES
-    looks: NDArray[np.uint32]  # a seed for build and clothes
-
-    def __len__(self) -> int:
-        return len(self.ids)
-
-    def __bool__(self) -> bool:
-        return True
+    ids: NDArray[np.uint32] = column("<u4", "id")  # ascending
+    groups: NDArray[np.integer] = column("<i4", "group")  # index into `World.groups`; negative for none
+    radii: NDArray[np.floating] = column("<f4", "radius")  # of the body, m
+    traits: NDArray[np.floating] = column("<f4", "traits", shape=(5,))  # in the order of TRAITS, -100 to 100
+    preferences: NDArray[np.floating] = column(
+        "<f4", "preferences", shape=(5,)
+    )  # in the order of PREFERENCES
+    looks: NDArray[np.uint32] = column("<u4", "look")  # a seed for build and clothes
 
     def __repr__(self) -> str:
         return f"Roster(people={len(self)})"
@@ -85,6 +83,3 @@ class Roster:
     def rows(self, ids: ArrayLike) -> NDArray[np.intp]:
         """The rows of people who are known to be in the roster, such as `frame.ids`."""
         return np.searchsorted(self.ids, np.asarray(ids, np.uint32))
-
-    def take(self, rows: NDArray[np.intp]) -> "Roster":
-        return Roster(**{name: np.take(column, rows, axis=0) for name, column in vars(self).items()})

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..protocol import arguments as check
 from ..protocol.commands import COMMANDS, Pacing, Query, parse_command
 from ..protocol.errors import CommandError
 from . import limits, values
@@ -46,7 +47,9 @@ class EventReader:
         given = {key: value for key, value in table.data.items() if key not in ("at", "command")}
         if name == "spawn":
             given |= self._spawn_arguments(Table(given, table.key, GROUP_KEYS, table.problems))
-        elif strays := [key for key in RUN_KEYS if key in given and (name, key) != ("reset", "seed")]:
+        elif strays := [
+            key for key in RUN_KEYS if key in given and key not in COMMANDS[name].argument_names()
+        ]:
             table.refuse(strays[0], f"unknown key. {MOVE_UP}")
         else:
             given |= self._other_arguments(name, table)
@@ -64,24 +67,42 @@ class EventReader:
         if self.floor is not None:
             table.problems.extend(misplaced_group(table.key, group, self.floor))
         resolved = {key: rows for key in ("positions", "traits") if (rows := getattr(group, key)) is not None}
-        return resolved | self._area_argument(table, group.area)
+        return resolved | self._area_argument(table, "area", group.area)
 
     def _other_arguments(self, name: str, table: Table) -> dict[str, Any]:
-        if name in ("open_door", "close_door"):
-            table.read("name", values.one_of(self.doors, "door"), None)
-        read_route(table.data.get("route", ()), joined(table.key, "route"), self.goals, table.problems)
-        read_personality(table.data.get("personality"), joined(table.key, "personality"), table.problems)
-        resolved = self._area_argument(table, table.read("area", self.shapes.area, None))
-        if (spot := table.read("position", self.shapes.point, None)) is not None and self.floor is not None:
-            resolved["position"] = [spot.x, spot.y]
-            key = joined(table.key, "position")
-            table.problems.extend(stray_positions(key, np.array([resolved["position"]]), self.floor))
+        resolved: dict[str, Any] = {}
+        for argument in COMMANDS[name].declared:
+            if argument.key in table.data:
+                resolved |= self._argument(table, argument.key, argument.kind)
         return resolved
 
-    def _area_argument(self, table: Table, area: Any) -> dict[str, Any]:
-        if area is None or not (names_file(table.data["area"]) or self.shapes.units in PROJECTIONS):
+    def _argument(self, table: Table, key: str, kind: object) -> dict[str, Any]:
+        """Checks it against the scene, by its kind. Returns it if the command needs it in another form."""
+        place = joined(table.key, key)
+        if kind is check.door:
+            table.read(key, values.one_of(self.doors, "door"), None)
+        elif kind is check.route:
+            read_route(table.data[key], place, self.goals, table.problems)
+        elif kind is check.personality:
+            read_personality(table.data[key], place, table.problems)
+        elif kind is check.area:
+            return self._area_argument(table, key, table.read(key, self.shapes.area, None))
+        elif kind is check.point:
+            return self._point_argument(table, key)
+        return {}
+
+    def _point_argument(self, table: Table, key: str) -> dict[str, Any]:
+        spot = table.read(key, self.shapes.point, None)
+        if spot is None or self.floor is None:
             return {}
-        return {"area": exact_wkt(area)}
+        point = [spot.x, spot.y]
+        table.problems.extend(stray_positions(joined(table.key, key), np.array([point]), self.floor))
+        return {key: point}
+
+    def _area_argument(self, table: Table, key: str, area: Any) -> dict[str, Any]:
+        if area is None or not (names_file(table.data[key]) or self.shapes.units in PROJECTIONS):
+            return {}
+        return {key: exact_wkt(area)}
 
 
 def _command_name(value: Any) -> str:

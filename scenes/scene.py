@@ -32,20 +32,24 @@ class Scene:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data that names no file, from which `scene_from_dict` makes this very scene again."""
-        return without_none(
-            format=FORMAT,
-            name=self.name,
-            description=self.description,
-            model=self.model,
-            seed=self.seed,
-            duration=self.duration,
-            step=self.step,
-            floor=floor_data(self.floor),
-            goals={name: goal_data(goal) for name, goal in self.goals.items()},
-            doors={name: door_data(door) for name, door in self.doors.items()},
-            lines={name: {"points": line.points.tolist()} for name, line in self.lines.items()},
-            groups=[group_data(group) for group in self.groups],
-            events=[{"at": e.at, "command": e.command.name, **e.command.arguments()} for e in self.events],
-            tuning=dict(self.tuning),
-            look=copy.deepcopy(self.look),
-        )
+        return scene_data(self)
+
+
+def scene_data(scene: Scene) -> dict[str, Any]:
+    return without_none(
+        format=FORMAT,
+        name=scene.name,
+        description=scene.description,
+        model=scene.model,
+        seed=scene.seed,
+        duration=scene.duration,
+        step=scene.step,
+        floor=floor_data(scene.floor),
+        goals={name: goal_data(goal) for name, goal in scene.goals.items()},
+        doors={name: door_data(door) for name, door in scene.doors.items()},
+        lines={name: {"points": line.points.tolist()} for name, line in scene.lines.items()},
+        groups=[group_data(group) for group in scene.groups],
+        events=[{"at": e.at, "command": e.command.name, **e.command.arguments()} for e in scene.events],
+        tuning=dict(scene.tuning),
+        look=copy.deepcopy(scene.look),
+    )

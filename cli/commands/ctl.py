@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ...protocol.commands import COMMANDS
 from ...protocol.network.address import DEFAULT_ADDRESS
 from .. import options, serving
 
@@ -27,40 +28,26 @@ def command(
 
     \b
       status
-      spawn count=20 area="1,1 5,1 5,5 1,5" route=exit personality=shy
-      remove 4 7 10-19
-      set_route 4,7 kiosk "east|west"
-      set_personality 4,7 shy
-      set_personality 4,7 extraversion=80 neuroticism=-20
-      teleport 4 2.5,-1
-      open_door side
-      close_door side
-      set_obstacle cart 2,2 4,2 4,3 2,3
-      remove_obstacle cart
-      add_avatar 5,5
-      move_avatar 200 1.2,0
-      inspect 4
-      reset [SEED]
-      pause
-      resume
-      advance [STEPS]
-      set_pace 2
-      seek 30
+      {verbs}
 
     Example: jostle ctl close_door side --address tcp://127.0.0.1:5555
     """
-    from ...protocol import AddAvatar, Client
+    from ...protocol import Client
     from ..ctl_report import result_text, status_text
     from ..ctl_words import read_words
 
     result: Any
-    given, order = read_words(words)
-    with Client(given or address, key=key, timeout=timeout, watch=False) as client:
-        if order is None:
-            result = client.server_status()
-        elif isinstance(order, AddAvatar):
-            result = client.add_avatar(order.position, keep=True)  # or it would go as this process ends
-        else:
-            result = client.apply(order)
+    named_address, given_command = read_words(words)
+    with Client(named_address or address, key=key, timeout=timeout, watch=False) as client:
+        # Without `keep`, an avatar would go as this process ends.
+        result = client.apply(given_command, keep=True) if given_command else client.server_status()
     if result is not None or as_json:
-        print(status_text(result) if order is None and not as_json else result_text(result, compact=as_json))
+        print(
+            status_text(result)
+            if given_command is None and not as_json
+            else result_text(result, compact=as_json)
+        )
+
+
+_EXAMPLES = [f"{name} {words}".strip() for name, kind in COMMANDS.items() for words in kind.examples]
+command.__doc__ = (command.__doc__ or "").replace("{verbs}", "\n      ".join(_EXAMPLES))

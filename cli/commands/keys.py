@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ...protocol.network.roles import Role
+from ...protocol.roles import Role
 
 log = logging.getLogger("jostle")
 

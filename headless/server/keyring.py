@@ -13,7 +13,7 @@ import zmq
 
 from ...protocol.errors import JostleError
 from ...protocol.network.keys import Key, read_key
-from ...protocol.network.roles import Role
+from ...protocol.roles import Role
 
 log = logging.getLogger("jostle")
 

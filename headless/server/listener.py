@@ -13,8 +13,8 @@ from zmq.utils import z85
 
 from ...protocol.errors import JostleError
 from ...protocol.network.address import Address
-from ...protocol.network.roles import Role
 from ...protocol.network.sockets import Context, Socket, new_socket, waiting_messages
+from ...protocol.roles import Role
 from ...protocol.wire.messages import MAX_REQUEST
 from .keyring import Keyring
 

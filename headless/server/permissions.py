@@ -3,10 +3,10 @@
 import contextlib
 from typing import Any
 
-from ...protocol.commands import AddAvatar, Command, MoveAvatar, Query, Remove, Spawn, Teleport
+from ...protocol.commands import AddAvatar, Command, Remove, Spawn
 from ...protocol.errors import CommandError
-from ...protocol.network.roles import Role
 from ...protocol.playback.driver import Driver
+from ...protocol.roles import Role
 from .peers import PeerName
 
 MAX_PEOPLE = 1_000_000
@@ -19,11 +19,12 @@ class Forbidden(CommandError):
 
 def check_role(role: Role, command: Command, *, keep: bool) -> None:
     """The part of the check that does not depend on the crowd."""
-    if role is Role.CONTROLLER or isinstance(command, Query):
+    if role is Role.CONTROLLER:
         return
-    if role is Role.VIEWER:
-        raise Forbidden(f"{command.name}: a viewer may only watch. Use a player's or a controller's key.")
-    if not isinstance(command, AddAvatar | MoveAvatar | Teleport | Remove):
+    if role is Role.VIEWER and not role.includes(command.role):
+        needed = "a player's or a controller's" if command.role is Role.PLAYER else "a controller's"
+        raise Forbidden(f"{command.name}: a viewer may only watch. Use {needed} key.")
+    if not role.includes(command.role):
         raise Forbidden(
             f"{command.name}: a player may only add, move and remove its own avatars. Use a controller's key."
         )
@@ -67,19 +68,20 @@ class Permissions:
                 self._driver.perform(Remove((id,)))
 
     def _check_player(self, command: Command, peer: PeerName) -> None:
-        match command:
-            case AddAvatar():
-                if sum(owner.user == peer.user for owner in self._owners.values()) >= AVATARS_A_KEY:
-                    raise Forbidden(
-                        f"add_avatar: this key has {AVATARS_A_KEY} avatars, the limit. Remove one first."
-                    )
-            case MoveAvatar(id) | Teleport(id):
-                self._check_owned(command, (id,), peer)
-            case Remove(ids):
-                self._check_owned(command, ids, peer)
+        if isinstance(command, AddAvatar):
+            held = sum(owner.user == peer.user for owner in self._owners.values())
+            if held >= AVATARS_A_KEY:
+                raise Forbidden(
+                    f"add_avatar: this key has {AVATARS_A_KEY} avatars, the limit. Remove one first."
+                )
+        for argument in command.declared:
+            if argument.owned:
+                self._check_owned(command, getattr(command, argument.attribute), peer)
 
-    def _check_owned(self, command: Command, ids: tuple[int, ...], peer: PeerName) -> None:
-        for id in ids:
+    def _check_owned(self, command: Command, ids: Any, peer: PeerName) -> None:
+        if not isinstance(ids, int | tuple):
+            raise Forbidden(f"{command.name}: a player must name its own avatars by their ids.")
+        for id in ids if isinstance(ids, tuple) else (ids,):
             owner = self._owners.get(id)
             if owner is None or (owner.user, owner.via) != (peer.user, peer.via):
                 raise Forbidden(f"{command.name}: {id} is not an avatar of this player's key.")

@@ -13,8 +13,8 @@ from ...protocol.errors import JostleError, ProtocolError
 from ...protocol.network.address import Address
 from ...protocol.network.keys import client_key
 from ...protocol.network.request_socket import RequestSocket
-from ...protocol.network.roles import Role
 from ...protocol.network.sockets import Socket, client_socket
+from ...protocol.roles import Role
 from ...protocol.wire.messages import Message, count, pack, prefix, typed, unpack
 from .listener import Listener, Request
 from .replies import label, read_request, refusal

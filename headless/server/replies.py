@@ -1,7 +1,7 @@
 """What a server and a relay both do with a request: read it, and word a refusal."""
 
 from ...protocol.errors import JostleError, ProtocolError, VersionError
-from ...protocol.network.roles import Role
+from ...protocol.roles import Role
 from ...protocol.wire.messages import MAX_REQUEST, VERSION, Message, pack, typed, unpack
 from .listener import Request
 from .permissions import Forbidden

@@ -8,8 +8,8 @@ from typing import Any
 
 from ...protocol.commands import Command, Query, Remove
 from ...protocol.errors import CommandError, JostleError
-from ...protocol.network.roles import Role
 from ...protocol.playback.driver import Driver
+from ...protocol.roles import Role
 from ...protocol.wire.frames import window_of
 from ...protocol.wire.journal import read_command
 from ...protocol.wire.messages import Message, count, pack, typed

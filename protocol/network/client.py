@@ -113,12 +113,13 @@ class Client(Source):
     def send(self, command: Command) -> Future[Any]:
         return self._request("command", **command_fields(command))
 
-    def apply(self, command: Command) -> Any:
-        return self._wait_for(self._request("command", **command_fields(command)))
+    def apply(self, command: Command, *, keep: bool = False) -> Any:
+        kept = {"keep": keep} if isinstance(command, AddAvatar) else {}
+        return self._wait_for(self._request("command", **kept, **command_fields(command)))
 
-    def add_avatar(self, position: Any, *, keep: bool = False) -> int:
+    def add_avatar(self, position: Any, *, keep: bool = False, **options: Any) -> int:
         """Add an avatar and return its id. It goes when this client does, unless a controller says `keep`."""
-        return self._wait_for(self._request("command", keep=keep, **command_fields(AddAvatar(position))))
+        return self.apply(AddAvatar(position, **options), keep=keep)
 
     def server_status(self) -> dict[str, Any]:
         """What `jostle ctl status` shows."""

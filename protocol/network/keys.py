@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ..errors import JostleError
 from ..files import note_input
+from ..roles import Role
 from ..text import decode_text
-from .roles import Role
 
 log = logging.getLogger("jostle")
 

@@ -63,6 +63,8 @@ class Waker:
         with contextlib.suppress(OSError):  # full, so a wake-up is pending; or closed
             self._writer.send(b"\0")
 
+    ring = wake  # its name in release 0.1.0
+
     def wait(self, sockets: list[Socket], seconds: float) -> None:
         """Until `wake` is called, a socket has something to read, or the time is up."""
         poller = zmq.Poller()

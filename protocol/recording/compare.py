@@ -8,17 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..columns import is_absent
 from ..errors import JostleError
-from ..frame import Frame
+from ..frame import MM, TURN, Frame
 from ..source import Snapshot
-from ..wire.frames import MM, TURN, RoundedFrame, position_check, read_frame
+from ..wire.frames import RoundedFrame, position_check, read_frame
 from ..wire.messages import unpack
 from .formats import open_recording
 from .reader import Recording
 
 Names = tuple[str, str]
-# Headings and speeds come from trigonometry that may round the other way on another processor.
-HEADING_SLACK, SPEED_SLACK = 1.5 * math.tau / TURN, 1.5 / MM
+# In the wire's units. Headings and speeds come from trigonometry, which may round the other way elsewhere.
+ROUNDING_SLACK = 1.5
+HEADING_SLACK, SPEED_SLACK = ROUNDING_SLACK * math.tau / TURN, ROUNDING_SLACK / MM
 
 
 class Difference(NamedTuple):
@@ -127,23 +129,23 @@ def _compare(a: Frame, b: Frame, names: Names, tolerance: float) -> Difference |
         where = f"at {places[0]} in {names[0]} and at {places[1]} in {names[1]}"
         what = f"is {where}, {apart[row]:.3f} m apart{others}"
         return _at(a, int(a.ids[row]), f"person {a.ids[row]} {what}")
-    return None if tolerance else _compare_bearing(a, b, names)
+    return None if tolerance else _compare_columns(a, b, names)
 
 
-def _compare_bearing(a: Frame, b: Frame, names: Names) -> Difference | None:
-    turned = np.abs((a.headings - b.headings + math.pi) % math.tau - math.pi)
-    for column, differs in (
-        ("headings", turned > HEADING_SLACK),
-        ("speeds", np.abs(a.speeds - b.speeds) > SPEED_SLACK),
-        ("states", a.states != b.states),
-    ):
+def _compare_columns(a: Frame, b: Frame, names: Names) -> Difference | None:
+    for column in a.columns():
+        if column.name in ("ids", "positions", "jumps"):  # a jump shows in the position
+            continue
+        first, second = getattr(a, column.name), getattr(b, column.name)
+        if not len(a) or (is_absent(first) and is_absent(second)):
+            continue
+        apart = np.subtract(first, second, dtype=np.float64)
+        if column.is_angle:
+            apart = (apart + math.pi) % math.tau - math.pi
+        differs = np.abs(apart) > (ROUNDING_SLACK / column.per_unit if column.per_unit else 0)
         if differs.any():
-            row = int(differs.argmax())
-            values = [
-                f"{getattr(frame, column)[row]:g} in {name}"
-                for frame, name in zip((a, b), names, strict=True)
-            ]
-            return _at(
-                a, int(a.ids[row]), f"person {a.ids[row]} has the {column[:-1]} {' and '.join(values)}"
-            )
+            row = int(differs.reshape(len(a), -1).any(axis=1).argmax())
+            shown = (", ".join(f"{value:g}" for value in np.ravel(each[row])) for each in (first, second))
+            values = " and ".join(f"{value} in {name}" for value, name in zip(shown, names, strict=True))
+            return _at(a, int(a.ids[row]), f"person {a.ids[row]} has the {column.noun} {values}")
     return None

@@ -1,6 +1,5 @@
 """The `frame` message, whole or for a region."""
 
-import math
 import re
 import zlib
 from typing import Any
@@ -9,18 +8,16 @@ import numpy as np
 
 from .. import arguments as check
 from ..errors import JostleError
-from ..frame import Frame
+from ..frame import MM, Frame
 from .columns import fixed, ids_from_gaps, pack_fixed, pack_ids, pack_unsigned, unsigned
+from .declared_columns import RoundedColumns, origin, read_columns
 from .messages import Message, count, finite, pack
 
-MM = 1000.0  # to a metre
-TURN = 65536  # steps of heading in a full turn
 STATE_BITS = 6  # of `flags`; the two above them count jumps
 
 Window = tuple[int, int, int, int]  # a region in whole metres, as the server cuts it
 
 _WINDOW = re.compile(r"frame" + r" (0|-?[1-9][0-9]{0,9})" * 4)
-_origin = check.whole(-(2**52), 2**52)
 
 
 def frame_kind(window: Window | None) -> str:
@@ -58,8 +55,7 @@ class RoundedFrame:
         self._origin = [int(least[0]), int(least[1])]
         self._x, self._y = millimetres.astype(np.uint32)
         self._ids = np.asarray(frame.ids, np.uint32)
-        self._headings = np.rint(frame.headings * (TURN / math.tau)).astype(np.int32).astype("<i2")
-        self._speeds = np.rint(np.clip(frame.speeds * MM, 0, 65535)).astype("<u2")
+        self._columns = RoundedColumns(frame)
         self._flags = (frame.states & (2**STATE_BITS - 1) | frame.jumps << STATE_BITS).astype(np.uint8)
         self._header = {"run": frame.run, "tick": frame.tick, "time": float(frame.time), **header}
         self._arrived = pack_fixed(frame.arrived, "<u4")
@@ -76,8 +72,7 @@ class RoundedFrame:
             y0=self._origin[1],
             x=pack_unsigned(self._x[rows]),
             y=pack_unsigned(self._y[rows]),
-            headings=self._headings[rows].tobytes(),
-            speeds=self._speeds[rows].tobytes(),
+            **self._columns.fields(rows),
             flags=self._flags[rows].tobytes(),
             arrived=self._arrived,
         )
@@ -93,7 +88,7 @@ def read_frame(message: Message) -> Frame:
     positions = np.empty((people, 2))
     for axis, name in enumerate("xy"):
         positions[:, axis] = (
-            message.get(name, unsigned(people)) + np.float64(message.get(f"{name}0", _origin))
+            message.get(name, unsigned(people)) + np.float64(message.get(f"{name}0", origin))
         ) / MM
     flags = message.get("flags", fixed("u1", people))
     return Frame(
@@ -101,8 +96,7 @@ def read_frame(message: Message) -> Frame:
         time=message.get("time", finite),
         ids=ids,
         positions=positions,
-        headings=message.get("headings", fixed("<i2", people)) * (math.tau / TURN),
-        speeds=message.get("speeds", fixed("<u2", people)) / MM,
+        **read_columns(message, Frame, people),
         states=flags & np.uint8(2**STATE_BITS - 1),
         jumps=flags >> np.uint8(STATE_BITS),
         run=message.get("run", count),

@@ -5,32 +5,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..columns import is_absent
 from ..world import Roster
 from .columns import fixed, found_at, pack_fixed
+from .declared_columns import RoundedColumns, read_columns
 from .messages import Message, count
 
 Ids = NDArray[np.uint32]
 
-_COLUMNS: dict[str, Any] = {
-    "ids": ("<u4",),
-    "groups": ("<i4",),
-    "radii": ("<f4",),
-    "traits": ("<f4", 5),
-    "preferences": ("<f4", 5),
-    "looks": ("<u4",),
-}
-
 
 def roster_fields(roster: Roster) -> dict[str, Any]:
-    packed = {name: pack_fixed(getattr(roster, name), form[0]) for name, form in _COLUMNS.items()}
-    return {"count": len(roster), **packed}
+    return {"count": len(roster), **RoundedColumns(roster).fields()}
 
 
 def read_roster(message: Message) -> Roster:
-    people = message.get("count", count)
-    roster = Roster(
-        **{name: message.get(name, fixed(form[0], people, *form[1:])) for name, form in _COLUMNS.items()}
-    )
+    roster = Roster(**read_columns(message, Roster, message.get("count", count)))
     if (roster.ids[1:] <= roster.ids[:-1]).any():
         raise message.fault("the ids do not ascend")
     return roster
@@ -44,7 +33,7 @@ def touched_ids(old: Roster, new: Roster) -> Ids:
     if not np.array_equal(stayers, new.ids[: len(kept)]):  # ids only rise, so this is another run
         return np.union1d(old.ids, new.ids)
     touched = [old.ids[~stays], new.ids[len(kept) :]]
-    for name in list(_COLUMNS)[1:]:
+    for name in _held_columns(old, new)[1:]:
         before, after = getattr(old, name), getattr(new, name)[: len(kept)]
         differs = (before.take(kept, axis=0, mode="clip") if len(touched[0]) else before) != after
         if differs.any():
@@ -64,9 +53,19 @@ def changed_roster(roster: Roster, message: Message) -> Roster:
     stays = np.ones(len(roster), bool)
     stays[rows[present]] = False
     kept = np.flatnonzero(stays)
-    merged = Roster(**{name: _joined(old, kept, getattr(new, name)) for name, old in vars(roster).items()})
+    merged = Roster(
+        **{
+            name: _joined(getattr(roster, name), kept, getattr(new, name))
+            for name in _held_columns(roster, new)
+        }
+    )
     in_order = not len(kept) or not len(new) or roster.ids[kept[-1]] < new.ids[0]
     return merged if in_order else merged.take(np.argsort(merged.ids, kind="stable"))
+
+
+def _held_columns(one: Roster, other: Roster) -> list[str]:
+    names = (column.name for column in one.columns())
+    return [name for name in names if not (is_absent(getattr(one, name)) and is_absent(getattr(other, name)))]
 
 
 def _joined(old: NDArray[Any], kept: NDArray[np.intp], new: NDArray[Any]) -> NDArray[Any]:

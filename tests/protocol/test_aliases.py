@@ -44,4 +44,4 @@ def test_every_alias_leads_straight_to_a_real_file(repo):
         path = repo.joinpath(*home.split("."))
         assert path.with_suffix(".py").is_file() or (path / "__init__.py").is_file(), home
     for home, name in (new.split(":") for new in RENAMED.values()):
-        assert hasattr(importlib.import_module(f"jostle.{home}"), name.split(".")[0]), name
+        assert hasattr(importlib.import_module(f"jostle.{home}"), name), name

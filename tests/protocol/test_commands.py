@@ -1,5 +1,6 @@
 import contextlib
 import inspect
+import shlex
 
 import numpy as np
 import pytest
@@ -7,10 +8,18 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from jostle import protocol
+from jostle.cli.ctl_words import read_words
+from jostle.headless.server.permissions import Forbidden, check_role
 from jostle.protocol import CommandError, Query, Remove, SetObstacle, Source, Teleport, parse_command
-from jostle.protocol.commands import COMMANDS
+from jostle.protocol import arguments as check
+from jostle.protocol.commands import COMMANDS, Command
+from jostle.protocol.commands.declaration import CommandTarget, Converted, argument, method_for
+from jostle.protocol.commands.declaration import command as declare
+from jostle.protocol.roles import Role
 from jostle.protocol.wire.journal import command_fields, read_command
 from jostle.protocol.wire.messages import pack, unpack
+from jostle.scenes import scene_from_dict
 
 EXAMPLES = {
     "spawn": {"count": 3, "area": [[0, 0], [1, 0], [1, 1]], "personality": {"openness": 5}},
@@ -34,14 +43,62 @@ EXAMPLES = {
 }
 
 
-@pytest.mark.parametrize("name", COMMANDS)
-def test_a_command_survives_the_wire_and_has_a_method_with_its_arguments(name):
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_a_released_command_keeps_its_wire_form_and_the_order_of_its_arguments(name):
     command = parse_command(name, EXAMPLES[name])
     assert (command.name, command.arguments()) == (name, EXAMPLES[name])
-    assert read_command(unpack(pack("command", **command_fields(command)))) == command
-    parameters = list(inspect.signature(getattr(Source, name)).parameters)[1:]
-    assert parameters == (["group", "keys"] if name == "spawn" else list(EXAMPLES[name]))
+    parameters = list(inspect.signature(getattr(Source, name)).parameters.values())[1:]
+    in_order = [each.name for each in parameters if each.kind is not each.KEYWORD_ONLY]
+    assert in_order == (["group", "keys"] if name == "spawn" else list(EXAMPLES[name]))
     assert isinstance(command, Query) == (name == "inspect")
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_a_command_has_a_method_a_verb_and_a_wire_form(name):
+    kind = COMMANDS[name]
+    assert getattr(Source, name).__doc__
+    assert getattr(protocol, kind.__name__) is kind
+    for words in kind.examples:
+        _, command = read_words([name, *shlex.split(words)])
+        assert read_command(unpack(pack("command", **command_fields(command)))) == command
+
+
+@pytest.fixture
+def wave():
+    @declare("wave", "4 7")
+    class Wave(Command[int]):
+        """Wave."""
+
+        ids: Converted[tuple[int, ...]] = argument(check.people)
+        hand: str | None = argument(check.optional(check.name), default=None, alias="name", kw_only=True)
+        to: Converted[tuple[float, float]] = argument(check.point, default=(1, 1), kw_only=True)
+
+    yield Wave
+    del COMMANDS["wave"]
+
+
+def test_a_declaration_is_all_that_a_new_command_needs(wave):
+    class Echo(CommandTarget):
+        do = method_for(wave)
+
+        def apply(self, command):
+            return command
+
+    assert (
+        Echo().do([4, 7], name="12")
+        == wave([4, 7], hand="12")
+        == read_words(["wave", "4", "7", "name=12"])[1]
+    )
+    assert (
+        str(inspect.signature(Echo().do)) == "(ids: Any, *, name: str | None = None, to: Any = (1, 1)) -> int"
+    )
+    assert wave(4).arguments() == {"ids": [4]}
+    assert wave(4, to=(1, 2)).arguments() == {"ids": [4], "to": [1.0, 2.0]}
+    event = {"at": 1, "command": "wave", "ids": [4], "name": "left"}
+    scene = scene_from_dict({"floor": {"walkable": [[0, 0], [5, 0], [5, 5]]}, "events": [event]})
+    assert scene.events[0].command == wave(4, name="left")
+    with pytest.raises(Forbidden):
+        check_role(Role.PLAYER, wave(4), keep=False)
 
 
 def test_arrays_and_shapes_become_plain_data():

@@ -11,7 +11,7 @@ from jostle.headless.server.keyring import Keyring
 from jostle.headless.server.listener import checked_address
 from jostle.protocol import Client, CommandError, ConnectionLostError, JostleError
 from jostle.protocol.network.keys import Key, client_key, read_key
-from jostle.protocol.network.roles import Role
+from jostle.protocol.roles import Role
 
 
 def new_keys(folder):

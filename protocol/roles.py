@@ -12,3 +12,6 @@ class Role(StrEnum):
 
     def lesser(self, other: "Role") -> "Role":
         return min(self, other, key=list(Role).index)
+
+    def includes(self, other: "Role") -> bool:
+        return self.lesser(other) is other

@@ -1,0 +1,18 @@
+"""The commands: one typed message each, checked as it is made.
+
+Each file declares the commands of one topic, and a class with their methods.
+"""
+
+# ruff: noqa: F403, F405, I001
+from .declaration import COMMANDS, Command, Pacing, Query, parse_command  # noqa: F401
+
+# In the order of `jostle ctl --help`.
+from .people import *
+from .floor import *
+from .avatars import *
+from .run import *
+from .pacing import *
+
+
+class Commandable(PeopleCommands, FloorCommands, AvatarCommands, RunCommands):
+    """One method a command, for `Simulation` and `Client` alike. A refusal is a `CommandError`."""
