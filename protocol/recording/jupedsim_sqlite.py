@@ -1,4 +1,4 @@
-"""Reads JuPedSim's SQLite files. Version 1 has one geometry, and version 2 one for each change of the floor."""
+"""Reads JuPedSim's SQLite files. Version 1 has one geometry, and version 2 may have several."""
 
 import sqlite3
 from contextlib import closing

@@ -22,6 +22,8 @@ from .measured import UNITS, Trajectories, agreed_frame_rate, checked, refuse_im
 
 log = logging.getLogger("jostle")
 
+Tracks = Trajectories  # its name in release 0.1
+
 MAX_BYTES = 2**28
 MAX_HEADER_LINES = 10_000
 MOST_SAMPLED = 100_000  # rows from which the order of the columns is told

@@ -22,17 +22,17 @@ class Drawing:
     layers: tuple[str, ...]  # those that hold something
     # The figures on some layers, given the metres in a unit. A CAD file's other layers are never flattened.
     figures: Callable[[Collection[str], float], list[Figure]]
-    # The same for a mere look, which is bounded and never fails: also the layers that it could not make out.
-    survey: Callable[[Collection[str], float], tuple[list[Figure], set[str]]]
     unit: str | None = None  # as the file declares it
     epsg: int | None = None  # the declared coordinate system
     is_cad: bool = False  # a CAD file holds much that is no part of the floor
     annotations: frozenset[str] = frozenset()  # layers of nothing but text, dimensions and images
     remarks: list[str] = field(default_factory=list)  # on what the reader had to leave out
+    # Where `figures` is costly or may fail: the same within bounds, and the layers that it could not make out.
+    survey: Callable[[Collection[str], float], tuple[list[Figure], set[str]]] | None = None
 
     @classmethod
     def of(cls, name: str, by_layer: Mapping[str, list[Figure]], epsg: int | None = None) -> "Drawing":
         def figures(layers: Collection[str], _scale: float) -> list[Figure]:
             return [figure._replace(layer=layer) for layer in layers for figure in by_layer[layer]]
 
-        return cls(name, tuple(by_layer), figures, lambda *chosen: (figures(*chosen), set()), epsg=epsg)
+        return cls(name, tuple(by_layer), figures, epsg=epsg)
