@@ -13,8 +13,8 @@ import numpy as np
 
 from jostle.headless import Simulation
 from jostle.headless.core.tuning import declared_constants
-from jostle.headless.steering.hybrid.constants import HybridTuning
-from jostle.headless.studies.flow import line_flow
+from jostle.headless.engine.flow import line_flow
+from jostle.headless.models.hybrid.constants import HybridTuning
 from jostle.headless.studies.observation import circulate, finish
 from jostle.headless.studies.validation.experiments import select
 from jostle.scenes import load_scene

@@ -10,8 +10,8 @@ import numpy as np
 from tables import table
 
 from jostle.headless import Simulation
-from jostle.headless.life.columns import Life, Person
-from jostle.headless.life.watch import Progress
+from jostle.headless.activities.columns import Activity, Person
+from jostle.headless.engine.stuck import Progress
 from jostle.scenes import Scene, scene_from_dict
 
 STAGES = ("apply commands", "let people in", "guide", "let people out")
@@ -54,7 +54,7 @@ def measure(people: int, busy: bool, steps: int) -> list[str]:
             began = perf_counter()
             sim.frame()
             frames.append(perf_counter() - began)
-        own = sum(column.nbytes for block in (Life, Person, Progress) for column in sim.people[block])
+        own = sum(column.nbytes for block in (Activity, Person, Progress) for column in sim.people[block])
         step, frame = np.median(spent), np.median(frames)
         figures = [f"{start:.2f}", f"{step * 1e6:,.0f}", f"{step / people * 1e9:.1f}", f"{frame * 1e6:,.0f}"]
         return ["busy" if busy else "walking", f"{people:,}", *figures, f"{own / sim.remaining:.0f}"]

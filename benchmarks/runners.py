@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 
 from jostle.headless import Simulation
-from jostle.headless.core.columns import Body, Mind, Way
+from jostle.headless.core.columns import Body, Desired, Preferences
+from jostle.headless.core.dynamic_floor import DynamicFloor
 from jostle.headless.core.people import People
+from jostle.headless.core.setting import Setting
 from jostle.headless.core.workers import Workers
-from jostle.headless.life.site import Site
-from jostle.headless.steering.model import Setting
-from jostle.headless.steering.rvo2 import Rvo2
+from jostle.headless.models.rvo2.model import Rvo2
 
 WARM_UP = 20  # steps: everybody is walking by then
 
@@ -40,12 +40,12 @@ class PyRvo:
 
     def __init__(self, orca):
         self._sim, self.step_length = orca.sim, orca.step_length
-        self._model = Rvo2(Setting(self.step_length, 1, {}, Workers(1)), Site(orca.sim.scene).floor)
+        self._model = Rvo2(Setting(self.step_length, 1, {}, Workers(1)), DynamicFloor(orca.sim.scene).floor)
 
     def seconds_a_step(self, steps):
-        people = People([Body, Mind, Way, *Rvo2.blocks])
+        people = People([Body, Preferences, Desired, *Rvo2.blocks])
         people.add(self._sim.people.count)
-        for block in (Body, Mind, Way):
+        for block in (Body, Preferences, Desired):
             for copy, column in zip(people[block], self._sim.people[block], strict=True):
                 copy[:] = column
         self._model.perceive(people, self._sim.tick)

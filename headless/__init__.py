@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 from ..protocol.alias_importer import keep_old_names
 
 if TYPE_CHECKING:
-    from .life.run import start_problems
-    from .life.watch import Stuck
+    from .engine.run import start_problems
+    from .engine.stuck import Stuck
     from .simulation import Simulation
 
 __all__ = ["Simulation", "Stuck", "start_problems"]
 
 # Loaded on first use, so that a relay or a plot, which live under this package too, does not wait for Numba.
-_HOMES = {"Simulation": ".simulation", "Stuck": ".life.watch", "start_problems": ".life.run"}
+_HOMES = {"Simulation": ".simulation", "Stuck": ".engine.stuck", "start_problems": ".engine.run"}
 
 
 def __getattr__(name: str) -> Any:

@@ -7,11 +7,11 @@ from ..protocol.arguments import whole
 from ..protocol.commands import Command, Commandable, Query, Reset
 from ..protocol.errors import CommandError, JostleError
 from ..scenes import Scene, SceneError
+from .core.clock import Stopwatch
 from .core.workers import Workers
-from .life.clock import Stopwatch
-from .life.orders import carry_out
-from .life.readings import Readings
-from .life.run import Run
+from .engine.commands import carry_out
+from .engine.readings import Readings
+from .engine.run import Run
 
 MOST_THREADS = 1024
 
@@ -44,12 +44,12 @@ class Simulation(Readings, Commandable):
             people, model, tick = run.people, run.model, run.clock.tick
             run.follow_floor()
             lap("apply commands")
-            run.entrances.let_in()
+            run.spawner.let_in()
             lap("let people in")
             run.router.route(people, tick)
             lap("route")
             run.itineraries.guide()
-            run.entrances.turn_newcomers()
+            run.spawner.turn_newcomers()
             run.counter.note_places(people)
             lap("guide")
             model.perceive(people, tick)
@@ -63,7 +63,7 @@ class Simulation(Readings, Commandable):
             lap("move")
             run.counter.count(people, run.clock.tick)
             run.let_out()
-            run.watch.look(run.arrivals.total)
+            run.stuck_detector.look(run.arrivals.total)
             lap("let people out")
 
     @property
@@ -71,7 +71,7 @@ class Simulation(Readings, Commandable):
         """Whether the scene's duration is over, or nobody but avatars is left or still to come."""
         run = self._run
         over = run.clock.time >= run.scene.duration - 1e-9
-        return over or not (self.remaining or run.entrances.expecting or run.events.bring_people)
+        return over or not (self.remaining or run.spawner.expecting or run.events.bring_people)
 
     @property
     def threads(self) -> int:

@@ -55,6 +55,7 @@ MOVED_MODULES: dict[str, str | tuple[str, ...]] = {
     "headless.studies.validation.measured": "headless.studies.weidmann",
     "headless.studies.validation.rigs": "headless.studies.validation.setups",
     "headless.studies.watching": "headless.studies.observation",
+    "headless.studies.flow": "headless.engine.flow",
     # protocol
     "protocol.driver": "protocol.playback.driver",
     "protocol.local": "protocol.playback.local_source",
@@ -118,6 +119,9 @@ RENAMED: dict[str, str] = {
     "headless.studies.validation.experiments.xue:Passage": "headless.studies.validation.experiments.xue:XuePassage",
     "headless.studies.validation.experiments.zhou_room:Room": "headless.studies.validation.experiments.zhou_room:ZhouRoom",
     "headless.studies.validation.publishing:Outlet": "headless.studies.validation.publishing:ReportOutput",
+    "headless.personality:Minds": "headless.personality:SampledPersonalities",
+    "headless.personality:draw_minds": "headless.personality:sample_personalities",
+    "headless.routing:Errand": "headless.routing:Destination",
     # protocol
     "protocol.network.feed:Feed": "protocol.network.subscription:Subscription",
     "protocol.network.line:Line": "protocol.network.request_socket:RequestSocket",

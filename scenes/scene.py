@@ -4,11 +4,12 @@ import copy
 from dataclasses import dataclass, field
 from typing import Any
 
+from .models import MODEL_CLASSES
 from .parts import Door, Event, FloorPlan, Goal, Group, Line
 from .plain_data import door_data, floor_data, goal_data, group_data, without_none
 
 FORMAT = 1
-MODELS = ("hybrid", "orca", "rvo2", "fuzzy", "cellular")
+MODELS = tuple(MODEL_CLASSES)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

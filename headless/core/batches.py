@@ -6,8 +6,8 @@ What a kernel writes for a person must not depend on who shares the batch.
 from typing import NamedTuple
 
 from .kernels import inline
-from .lanes import Lanes, Mask, load_some, numbered, store_some
 from .people import Array
+from .simd import Mask, Simd, load_some, numbered, store_some
 
 
 class Batch(NamedTuple):
@@ -21,10 +21,10 @@ def batch_from(first: int, end: int) -> Batch:
 
 
 @inline
-def read(column: Array, batch: Batch) -> Lanes:
+def read(column: Array, batch: Batch) -> Simd:
     return load_some(column, batch.first, batch.present)
 
 
 @inline
-def write(column: Array, batch: Batch, lanes: Lanes) -> None:
+def write(column: Array, batch: Batch, lanes: Simd) -> None:
     store_some(column, batch.first, batch.present, lanes)

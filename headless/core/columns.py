@@ -18,11 +18,11 @@ class Body(NamedTuple):
     facing_x: Annotated[Array, Column("unit vector", "move", initial=1)]
     facing_y: Annotated[Array, Column("unit vector", "move")]
     radius: Annotated[Array, Column("m", "let people in")]
-    # An avatar goes where its `Way` says and avoids nobody. Only walls stop it.
+    # An avatar goes where its `Desired` says and avoids nobody. Only walls stop it.
     avatar: Annotated[Array, Column("", "let people in", np.bool_)]
 
 
-class Mind(NamedTuple):
+class Preferences(NamedTuple):
     """A personality: OCEAN traits, and the five preferences that follow from them or were given."""
 
     traits: Annotated[Array, Column("-100..100", "let people in", shape=(5,))]
@@ -34,7 +34,7 @@ class Mind(NamedTuple):
     free_speed: Annotated[Array, Column("m/s", "let people in", initial=1.45)]
 
 
-class Way(NamedTuple):
+class Desired(NamedTuple):
     """Where each person would go with nobody about. With no speed they stand, and face the direction."""
 
     x: Annotated[Array, Column("unit vector, or zero", "route")]
@@ -44,3 +44,10 @@ class Way(NamedTuple):
     distance: Annotated[Array, Column("m", "route", initial=np.inf)]
     # How far the way runs straight on, to its next corner or to the goal.
     reach: Annotated[Array, Column("m", "route", initial=np.inf)]
+
+
+class NextVelocity(NamedTuple):
+    """The velocity chosen for this step. It is kept apart until everybody has chosen."""
+
+    vx: Annotated[Array, Column("m/s", "avoid")]
+    vy: Annotated[Array, Column("m/s", "avoid")]

@@ -1,7 +1,7 @@
 """Personalities: from traits or a wanted impression to five preferences, and back."""
 
 from .impression import Impression, impression_of
-from .minds import Minds, draw_minds
+from .sampling import SampledPersonalities, sample_personalities
 from .traits import NEUTRAL, NEUTRAL_SPEED, PREFERENCES, TRAITS, nearest_traits, preferences_of
 
 __all__ = [
@@ -10,8 +10,8 @@ __all__ = [
     "PREFERENCES",
     "TRAITS",
     "Impression",
-    "Minds",
-    "draw_minds",
+    "SampledPersonalities",
+    "sample_personalities",
     "impression_of",
     "nearest_traits",
     "preferences_of",

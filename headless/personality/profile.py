@@ -7,7 +7,7 @@ import numpy as np
 from ..core.people import Array
 from ..fuzzy import xue
 from .impression import impression_of
-from .minds import draw_minds
+from .sampling import sample_personalities
 from .traits import NEUTRAL, PREFERENCES, TRAITS
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ Profile = dict[str, dict[str, dict[str, float]]]  # part -> name -> mean and spr
 
 def profile_of(personality: "Personality") -> Profile:
     """Means and standard deviations over a sample of people with this personality."""
-    minds = draw_minds(personality, 1, np.arange(SAMPLE))
+    minds = sample_personalities(personality, 1, np.arange(SAMPLE))
     parts = {
         "traits": dict(zip(TRAITS, minds.traits.T, strict=True)),
         "preferences": dict(zip(PREFERENCES, minds.preferences.T, strict=True)),

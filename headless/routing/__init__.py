@@ -1,6 +1,6 @@
 """Routing: which way each person would walk, and how far, with nobody in the way."""
 
+from .fields.tables import Destination
 from .router import Router
-from .tables import Errand
 
-__all__ = ["Errand", "Router"]
+__all__ = ["Destination", "Router"]

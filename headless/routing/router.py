@@ -1,30 +1,31 @@
 """The routing stage of a step."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..core.columns import Body, Mind, Way
+from ..core.columns import Body, Desired, Preferences
 from ..core.floor import Floor
+from ..core.geometry import areas
 from ..core.people import Array, People
+from ..core.setting import Setting
 from ..core.tuning import tuned
-from ..steering.model import Setting
-from . import strays
-from .chart import Chart
-from .charting import Charting
-from .choice import choose
-from .detours import Detours, keep_parties_together
-from .dodging import dodge
-from .following import ASTRAY, UNDECIDED, follow
-from .obstructions import Obstructions
-from .planning import Register
-from .site import Site, least_gap
-from .tables import STRAYING, Crowd, Errand, Trail, Walkers, Wayfinding
-from .targets import areas
-from .traffic import no_traffic, survey
+from .fields import off_path
+from .fields.choice import choose
+from .fields.detours import Detours, keep_parties_together
+from .fields.field_set import FieldSet
+from .fields.moving_obstacles import go_round_obstacles
+from .fields.path_following import ASTRAY, UNDECIDED, follow
+from .fields.registry import FieldRegistry
+from .fields.static_geometry import StaticGeometry, least_gap
+from .fields.tables import OFF_PATH, Destination, PathCache, RoutingColumns, RoutingTuning, Walkers
+from .fields.traffic import no_traffic, survey
+from .navmesh.obstructions import Obstructions
+from .navmesh.rebuild import Rebuilder
 
 SURVEY_PERIOD = 1.0  # s, to the nearest power of two in ticks
 SURVEYS_A_CHOICE = 4  # people think again in turns, so that they do not all swing to one door
@@ -35,27 +36,27 @@ Block = TypeVar("Block", bound=tuple[Any, ...])
 class Router:
     """Works in local coordinates, about `Floor.origin`."""
 
-    blocks: ClassVar[tuple[type, ...]] = (Errand, Trail)
-    tuning_tables: ClassVar[tuple[type, ...]] = (Wayfinding,)
+    blocks: ClassVar[tuple[type, ...]] = (Destination, PathCache)
+    tuning_tables: ClassVar[tuple[type, ...]] = (RoutingTuning,)
 
     def __init__(self, floor: Floor, goals: Mapping[str, BaseGeometry], setting: Setting) -> None:
         self.goal_waits = np.zeros(len(goals))  # s by goal that a newcomer would queue; the caller writes it
         self._setting = setting
         self._goals = {name: index for index, name in enumerate(goals)}
-        self._tuning = tuned(Wayfinding, setting.tuning)
+        self._tuning = tuned(RoutingTuning, setting.tuning)
         self._period = 1 << max(int(1.4 * SURVEY_PERIOD / setting.step).bit_length() - 1, 0)
-        self._site = Site(floor, goals)
-        self._obstructions = Obstructions(self._site, floor)
-        self._charts = Charting(self._site, self._obstructions, setting.step)
-        self._register = Register()
-        self._detours = Detours(self._register, self._tuning)
+        self._static = StaticGeometry(floor, goals)
+        self._obstructions = Obstructions(self._static.walkable, self._static.period, floor)
+        self._rebuilder = Rebuilder(partial(FieldSet, self._static), self._obstructions, setting.step)
+        self._registry = FieldRegistry()
+        self._detours = Detours(self._registry, self._tuning)
         self._reached: dict[tuple[int, float], Array] = {}
         self._tick = 0
         self._alarms = np.zeros(2, np.bool_)
 
     def destination(self, goal_names: Iterable[str]) -> int:
-        """A number for `Errand.destination`. Several goals mean whichever is quickest."""
-        return self._register.destination(self._goals[name] for name in goal_names)
+        """A number for `Destination.id`. Several goals mean whichever is quickest."""
+        return self._registry.destination(self._goals[name] for name in goal_names)
 
     def set_floor(self, floor: Floor) -> None:
         """Follow doors and obstacles. It is cheap: the work is done, within a budget, by `route`."""
@@ -64,102 +65,114 @@ class Router:
     def reachable(self, goal_names: Iterable[str], radius: float) -> BaseGeometry:
         """Where a body fits and can walk to one of the goals, with every door open."""
         gap = least_gap(radius)
-        rooms = self._site.rooms(gap)
+        rooms = self._static.rooms(gap)
         reached = np.zeros(len(rooms), np.bool_)
         for goal in (self._goals[name] for name in goal_names):
             if (goal, gap) not in self._reached:
                 points = shapely.get_coordinates(shapely.point_on_surface(rooms))
-                self._reached[goal, gap] = self._charts.open.leads_to(goal, gap, points)
+                self._reached[goal, gap] = self._rebuilder.open.leads_to(goal, gap, points)
             reached |= self._reached[goal, gap]
         region = shapely.MultiPolygon(list(rooms[reached]))
-        return areas(region.intersection(self._site.frame)) if self._site.period else region
+        return areas(region.intersection(self._static.frame)) if self._static.period else region
 
     def route(self, people: People, tick: int) -> None:
-        """Write `Way`, but for its speed, and `Errand.goal` for everybody who has a destination."""
+        """Write `Desired`, but for its speed, and `Destination.goal` for everybody who has a destination."""
         self._tick = int(tick)
-        body, mind = people[Body], people[Mind]
-        walkers = Walkers(body.id, body.x, body.y, body.radius, mind.traits, mind.free_speed)
-        crowd = Crowd(walkers, people[Errand], people[Trail], people[Way])
+        body, preferences = people[Body], people[Preferences]
+        walkers = Walkers(body.id, body.x, body.y, body.radius, preferences.traits, preferences.free_speed)
+        crowd = RoutingColumns(walkers, people[Destination], people[PathCache], people[Desired])
         if tick % self._period == 0:
             self._obstructions.watch_avatars(body)
-        if self._charts.keep_up(tick, self._register.quests):
-            self._change_chart(crowd)
+        if self._rebuilder.keep_up(tick, partial(FieldSet, self._static, specs=self._registry.specs)):
+            self._change_fields(crowd)
         if tick % self._period == 0:
             self._review(crowd, tick // self._period)
-        chart = self._charts.current
-        self._follow(chart, crowd, tick)
+        field_set = self._rebuilder.current
+        self._follow(field_set, crowd, tick)
         if self._alarms[UNDECIDED]:
             self._decide(crowd)
-            self._follow(chart, crowd)
+            self._follow(field_set, crowd)
         if self._alarms[ASTRAY]:
-            self._lead_strays(crowd)
-        if carts := self._obstructions.carts:
-            self._setting.workers.run(dodge, people.count, crowd, chart.mesh, carts, light=True)
+            self._lead_back(crowd)
+        if obstacles := self._obstructions.moving:
+            self._setting.workers.run(
+                go_round_obstacles, people.count, crowd, field_set.mesh, obstacles, light=True
+            )
 
-    def _follow(self, chart: Chart, crowd: Crowd, tick: int = -1) -> None:
+    def _follow(self, field_set: FieldSet, crowd: RoutingColumns, tick: int = -1) -> None:
         """Given a tick, it also reviews those whose turn that is."""
-        period = self._period if chart.has_corners else 4 * self._period  # there are no lanes to keep up
+        period = self._period if field_set.has_corners else 4 * self._period  # there are no lanes to keep up
         clock = int(self._setting.seed), int(tick), period - 1
-        tables = self._register.plans.destination, chart.mesh, chart.atlas, self._site.outlines
-        arguments = crowd, *tables, chart.traffic.flow, self._tuning, clock, self._alarms
+        tables = self._registry.plans.destination, field_set.mesh, field_set.packed, self._static.outlines
+        arguments = crowd, *tables, field_set.traffic.flow, self._tuning, clock, self._alarms
         self._alarms[:] = False
-        self._setting.workers.run(follow, len(crowd.way.x), *arguments, light=not chart.has_corners)
+        self._setting.workers.run(follow, len(crowd.desired.x), *arguments, light=not field_set.has_corners)
 
-    def _choose(self, chart: Chart, crowd: Crowd, rows: Array) -> None:
-        chart.cover(self._register.quests)
-        tables = self._register.plans, chart.mesh, chart.atlas, self._site.outlines, chart.traffic
+    def _choose(self, field_set: FieldSet, crowd: RoutingColumns, rows: Array) -> None:
+        field_set.cover(self._registry.specs)
+        tables = (
+            self._registry.plans,
+            field_set.mesh,
+            field_set.packed,
+            self._static.outlines,
+            field_set.traffic,
+        )
         outlook = self.goal_waits, self._tuning, (int(self._setting.seed), self._tick)
         self._setting.workers.run(choose, len(rows), rows, crowd, *tables, *outlook)
 
-    def _decide(self, crowd: Crowd) -> None:
+    def _decide(self, crowd: RoutingColumns) -> None:
         """For newcomers, those with a new destination, and those who have jumped."""
-        walkers, errand, trail, _ = crowd
-        rows = np.flatnonzero((trail.field < 0) & (errand.destination >= 0))
-        trail.plan[rows] = self._register.plans_for(errand.destination[rows], walkers.radius[rows])
-        trail.lane[rows] = -1
-        self._choose(self._charts.current, crowd, rows)
+        walkers, destination, path, _ = crowd
+        rows = np.flatnonzero((path.field < 0) & (destination.id >= 0))
+        path.plan[rows] = self._registry.plans_for(destination.id[rows], walkers.radius[rows])
+        path.lane[rows] = -1
+        self._choose(self._rebuilder.current, crowd, rows)
 
-    def _change_chart(self, crowd: Crowd) -> None:
+    def _change_fields(self, crowd: RoutingColumns) -> None:
         """Only those whose way has become worse choose again now: the queues are not yet known."""
-        chart, trail = self._charts.current, crowd.trail
-        chart.cover(self._register.quests)
-        chart.traffic = no_traffic(chart.mesh)
-        rows = np.flatnonzero(trail.field >= 0)
-        before = trail.rest[rows] + np.sqrt(
-            np.square(trail.root_x[rows] - trail.x[rows]) + np.square(trail.root_y[rows] - trail.y[rows])
+        field_set, path = self._rebuilder.current, crowd.path
+        field_set.cover(self._registry.specs)
+        field_set.traffic = no_traffic(field_set.mesh)
+        rows = np.flatnonzero(path.field >= 0)
+        before = path.rest[rows] + np.sqrt(
+            np.square(path.root_x[rows] - path.x[rows]) + np.square(path.root_y[rows] - path.y[rows])
         )
-        after = chart.distances(trail.field[rows], np.column_stack([trail.x[rows], trail.y[rows]]))
-        trail.triangle[:] = trail.window[:] = trail.slack[:] = -1
-        self._choose(chart, crowd, rows[np.isinf(after) | (after > before + 1)])
-        self._follow(chart, crowd)
-        chart.traffic = survey(chart.mesh, chart.atlas, trail, crowd.way, chart.traffic, self._tuning)
+        after = field_set.distances(path.field[rows], np.column_stack([path.x[rows], path.y[rows]]))
+        path.triangle[:] = path.window[:] = path.slack[:] = -1
+        self._choose(field_set, crowd, rows[np.isinf(after) | (after > before + 1)])
+        self._follow(field_set, crowd)
+        field_set.traffic = survey(
+            field_set.mesh, field_set.packed, path, crowd.desired, field_set.traffic, self._tuning
+        )
 
-    def _review(self, crowd: Crowd, turn: int) -> None:
-        chart, trail = self._charts.current, crowd.trail
-        if chart.has_corners:
-            chart.traffic = survey(chart.mesh, chart.atlas, trail, crowd.way, chart.traffic, self._tuning)
-            self._detours.consider(chart, trail, turn)
-        if len(self._register.plans.options) > len(self._register.plans.destination):
+    def _review(self, crowd: RoutingColumns, turn: int) -> None:
+        field_set, path = self._rebuilder.current, crowd.path
+        if field_set.has_corners:
+            field_set.traffic = survey(
+                field_set.mesh, field_set.packed, path, crowd.desired, field_set.traffic, self._tuning
+            )
+            self._detours.consider(field_set, path, turn)
+        if len(self._registry.plans.options) > len(self._registry.plans.destination):
             due = crowd.walkers.id % SURVEYS_A_CHOICE == turn % SURVEYS_A_CHOICE
-            self._choose(chart, crowd, np.flatnonzero(due & (trail.field >= 0)))
-            keep_parties_together(crowd, chart.atlas.base)
+            self._choose(field_set, crowd, np.flatnonzero(due & (path.field >= 0)))
+            keep_parties_together(crowd, field_set.packed.base)
 
-    def _lead_strays(self, crowd: Crowd) -> None:
-        chart, (walkers, _, trail, _) = self._charts.current, crowd
-        astray = np.flatnonzero((trail.field >= 0) & (trail.slack < 0))
-        trail.slack[astray] = strays.SLACK
-        rows = strays.lead_out(chart, walkers, trail, astray)
-        shut_in = np.count_nonzero((trail.field >= 0) & np.isinf(trail.rest))
-        rows = strays.yet_to_gather(chart, walkers, rows, int(shut_in), self._setting.seed)
+    def _lead_back(self, crowd: RoutingColumns) -> None:
+        field_set, (walkers, _, path, _) = self._rebuilder.current, crowd
+        astray = np.flatnonzero((path.field >= 0) & (path.slack < 0))
+        path.slack[astray] = off_path.SLACK
+        rows = off_path.lead_out(field_set, walkers, path, astray)
+        shut_in = np.count_nonzero((path.field >= 0) & np.isinf(path.rest))
+        rows = off_path.yet_to_gather(field_set, walkers, rows, int(shut_in), self._setting.seed)
         if len(rows):  # they take the way that they would if it were open
-            hopeful = Crowd._make(_taken(block, rows) for block in crowd)
-            hopeful.trail.field[:] = -1
-            self._choose(self._charts.open, hopeful, np.arange(len(rows)))
-            self._follow(self._charts.open, hopeful)
-            trail.aim_x[rows], trail.aim_y[rows] = hopeful.trail.aim_x, hopeful.trail.aim_y
-            trail.window[rows] = STRAYING
-            trail.slack[rows] = np.where(hopeful.trail.slack > 0, hopeful.trail.slack, strays.SLACK)
-        self._follow(chart, crowd)
+            hopeful = RoutingColumns._make(_taken(block, rows) for block in crowd)
+            hopeful.path.field[:] = -1
+            self._choose(self._rebuilder.open, hopeful, np.arange(len(rows)))
+            self._follow(self._rebuilder.open, hopeful)
+            path.aim_x[rows], path.aim_y[rows] = hopeful.path.aim_x, hopeful.path.aim_y
+            path.window[rows] = OFF_PATH
+            path.slack[rows] = np.where(hopeful.path.slack > 0, hopeful.path.slack, off_path.SLACK)
+        self._follow(field_set, crowd)
 
 
 def _taken(block: Block, rows: Array) -> Block:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from .flow import egress_time, line_flow
+from ..engine.flow import egress_time, line_flow
 from .tracks import Floats, Integers, Tracks
 
 __all__ = [

@@ -147,9 +147,9 @@ def test_human_wall(seed):
     assert sim.positions == pytest.approx(before, abs=1e-4)
 
 
-@pytest.mark.parametrize("errand", [{}, {"route": ["west"]}], ids=["standing", "oncoming"])
-def test_no_yielding(seed, errand):
-    sim = hall({"count": 120, "area": box(7, 1, 17, 9), **errand}, seed=seed)
+@pytest.mark.parametrize("destination", [{}, {"route": ["west"]}], ids=["standing", "oncoming"])
+def test_no_yielding(seed, destination):
+    sim = hall({"count": 120, "area": box(7, 1, 17, 9), **destination}, seed=seed)
     avatar = sim.add_avatar([2, 5])
     sim.move_avatar(avatar, [1.4, 0])
     run_checked(sim, seconds=12)
@@ -182,12 +182,12 @@ def test_outside(start, where):
         hall({"name": "lost", "positions": [[2, 2], start]}, obstacles=[box(8, 4, 10, 6)])
 
 
-@pytest.mark.parametrize("errand", [{}, {"route": ["east"]}], ids=["standing", "walking"])
-def test_grazing_a_wall(seed, errand):
+@pytest.mark.parametrize("destination", [{}, {"route": ["east"]}], ids=["standing", "walking"])
+def test_grazing_a_wall(seed, destination):
     starts = [[5, 0.05], [7.9, 5], [0.02, 0.02], [3, 10]]
-    sim = hall({"positions": starts, **errand}, obstacles=[box(8, 4, 10, 6)], duration=25, seed=seed)
+    sim = hall({"positions": starts, **destination}, obstacles=[box(8, 4, 10, 6)], duration=25, seed=seed)
     run_checked(sim, seconds=4, parting=2)
-    if errand:
+    if destination:
         run_checked(sim)
 
 
@@ -233,9 +233,11 @@ def test_all_shut(seed):
     run_checked(sim)
 
 
-@pytest.mark.parametrize("errand", [{}, {"route": ["west"], "delay": [0, 10]}], ids=["standing", "oncoming"])
-def test_moving_obstacle(seed, errand):
-    sim = hall({"count": 100, "area": box(6, 0, 16, 10), **errand}, seed=seed)
+@pytest.mark.parametrize(
+    "destination", [{}, {"route": ["west"], "delay": [0, 10]}], ids=["standing", "oncoming"]
+)
+def test_moving_obstacle(seed, destination):
+    sim = hall({"count": 100, "area": box(6, 0, 16, 10), **destination}, seed=seed)
     run_checked(sim, 15, lambda sim: sim.set_obstacle("cart", box(sim.time, 4, sim.time + 4, 6)), parting=0)
     assert not shapely.intersects_xy(shapely.box(15, 4, 18.9, 6), *sim.positions.T).any()
 

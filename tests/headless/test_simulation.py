@@ -12,9 +12,9 @@ from support.small_scenes import advance, box, finish, hall, simulate
 from jostle.headless import Simulation
 from jostle.headless.core.columns import Body
 from jostle.headless.core.workers import ROWS_WORTH_A_THREAD
-from jostle.headless.steering.model import MODELS
 from jostle.protocol.errors import JostleError
 from jostle.scenes import load_scene
+from jostle.scenes.scene import MODELS
 
 WALKERS = {"count": 10, "area": box(1, 1, 5, 9), "route": ["east"]}
 

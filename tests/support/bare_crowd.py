@@ -1,13 +1,14 @@
-"""A model and a table of people with no scene, routes or life: for testing one stage at a time."""
+"""A model and a table of people with no scene, routes or activities: for testing one stage at a time."""
 
 import numpy as np
 import shapely
 
-from jostle.headless.core.columns import Body, Mind, Way
+from jostle.headless.core.columns import Body, Desired, Preferences
 from jostle.headless.core.floor import Floor
 from jostle.headless.core.people import People
+from jostle.headless.core.setting import Setting
 from jostle.headless.core.workers import Workers
-from jostle.headless.steering.model import Setting, model_class
+from jostle.headless.models.interface import model_class
 
 COMPASS = np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
 
@@ -28,15 +29,17 @@ class BareCrowd:
     def __init__(self, model, walkable, positions, directions=None, wrap_x=False, workers=None, **tuning):
         kind = model_class(model)
         self.model = kind(Setting(0.1, 1, tuning, workers or Workers(1)), Floor((0, 0), walkable, wrap_x))
-        self.people = People([Body, Mind, Way, *kind.blocks])
+        self.people = People([Body, Preferences, Desired, *kind.blocks])
         self.people.add(len(positions))
-        self.body, self.mind, self.way = (self.people[block] for block in (Body, Mind, Way))
+        self.body, self.preferences, self.desired = (
+            self.people[block] for block in (Body, Preferences, Desired)
+        )
         self.tick = 0
         if directions is None:
             directions = COMPASS[np.arange(len(positions)) % 4]
-        self.body.id[:], self.body.radius[:], self.way.speed[:] = np.arange(len(positions)), 0.18, 1.45
+        self.body.id[:], self.body.radius[:], self.desired.speed[:] = np.arange(len(positions)), 0.18, 1.45
         self.body.x[:], self.body.y[:] = np.transpose(positions)
-        self.way.x[:], self.way.y[:] = np.transpose(directions)
+        self.desired.x[:], self.desired.y[:] = np.transpose(directions)
 
     @property
     def positions(self):

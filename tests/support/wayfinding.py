@@ -1,16 +1,16 @@
-"""A router with a table of people and no steering: bodies just follow their `Way`."""
+"""A router with a table of people and no steering: bodies just follow their `Desired`."""
 
 from dataclasses import replace
 
 import numpy as np
 import shapely
 
-from jostle.headless.core.columns import Body, Mind, Way
+from jostle.headless.core.columns import Body, Desired, Preferences
 from jostle.headless.core.floor import Floor
 from jostle.headless.core.people import People
+from jostle.headless.core.setting import Setting
 from jostle.headless.core.workers import Workers
-from jostle.headless.routing import Errand, Router
-from jostle.headless.steering.model import Setting
+from jostle.headless.routing import Destination, Router
 
 
 class Walk:
@@ -18,14 +18,14 @@ class Walk:
         self.floor = Floor((0.0, 0.0), walkable, **floor)
         self.goals = goals if isinstance(goals, dict) else {"goal": goals}
         self.router = Router(self.floor, self.goals, Setting(0.1, 1, tuning or {}, Workers(threads)))
-        self.people = People([Body, Mind, Way, *Router.blocks])
+        self.people = People([Body, Preferences, Desired, *Router.blocks])
         self.tick = 0
 
     body = property(lambda self: self.people[Body])
-    way = property(lambda self: self.people[Way])
-    errand = property(lambda self: self.people[Errand])
+    desired = property(lambda self: self.people[Desired])
+    destination = property(lambda self: self.people[Destination])
     positions = property(lambda self: np.column_stack([self.body.x, self.body.y]).astype(float))
-    directions = property(lambda self: np.column_stack([self.way.x, self.way.y]).astype(float))
+    directions = property(lambda self: np.column_stack([self.desired.x, self.desired.y]).astype(float))
 
     def add(self, points, radius=0.18, goals=None, avatar=False, traits=0):
         points = np.reshape(points, (-1, 2))
@@ -33,10 +33,10 @@ class Walk:
         self.body.id[rows] = np.arange(rows.start, rows.stop)
         self.body.x[rows], self.body.y[rows] = points.T
         self.body.radius[rows], self.body.avatar[rows] = radius, avatar
-        self.people[Mind].traits[rows] = traits
+        self.people[Preferences].traits[rows] = traits
         if not avatar:
-            self.way.speed[rows] = 1.3
-            self.errand.destination[rows] = self.router.destination(goals or self.goals)
+            self.desired.speed[rows] = 1.3
+            self.destination.id[rows] = self.router.destination(goals or self.goals)
         return self
 
     def change(self, **floor):
@@ -55,8 +55,8 @@ class Walk:
         steps = [self.positions]
         for _ in range(round(seconds * 10)):
             self.route()
-            self.body.x[:] += self.way.x * np.minimum(stride, self.way.distance + 0.01)
-            self.body.y[:] += self.way.y * np.minimum(stride, self.way.distance + 0.01)
+            self.body.x[:] += self.desired.x * np.minimum(stride, self.desired.distance + 0.01)
+            self.body.y[:] += self.desired.y * np.minimum(stride, self.desired.distance + 0.01)
             steps.append(self.positions)
         return np.array(steps)
 

@@ -10,7 +10,7 @@ from ....scenes import Group, Problem, Scene
 from ....scenes.errors import place
 from ....scenes.plans.mending import segments_of
 from ....scenes.tables import joined
-from ...routing.site import least_gap
+from ...routing.fields.static_geometry import least_gap
 
 SMALLEST_GAP = 0.15  # m: a narrower one is furniture that stands off its wall, and no way
 SLACK = 0.005  # m

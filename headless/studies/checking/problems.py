@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ....scenes import Group, Leg, Problem, Scene, examine_scene
-from ...life.run import start_problems
+from ...engine.run import start_problems
 from .passages import passage_problems
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....scenes import scene_from_dict
-from ..flow import egress_time
+from ...engine.flow import egress_time
 from ..observation import moments
 
 Figures = dict[str, Any]  # by column; None where a run has no such figure

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jostle.headless.core.batches import batch_from, read, write
-from jostle.headless.core.lanes import WIDTH
+from jostle.headless.core.simd import WIDTH
 
 
 @numba.njit

@@ -7,14 +7,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jostle.headless.core import lanes
+from jostle.headless.core import simd as lanes
 from jostle.headless.core import workers as workers_module
-from jostle.headless.core.chance import normals, stream_named, uniforms
 from jostle.headless.core.people import Array, Column, People
+from jostle.headless.core.rng import normals, stream_named, uniforms
 from jostle.headless.core.tuning import declared_constants, override_problems, tuned
 from jostle.headless.core.workers import Workers
-from jostle.headless.steering.hybrid.constants import HybridTuning
-from jostle.headless.steering.reciprocal import OrcaTuning
+from jostle.headless.models.hybrid.constants import HybridTuning
+from jostle.headless.models.orca.parameters import OrcaTuning
 
 
 class Tags(NamedTuple):

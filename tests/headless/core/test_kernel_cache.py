@@ -5,7 +5,7 @@ import sys
 from jostle.headless.core import chance
 from jostle.protocol import files
 
-DRAW = "from jostle.headless.core.chance import uniforms; print(uniforms(1, [7], 0, 0))"
+DRAW = "from jostle.headless.core.rng import uniforms; print(uniforms(1, [7], 0, 0))"
 
 
 def test_only_the_first_start_compiles_and_says_so(tmp_path):

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from skfuzzy import control
 
-from jostle.headless.core.lanes import WIDTH, load, store
+from jostle.headless.core.simd import WIDTH, load, store
 from jostle.headless.fuzzy import chattaraj, xue, zhou
 from jostle.headless.fuzzy.closed_form import evaluate
 from jostle.headless.fuzzy.control import define

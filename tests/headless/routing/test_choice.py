@@ -6,7 +6,7 @@ from shapely import box
 from support.wayfinding import Walk
 
 from jostle.headless import Simulation
-from jostle.headless.routing import Errand
+from jostle.headless.routing import Destination
 from jostle.scenes import scene_from_dict
 
 FLOOR = box(0, 0, 24, 20) - (box(15, 0, 15.2, 20) - box(14, 3, 16, 4) - box(14, 16, 16, 17))
@@ -51,7 +51,7 @@ def test_people_do_not_dither():
     chosen, changes = np.zeros(200, int), np.zeros(200, int)
     while not sim.finished:
         sim.step()
-        goal = sim.people[Errand].goal
+        goal = sim.people[Destination].goal
         changes[sim.ids] += goal != chosen[sim.ids]
         chosen[sim.ids] = goal
     assert np.mean(changes > 0) > 0.2
@@ -75,6 +75,6 @@ def test_a_party_goes_through_one_door():
 def test_the_wait_at_a_goal_counts_but_a_slight_saving_changes_no_mind():
     walk = Walk(box(0, 0, 20, 4), {"west": box(0, 0, 1, 4), "east": box(19, 0, 20, 4)}).add([9, 2]).route()
     walk.router.goal_waits[0] = 3
-    assert walk.add([9, 3]).route(40).errand.goal.tolist() == [0, 1]
+    assert walk.add([9, 3]).route(40).destination.goal.tolist() == [0, 1]
     walk.router.goal_waits[0] = 20
-    assert walk.route(600).errand.goal.tolist() == [1, 1]
+    assert walk.route(600).destination.goal.tolist() == [1, 1]

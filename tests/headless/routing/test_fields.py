@@ -8,9 +8,9 @@ from shapely import affinity, box
 from support.floors import generated_floor
 from support.wayfinding import Walk, scatter
 
-from jostle.headless.routing.mesh import build_mesh
-from jostle.headless.routing.site import least_gap
-from jostle.headless.routing.windows import TURNING_RADIUS
+from jostle.headless.routing.fields.static_geometry import least_gap
+from jostle.headless.routing.fields.windows import TURNING_RADIUS
+from jostle.headless.routing.navmesh.mesh import build_mesh
 
 
 def rubble(seed, count=25):
@@ -82,7 +82,7 @@ def test_distances_are_those_of_a_visibility_graph(seed):
     floor = largest(floor.buffer(-0.03, join_style="mitre").buffer(0.02, quad_segs=1))  # no gap is too narrow
     goal, points = floor.buffer(-0.1).point_on_surface(), scatter(floor.buffer(-0.01), 60, seed)
     lengths, turns = shortest_ways(floor, goal, points)
-    found = Walk(floor, goal).add(points, radius=0.002).route().way.distance
+    found = Walk(floor, goal).add(points, radius=0.002).route().desired.distance
     assert found == pytest.approx(lengths + TURNING_RADIUS * turns, abs=0.03)
 
 
@@ -91,7 +91,7 @@ def test_there_is_a_way_just_where_the_body_fits(seed):
     floor, radius = any_floor(seed), (0.15, 0.18, 0.3)[seed % 3]
     tight, loose = (floor.buffer(-least_gap(radius) / 2 + play, quad_segs=16) for play in (-0.002, 0.002))
     goal, points = largest(tight).point_on_surface(), scatter(tight, 300, seed)
-    found = np.isfinite(Walk(floor, goal).add(points, radius).route().way.distance)
+    found = np.isfinite(Walk(floor, goal).add(points, radius).route().desired.distance)
     assert found[shapely.contains_xy(largest(tight), *points.T)].all()
     around_goal = next(part for part in shapely.get_parts(loose) if part.contains(goal))
     assert not found[~shapely.contains_xy(around_goal, *points.T)].any()
@@ -104,7 +104,7 @@ def test_following_the_way_leads_to_the_goal_clear_of_the_walls(seed):
     goal = room.point_on_surface().buffer(0.6 * (seed % 3)) or room.point_on_surface()
     walk = Walk(floor, goal)
     paths = walk.add(scatter(room, 60, seed)).paths(80)
-    assert walk.way.distance.max() < 0.02
+    assert walk.desired.distance.max() < 0.02
     # Nothing holds these bodies off the walls but their way.
     places = paths.reshape(-1, 2).T
     assert shapely.contains_xy(floor, *places).all()
@@ -115,7 +115,7 @@ def test_the_distance_is_continuous():
     floor = box(0, 0, 20, 12) - box(8, 0, 8.02, 7) - box(12, 4, 13, 12) - shapely.Point(4, 6).buffer(1)
     points = scatter(floor.buffer(-0.19), 4000)
     nudged = points + np.random.default_rng(1).normal(0, 0.002, points.shape)
-    distance = Walk(floor, box(19, 8, 20, 12)).add(points).add(nudged).route().way.distance
+    distance = Walk(floor, box(19, 8, 20, 12)).add(points).add(nudged).route().desired.distance
     assert np.abs(distance[:4000] - distance[4000:]).max() < 0.02
 
 
@@ -124,7 +124,7 @@ def test_the_distance_between_looks_is_that_of_a_fresh_look():
     walk = Walk(floor, goal, tuning={"queue_weight": 0})
     walk.add(scatter(walk.router.reachable(["goal"], 0.18), 300)).paths(2.3)
     fresh = Walk(floor, goal).add(walk.positions).route()
-    assert np.percentile(np.abs(walk.route().way.distance - fresh.way.distance), 99) < 0.05
+    assert np.percentile(np.abs(walk.route().desired.distance - fresh.desired.distance), 99) < 0.05
 
 
 @pytest.mark.parametrize("sides", [2_000, 20_000])
@@ -132,5 +132,5 @@ def test_a_finely_drawn_curve_costs_in_proportion_to_its_points(sides):
     centre = shapely.Point(0, 0)
     ring = centre.buffer(200, quad_segs=sides // 8) - centre.buffer(190, quad_segs=sides // 8)
     walk = Walk(ring, shapely.Point(190.5, 0)).add([-190.5, 0]).route()
-    assert walk.way.distance[0] == pytest.approx(np.pi * 190, rel=0.003)
-    assert len(walk.router._charts.current.atlas.windows) < 15 * sides
+    assert walk.desired.distance[0] == pytest.approx(np.pi * 190, rel=0.003)
+    assert len(walk.router._rebuilder.current.packed.windows) < 15 * sides

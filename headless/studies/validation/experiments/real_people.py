@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ....engine.flow import line_flow
 from ...estimates import estimate
-from ...flow import line_flow
 from ...observation import finish
 from ...tracks import Floats
 from .. import charts

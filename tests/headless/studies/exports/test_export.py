@@ -9,9 +9,9 @@ import pytest
 from support.ring_walk import RingWalk
 
 from jostle.headless import Simulation
+from jostle.headless.engine.flow import line_flow
 from jostle.headless.studies.exports import open_export
 from jostle.headless.studies.exports.spreadsheet import as_text
-from jostle.headless.studies.flow import line_flow
 from jostle.protocol import JostleError
 from jostle.scenes import load_scene
 

@@ -1,0 +1,1 @@
+"""What someone is doing: walking, waiting or queueing, alone or in a party."""

@@ -1,0 +1,140 @@
+"""The table of all routes in use, and the kernel that takes people from one leg to the next."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...scenes import Leg, SceneError
+from ..core.kernels import inline, kernel
+from ..core.people import Array
+from ..core.rng import stream_named, uniform
+from ..routing.fields.tables import Destination
+from .columns import ALONE, DONE, HEADING, NONE, WALKING, Doing
+from .tables import LEG
+
+if TYPE_CHECKING:
+    from ..routing import Router
+
+MOST_LEGS = 1_000_000
+# Shares are drawn as from an urn that holds this many for each goal beyond what each is owed.
+URN_SLACK = 2.0
+_SHARE = stream_named("share")
+
+Route = tuple[tuple[Leg, ...], bool]  # the legs, and whether they repeat
+
+
+class Legs:
+    def __init__(self, router: "Router", goal_names: Iterable[str], goals: Array) -> None:
+        self.table = np.zeros(16, LEG)
+        self.count = 0
+        self._router = router
+        self._goal_index = {name: index for index, name in enumerate(goal_names)}
+        self._goals = goals
+        self._openings: dict[Route, int] = {}
+
+    def opening(self, route: Route) -> int:
+        """The row that leads to a route's first leg."""
+        if route not in self._openings:
+            self._openings[route] = self._append(*route)
+        return self._openings[route]
+
+    def refuse_excess(self, routes: Iterable[Route]) -> None:
+        new = {route for route in routes if route not in self._openings}
+        if self.count + sum(1 + sum(map(_rows, legs)) for legs, _ in new) > MOST_LEGS:
+            raise SceneError(
+                f"the routes of a run may have {MOST_LEGS:,} legs in all. Use fewer different ones."
+            )
+
+    def _append(self, legs: tuple[Leg, ...], loop: bool) -> int:
+        opening = self.count
+        rows = [(NONE, opening + 1, 0, NONE, 0.0, 0)]
+        for number, leg in enumerate(legs, 1):
+            following = opening + len(rows) + _rows(leg)
+            if number == len(legs):
+                following = opening + 1 if loop else NONE
+            options = [self._option(goal, following, leg, index) for index, goal in enumerate(leg.goals)]
+            if len(options) > 1:
+                destination = NONE if leg.shares else self._router.destination(leg.goals)
+                rows.append((destination, following, len(options), NONE, 0.0, 0))
+            rows += options
+        self.count += len(rows)
+        if self.count > len(self.table):
+            self.table = np.concatenate([self.table, np.zeros(self.count, LEG)])
+        self.table[opening : self.count] = rows
+        return opening
+
+    def _option(
+        self, name: str, following: int, leg: Leg, index: int
+    ) -> tuple[int, int, int, int, float, int]:
+        goal = self._goal_index[name]
+        destination = self._goals["destination"][goal] = self._router.destination((name,))
+        return destination, following, 0, goal, leg.shares[index] if leg.shares else 0.0, 0
+
+
+def _rows(leg: Leg) -> int:
+    return 1 if len(leg.goals) == 1 else 1 + len(leg.goals)
+
+
+@inline
+def _owed(legs: Array, split: int, option: int) -> float:
+    drawn = legs[split].sent + URN_SLACK * legs[split].options
+    return max(legs[option].share * drawn - legs[option].sent, 0.0)
+
+
+@inline
+def _draw_option(legs: Array, split: int, lot: float) -> int:
+    """A goal by lot, weighted by what each is owed, so that the counts keep close to the shares."""
+    first, end = split + 1, split + 1 + legs[split].options
+    total = 0.0
+    for option in range(first, end):
+        total += _owed(legs, split, option)
+    chosen, left = first, lot * total
+    for option in range(first, end):
+        if left >= 0 and _owed(legs, split, option) > 0:
+            chosen = option
+            left -= _owed(legs, split, option)
+    return chosen
+
+
+@kernel
+def take_next_legs(
+    begin: int,
+    ids: Array,
+    doing: Doing,
+    destination: Destination,
+    legs: Array,
+    seed: int,
+    tick: int,
+    leavers: Array,
+) -> int:
+    """Send on all who are done, from row `begin`. Lists those whose route has ended, and returns how many."""
+    count = 0
+    for row in range(begin, len(ids)):
+        if doing.activity[row] != DONE:
+            continue
+        doing.held[row], doing.spot[row], doing.due[row] = 0, NONE, tick
+        if doing.leg[row] == NONE:
+            doing.activity[row] = HEADING
+            continue
+        leg = legs[doing.leg[row]].next
+        if leg == NONE:
+            leavers[count] = row
+            count += 1
+            continue
+        if legs[leg].destination == NONE:
+            split = leg
+            follows = (
+                row > 0
+                and destination.party[row] != ALONE
+                and destination.party[row] == destination.party[row - 1]
+            )
+            if follows and split < doing.leg[row - 1] <= split + legs[split].options:
+                leg = doing.leg[row - 1]
+            else:
+                leg = _draw_option(legs, split, uniform(seed, ids[row], tick, _SHARE))
+            legs[split].sent += 1
+            legs[leg].sent += 1
+        doing.activity[row], doing.leg[row] = WALKING, leg
+        destination.id[row] = legs[leg].destination
+    return count

@@ -1,0 +1,54 @@
+"""The records that the kernels of itineraries read: goals, spots at goals, and legs of routes."""
+
+import numpy as np
+
+# What happens at a goal.
+PASS = 0
+WAIT = 1
+QUEUE = 2
+
+GOAL = np.dtype(
+    [
+        ("kind", np.int32),
+        ("is_point", np.int32),
+        ("is_thin", np.int32),  # an area that nobody can stand in, such as a strip along a wall
+        ("destination", np.int32),  # the router's number for this goal alone
+        ("least_wait", np.float32),  # s
+        ("most_wait", np.float32),
+        ("first_spot", np.int32),
+        ("inner_spots", np.int32),  # how many of its spots lie in the goal's area; those come first
+        ("spots", np.int32),
+        ("first_wall", np.int32),  # the walls around its spots
+        ("walls", np.int32),
+        # Taken afresh each step, so that nothing need be undone when a command takes someone away.
+        ("visitors", np.int32),  # how many are at the goal or bound for its queue
+        ("counting", np.int32),
+        ("tail", np.int32),  # the first place in its queue behind everybody
+        ("growing_tail", np.int32),
+    ]
+)
+
+SPOT = np.dtype(
+    [
+        ("x", np.float32),
+        ("y", np.float32),
+        ("facing_x", np.float32),  # zero: whichever way one came
+        ("facing_y", np.float32),
+        ("sight", np.float32),  # m to what it faces
+        ("gap", np.float32),  # m from the goal; a goal's spots are in order of it
+        ("goal", np.int32),
+        ("held_until", np.int32),  # tick; whoever has the spot renews it each step
+    ]
+)
+
+# A leg with several goals is followed by a row for each.
+LEG = np.dtype(
+    [
+        ("destination", np.int32),  # none for a route's opening row, and for a leg split by share
+        ("next", np.int32),  # none at the route's end
+        ("options", np.int32),
+        ("goal", np.int32),  # of an option
+        ("share", np.float64),
+        ("sent", np.int64),  # how many have taken this option, or this split leg
+    ]
+)

@@ -1,0 +1,165 @@
+"""Carries out commands. Each checks all that it can refuse before it changes anything."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...protocol import commands
+from ...protocol.errors import CommandError
+from ...protocol.world import PREFERENCES, TRAITS
+from ...scenes import SceneError, limits, parse_group, parse_personality, parse_route, parse_shape
+from ...scenes.errors import suggestion
+from ...scenes.placement import stray_positions
+from ..activities.columns import ACTIVITIES, Doing, Person
+from ..core.columns import Body, Desired, Preferences
+from ..core.people import Array
+from ..spawning.initial_state import give_personalities, preference_columns
+from .run import Run
+
+MOST_OBSTACLES = limits.ITEMS
+MOST_NAMED = 5
+
+
+def carry_out(run: Run, command: commands.Command) -> Any:
+    """Any command but `reset`, which replaces the run."""
+    if type(command) not in _HANDLERS:
+        raise CommandError(
+            f"{command.name} is for a server, which keeps the time. A simulation moves when stepped."
+        )
+    try:
+        return _HANDLERS[type(command)](run, command)
+    except SceneError as error:
+        raise CommandError(f"{command.name}: {error}") from None
+
+
+def _spawn(run: Run, command: commands.Spawn) -> list[int]:
+    return list(run.spawner.add_groups({"": parse_group(command.group, run.scene)}))
+
+
+def _remove(run: Run, command: commands.Remove) -> None:
+    rows = _rows(run, command.ids)
+    run.spawner.avatars -= int(run.people[Body].avatar[rows].sum())
+    run.people.remove(rows)
+
+
+def _set_route(run: Run, command: commands.SetRoute) -> None:
+    rows, body = _rows(run, command.ids), run.people[Body]
+    route = parse_route(command.route, run.scene)
+    if body.avatar[rows].any():
+        raise SceneError(f"{body.id[rows[body.avatar[rows]][0]]} is an avatar. Steer it with move_avatar.")
+    run.itineraries.refuse_excess([(route, False)])
+    for radius in np.unique(body.radius[rows]):
+        alike = rows[body.radius[rows] == radius]
+        points = np.column_stack([body.x[alike], body.y[alike]]).astype(np.float64)
+        run.reachability.refuse_cut_off("", points, round(float(radius), 6), route)
+    run.itineraries.send(rows, route)
+
+
+def _set_personality(run: Run, command: commands.SetPersonality) -> None:
+    rows, personality = _rows(run, command.ids), parse_personality(command.personality)
+    if len(rows):
+        give_personalities(run.people, rows, personality, run.seed)
+        run.personalities_version += 1
+
+
+def _teleport(run: Run, command: commands.Teleport) -> None:
+    rows, body = _rows(run, [command.id]), run.people[Body]
+    body.x[rows], body.y[rows] = _free_place(run, command.position)
+    body.vx[rows] = body.vy[rows] = 0
+    run.people[Person].jumps[rows] += 1
+    run.itineraries.displace(int(rows[0]))
+
+
+def _set_door(run: Run, command: commands.OpenDoor | commands.CloseDoor) -> None:
+    if command.door not in run.scene.doors:
+        raise SceneError(f"there is no door '{command.door}'. {suggestion(command.door, run.scene.doors)}")
+    run.dynamic_floor.set_door(command.door, closed=isinstance(command, commands.CloseDoor))
+
+
+def _set_obstacle(run: Run, command: commands.SetObstacle) -> None:
+    area, obstacles = run.dynamic_floor.local(parse_shape(command.area)), run.dynamic_floor.floor.obstacles
+    if command.obstacle not in obstacles and len(obstacles) >= MOST_OBSTACLES:
+        raise SceneError(
+            f"there are {MOST_OBSTACLES:,} obstacles already, which is the limit. Remove one first."
+        )
+    if max(map(abs, area.bounds)) > limits.EXTENT:
+        raise SceneError(
+            f"the area reaches more than {limits.EXTENT:,.0f} m from the floor's middle. Move it nearer."
+        )
+    run.dynamic_floor.set_obstacle(command.obstacle, area.normalize(), run.clock.time)
+
+
+def _remove_obstacle(run: Run, command: commands.RemoveObstacle) -> None:
+    name, known = command.obstacle, run.dynamic_floor.floor.obstacles
+    if name not in known:
+        advice = suggestion(name, known) if known else "Only those that set_obstacle added can be removed."
+        raise SceneError(f"there is no obstacle '{name}'. {advice}")
+    run.dynamic_floor.remove_obstacle(name)
+
+
+def _add_avatar(run: Run, command: commands.AddAvatar) -> int:
+    return run.spawner.add_avatar(_free_place(run, command.position))
+
+
+def _move_avatar(run: Run, command: commands.MoveAvatar) -> None:
+    row, doing = _rows(run, [command.id])[0], run.people[Doing]
+    if not run.people[Body].avatar[row]:
+        raise SceneError(f"{command.id} is not an avatar. Give an id that add_avatar returned.")
+    doing.aim_x[row], doing.aim_y[row] = command.velocity
+
+
+def _inspect(run: Run, command: commands.Inspect) -> dict[str, Any]:
+    row, people = int(_rows(run, [command.id])[0]), run.people
+    body, doing, group = people[Body], people[Doing], people[Person].group[row]
+    preferences = [column[row].item() for column in preference_columns(people)]
+    distance = float(people[Desired].distance[row])
+    return {
+        "id": command.id,
+        "group": list(run.spawner.names)[group] if group >= 0 else None,
+        "position": (run.dynamic_floor.origin + (body.x[row], body.y[row])).tolist(),
+        "traits": dict(zip(TRAITS, people[Preferences].traits[row].tolist(), strict=True)),
+        "preferences": dict(zip(PREFERENCES, preferences, strict=True)),
+        "free_speed": float(people[Preferences].free_speed[row]),
+        "activity": ACTIVITIES[doing.activity[row]],
+        "goal": run.itineraries.goal_of(row),
+        "distance": distance if distance < limits.COORDINATE else None,
+        "party": body.id[run.itineraries.party_of(row)].tolist(),
+        **run.model.inspect(people, row),
+    }
+
+
+def _rows(run: Run, ids: Sequence[int]) -> Array:
+    """In ascending order, each once."""
+    present, wanted = run.people[Body].id, np.unique(np.array(ids, np.uint32))
+    rows = present.searchsorted(wanted)
+    missing = wanted[present.take(rows, mode="clip") != wanted] if len(present) else wanted
+    if len(missing):
+        named = ", ".join(map(str, missing[:MOST_NAMED])) + ", ..." * (len(missing) > MOST_NAMED)
+        why = "They have left." if missing[-1] < run.spawner.next_id else "Take ids from a frame of this run."
+        raise SceneError(f"nobody here has the id{'s' * (len(missing) > 1)} {named}. {why}")
+    return rows
+
+
+def _free_place(run: Run, position: tuple[float, float]) -> Array:
+    points = np.array([position])
+    for problem in stray_positions("", points, run.scene.floor):
+        raise SceneError(problem.message.replace("position 1, ", "the position, "))
+    run.reachability.refuse_blocked("", points - run.dynamic_floor.origin)
+    return points[0] - run.dynamic_floor.origin
+
+
+_HANDLERS: dict[type, Callable[[Run, Any], Any]] = {
+    commands.Spawn: _spawn,
+    commands.Remove: _remove,
+    commands.SetRoute: _set_route,
+    commands.SetPersonality: _set_personality,
+    commands.Teleport: _teleport,
+    commands.OpenDoor: _set_door,
+    commands.CloseDoor: _set_door,
+    commands.SetObstacle: _set_obstacle,
+    commands.RemoveObstacle: _remove_obstacle,
+    commands.AddAvatar: _add_avatar,
+    commands.MoveAvatar: _move_avatar,
+    commands.Inspect: _inspect,
+}

@@ -1,0 +1,116 @@
+"""What viewers are told of a run: frames, the roster and the world. Nothing here runs unless asked for."""
+
+import dataclasses
+
+import numpy as np
+import shapely
+
+from ...protocol.frame import Frame, State
+from ...protocol.world import Roster, World, WorldDoor, WorldGoal, area_of
+from ..activities.columns import (
+    ACTIVITIES,
+    DELAYED,
+    QUEUEING,
+    READY,
+    SERVED,
+    STEERED,
+    WAITING,
+    Doing,
+    Person,
+)
+from ..core.columns import Body, Preferences
+from ..core.floor import Floor
+from ..core.geometry import centre_of
+from ..core.rng import stream_named, uniforms
+from ..spawning.initial_state import preference_columns
+from .readout import headings_and_speeds, pairs
+from .run import Run
+
+ARRIVALS_LINGER = 1.0  # s for which a frame lists someone who has arrived
+_LOOKS = stream_named("looks")
+_STATES = np.zeros(len(ACTIVITIES), np.uint8)
+_STATES[STEERED] = State.AVATAR
+_STATES[[DELAYED, WAITING, READY]] = State.WAITING
+_STATES[[QUEUEING, SERVED]] = State.QUEUEING
+
+
+class Publisher:
+    """Outlives a reset, and hands out the same `World` and `Roster` for as long as they hold."""
+
+    def __init__(self) -> None:
+        self._world: World | None = None
+        self._floor: Floor | None = None
+        self._roster: tuple[tuple[int, int, int], Roster] | None = None
+
+    def frame(self, run: Run, number: int) -> Frame:
+        people, clock = run.people, run.clock
+        headings, speeds = headings_and_speeds(people[Body])
+        return Frame(
+            tick=clock.tick,
+            time=clock.time,
+            ids=people[Body].id.copy(),
+            positions=pairs(people[Body].x, people[Body].y, run.dynamic_floor.origin),
+            headings=headings,
+            speeds=speeds,
+            states=_STATES.take(people[Doing].activity),
+            jumps=people[Person].jumps.copy(),
+            run=number,
+            arrived=run.arrivals.ids_since(clock.tick + 1 - clock.tick_at(ARRIVALS_LINGER)),
+        )
+
+    def roster(self, run: Run, number: int) -> Roster:
+        version = (number, run.people.version, run.personalities_version)
+        if self._roster is None or self._roster[0] != version:
+            self._roster = (version, _roster(run))
+        return self._roster[1]
+
+    def world(self, run: Run) -> World:
+        world, floor = self._world or _fixed_world(run), run.dynamic_floor.floor
+        if floor is not self._floor or len(world.groups) != len(run.spawner.names):
+            world = dataclasses.replace(
+                world,
+                seed=run.seed,
+                doors={
+                    name: door._replace(open=name not in floor.closed) for name, door in world.doors.items()
+                },
+                movable={
+                    name: area_of(run.dynamic_floor.in_scene(one.area))
+                    for name, one in floor.obstacles.items()
+                },
+                groups=tuple(run.spawner.names),
+            )
+        self._world, self._floor = world, floor
+        return world
+
+
+def _fixed_world(run: Run) -> World:
+    scene = run.scene
+    return World(
+        name=scene.name,
+        model=run.model_name,
+        step=run.clock.step,
+        seed=run.seed,
+        bounds=scene.floor.walkable.bounds,
+        wrap_x=scene.floor.wrap_x,
+        floor=area_of(scene.floor.walkable),
+        obstacles=area_of(shapely.GeometryCollection(list(scene.floor.obstacles))),
+        goals={
+            name: WorldGoal(area_of(goal.area), tuple(centre_of(goal.area).tolist()))
+            for name, goal in scene.goals.items()
+        },
+        doors={name: WorldDoor(area_of(door.area), door.open) for name, door in scene.doors.items()},
+        lines={name: line.points for name, line in scene.lines.items()},
+        look=scene.look,
+    )
+
+
+def _roster(run: Run) -> Roster:
+    people = run.people
+    ids = people[Body].id
+    preferences = np.empty((len(ids), 5), np.float32)
+    for index, column in enumerate(preference_columns(people)):
+        preferences[:, index] = column
+    # A draw has 24 bits. An odd factor spreads them over all 32.
+    looks = (uniforms(run.seed, ids, 0, _LOOKS) * 2**24).astype(np.uint32) * np.uint32(2654435761)
+    groups, radii, traits = people[Person].group, people[Body].radius, people[Preferences].traits
+    return Roster(ids.copy(), groups.copy(), radii.copy(), traits.copy(), preferences, looks)

@@ -1,0 +1,183 @@
+"""All that can be read from a `Simulation`. Arrays are copies: later steps leave them alone."""
+
+import math
+import threading
+from typing import Any
+
+import numpy as np
+
+from ...protocol.errors import JostleError
+from ...protocol.frame import Frame
+from ...protocol.world import Roster, World
+from ...scenes import Scene
+from ...scenes.errors import suggestion
+from ..activities.columns import Person
+from ..core.columns import Body, Preferences
+from ..core.people import Array, People
+from .flow import line_flow
+from .publishing import Publisher
+from .readout import headings_and_speeds, pairs
+from .run import Run
+from .stuck import Stuck
+
+
+class Readings:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._run_number = 0  # rises on each reset
+        self._lock = threading.RLock()  # a game may give a command while another thread steps
+        self._publisher = Publisher()
+
+    @property
+    def scene(self) -> Scene:
+        return self._run.scene
+
+    @property
+    def seed(self) -> int:
+        return self._run.seed
+
+    @property
+    def model(self) -> str:
+        return self._run.model_name
+
+    @property
+    def step_length(self) -> float:
+        """Seconds."""
+        return self._run.clock.step
+
+    @property
+    def tick(self) -> int:
+        """Steps taken since the start or the last reset."""
+        return self._run.clock.tick
+
+    @property
+    def time(self) -> float:
+        return self._run.clock.time
+
+    @property
+    def people(self) -> People:
+        """The table itself, in local coordinates. Its columns may change from one version to the next."""
+        return self._run.people
+
+    @property
+    def ids(self) -> Array:
+        """In ascending order. Row i of every other array is the same person."""
+        with self._lock:
+            return self.people[Body].id.copy()
+
+    @property
+    def positions(self) -> Array:
+        """(n, 2), in the scene's coordinates."""
+        with self._lock:
+            return pairs(self.people[Body].x, self.people[Body].y, self._run.dynamic_floor.origin)
+
+    @property
+    def velocities(self) -> Array:
+        with self._lock:
+            return pairs(self.people[Body].vx, self.people[Body].vy)
+
+    @property
+    def headings(self) -> Array:
+        """Where each faces, in radians anticlockwise from +x."""
+        with self._lock:
+            return headings_and_speeds(self.people[Body])[0].astype(np.float64)
+
+    @property
+    def radii(self) -> Array:
+        with self._lock:
+            return self.people[Body].radius.astype(np.float64).round(6)
+
+    @property
+    def groups(self) -> Array:
+        """Indices into `world().groups`: the scene's, then those that `spawn` named. -1 for avatars."""
+        with self._lock:
+            return self.people[Person].group.astype(np.int64)
+
+    @property
+    def traits(self) -> Array:
+        """(n, 5): openness, conscientiousness, extraversion, agreeableness and neuroticism."""
+        with self._lock:
+            return self.people[Preferences].traits.astype(np.float64)
+
+    @property
+    def free_speeds(self) -> Array:
+        """How fast each would walk with nobody about."""
+        with self._lock:
+            return self.people[Preferences].free_speed.astype(np.float64)
+
+    @property
+    def spawned(self) -> int:
+        """How many have come in. Avatars count neither here nor in `remaining`."""
+        return self._run.spawner.spawned
+
+    @property
+    def arrived(self) -> int:
+        """How many have left at the end of their route."""
+        return self._run.arrivals.total
+
+    @property
+    def remaining(self) -> int:
+        return self._run.people.count - self._run.spawner.avatars
+
+    @property
+    def to_come(self) -> float:
+        """How many are still to come in at a rate; infinite with an endless group."""
+        with self._lock:
+            return self._run.spawner.to_come
+
+    @property
+    def stuck(self) -> Stuck | None:
+        """Who has long made no progress, and where."""
+        return self._run.stuck_detector.stuck
+
+    @property
+    def arrivals(self) -> tuple[Array, Array, Array]:
+        """Times, ids and groups of those who have arrived, in order of time."""
+        with self._lock:
+            return self._run.arrivals.columns(self.step_length)
+
+    def crossings(self, line: str) -> tuple[Array, Array, Array]:
+        """Times, ids and directions at a line; +1 is to the right as seen from its first point."""
+        with self._lock:
+            logs = self._run.counter.logs
+            if line not in logs:
+                raise JostleError(f"there is no line '{line}'. {suggestion(line, logs)}")
+            return logs[line].columns(self.step_length)
+
+    def frame(self) -> Frame:
+        with self._lock:
+            return self._publisher.frame(self._run, self._run_number)
+
+    def roster(self) -> Roster:
+        with self._lock:
+            return self._publisher.roster(self._run, self._run_number)
+
+    def world(self) -> World:
+        with self._lock:
+            return self._publisher.world(self._run)
+
+    def digest(self) -> str:
+        """A hex digest of the whole state."""
+        with self._lock:
+            return self._run.digest()
+
+    def summary(self) -> dict[str, Any]:
+        """The run so far as plain data, which `jostle run --json` prints."""
+        with self._lock:
+            return {
+                "scene": self.scene.name,
+                "model": self.model,
+                "seed": self.seed,
+                "time": self.time,
+                "steps": self.tick,
+                "spawned": self.spawned,
+                "arrived": self.arrived,
+                "remaining": self.remaining,
+                "lines": {name: self._line_summary(name) for name in self.scene.lines},
+                "stuck": self.stuck and self.stuck.plain(),
+                "digest": self.digest(),
+            }
+
+    def _line_summary(self, name: str) -> dict[str, Any]:
+        flow = line_flow(self.crossings(name)[0])
+        return {"count": self._run.counter.logs[name].total, "flow": None if math.isnan(flow) else flow}

@@ -1,0 +1,66 @@
+"""A scene's events: which are still to come, and which are bound to fail."""
+
+from collections import deque
+from collections.abc import Sequence
+
+from ...protocol.commands import Reset, Spawn
+from ...scenes import Event, Problem, Scene, SceneError, parse_group
+from ..core.clock import Clock
+from ..core.columns import Body
+from ..core.dynamic_floor import DynamicFloor
+from ..core.people import People
+from ..core.setting import Setting
+from ..routing import Router
+from ..spawning.placement import place_groups
+from ..spawning.reachability import Reachability
+from ..spawning.scatter import Scatter
+
+MOST_TRIED = 200  # different spawns
+
+
+class Events:
+    def __init__(self, events: Sequence[Event], clock: Clock) -> None:
+        self._clock = clock
+        timed = [(clock.tick_at(event.at), event) for event in events]
+        # A reset before anything has happened would only repeat itself.
+        self._pending = deque(pair for pair in timed if pair[0] or not isinstance(pair[1].command, Reset))
+        bringing = [tick for tick, event in self._pending if isinstance(event.command, Spawn | Reset)]
+        self._last_to_bring = max(bringing, default=-1)
+
+    @property
+    def bring_people(self) -> bool:
+        return self._clock.tick <= self._last_to_bring
+
+    def next_due(self) -> Event | None:
+        return (
+            self._pending.popleft()[1] if self._pending and self._pending[0][0] <= self._clock.tick else None
+        )
+
+
+def hopeless_spawns(scene: Scene, setting: Setting) -> list[Problem]:
+    """Spawns that would be too full or cut off even on an empty floor with every door open."""
+    spawns: dict[str, tuple[float, Spawn]] = {}
+    for event in scene.events:
+        if isinstance(event.command, Spawn) and len(spawns) < MOST_TRIED:
+            spawns.setdefault(repr(event.command), (event.at, event.command))
+    if not spawns:
+        return []
+    dynamic_floor = DynamicFloor(scene)
+    for door in scene.doors:
+        dynamic_floor.set_door(door, closed=False)
+    reachability, nobody = (
+        Reachability(dynamic_floor, Router(dynamic_floor.floor, dynamic_floor.goals, setting)),
+        People([Body])[Body],
+    )
+    problems = []
+    for at, spawn in spawns.values():
+        try:
+            groups = {"": parse_group(spawn.group, scene)}
+            place_groups(
+                groups, reachability, Scatter(dynamic_floor, nobody, setting.seed, 0), setting.seed, 0
+            )
+        except SceneError as error:
+            problems += [
+                Problem("events", f"the spawn at {at:g} s: {one}", one.where) for one in error.problems
+            ]
+    return problems

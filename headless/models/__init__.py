@@ -1,0 +1,1 @@
+"""The walking models, which turn a desired velocity into a step. Each has a folder."""

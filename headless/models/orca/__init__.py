@@ -1,0 +1,1 @@
+"""Model `orca`: our own ORCA, with its parameters set by personality."""

@@ -1,0 +1,1 @@
+"""Zhou's weighted behaviours: the model `fuzzy`, and the decision that `hybrid` shares with it."""

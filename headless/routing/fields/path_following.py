@@ -1,0 +1,142 @@
+"""The kernel of every step: each person's direction and distance."""
+
+import math
+
+import numpy as np
+
+from ...core.columns import Desired
+from ...core.kernels import f32, inline, kernel
+from ...core.people import Array
+from ...core.rng import stream_named, uniform
+from ..navmesh.halfedges import i64
+from ..navmesh.mesh import NavMesh, locate
+from .funnel import observed_lane, turn_for_clearance
+from .lookup import best_window, in_goal
+from .tables import STANDING, Outlines, PackedFields, PathCache, RoutingColumns, RoutingTuning, Walkers
+from .windows import first_bend, is_side, norm
+
+SLACK = 0.08  # of the distance to the next corner, which is as many radians of error at most
+LEAST_SLACK, MOST_SLACK = 0.015, 0.3  # m; the most is less than a jump through a thin wall
+STRAIGHT_ON, MOST_STRAIGHT_ON = 0.35, 2.5  # the share of that distance, and m, to be walked without a look
+JUMP = 4.0  # m; someone who has moved further since the last look chooses afresh
+FAR = 300.0  # m; a root this far behind a goal's side stands in for the side
+LANE_DRIFT = 0.3  # how much of the way a lane moves to where its person is, at each review
+ROUNDING = 0.5  # the sine of a turn beyond which someone is rounding a corner, and holds their lane
+LANES = stream_named("lane")
+UNDECIDED, ASTRAY = range(2)
+
+
+@kernel
+def follow(
+    begin: int,
+    end: int,
+    crowd: RoutingColumns,
+    destinations: Array,
+    mesh: NavMesh,
+    packed: PackedFields,
+    outlines: Outlines,
+    flow: Array,
+    tuning: RoutingTuning,
+    clock: tuple[int, int, int],
+    alarms: Array,
+) -> None:
+    """`clock` is the seed, the tick (-1 to review nobody), and a mask of the ticks between reviews.
+
+    People who need a field are left without one, and those with no way with a slack of -1. Both raise alarms.
+    """
+    seed, tick, period = clock
+    walkers, destination, path, desired = crowd
+    for row in range(begin, end):
+        wanted, plan = destination.id[row], path.plan[row]
+        if wanted < 0:
+            if plan >= 0:
+                path.plan[row] = path.field[row] = destination.goal[row] = -1
+            continue
+        x, y, slack = walkers.x[row], walkers.y[row], path.slack[row]
+        moved = (x - path.x[row]) * (x - path.x[row]) + (y - path.y[row]) * (y - path.y[row])
+        if plan < 0 or destinations[plan] != wanted or moved > f32(JUMP * JUMP):
+            path.field[row] = -1
+            alarms[UNDECIDED] = True
+            continue
+        review = tick >= 0 and (tick + walkers.id[row]) & period == 0
+        if review or slack < 0 or (moved > slack * slack and not _keeps_course(path, row, x, y)):
+            _look(walkers, path, row, mesh, packed, outlines, flow, tuning, review, seed)
+            if path.slack[row] < 0:
+                alarms[ASTRAY] = True
+        _point_the_way(path, desired, row, x, y)
+
+
+@inline
+def _keeps_course(path: PathCache, row: int, x: float, y: float) -> bool:
+    """Walking straight at one's aim changes nothing, until it draws near."""
+    dx, dy = x - path.x[row], y - path.y[row]
+    ax, ay = path.aim_x[row] - path.x[row], path.aim_y[row] - path.y[row]
+    square, along, across = ax * ax + ay * ay, dx * ax + dy * ay, dx * ay - dy * ax
+    return (
+        0 < along < f32(STRAIGHT_ON) * square
+        and along * along < f32(MOST_STRAIGHT_ON**2) * square
+        and across * across < path.slack[row] * path.slack[row] * square
+    )
+
+
+@inline
+def _point_the_way(path: PathCache, desired: Desired, row: int, x: float, y: float) -> None:
+    dx, dy = path.aim_x[row] - x, path.aim_y[row] - y
+    reach = np.sqrt(dx * dx + dy * dy)
+    scale = f32(1) / reach if reach > 0 and path.window[row] != STANDING else f32(0)
+    desired.x[row], desired.y[row], desired.reach[row] = dx * scale, dy * scale, reach
+    dx, dy = path.root_x[row] - x, path.root_y[row] - y
+    desired.distance[row] = max(path.rest[row] + np.sqrt(dx * dx + dy * dy), f32(0))
+
+
+@inline
+def _look(
+    walkers: Walkers,
+    path: PathCache,
+    row: int,
+    mesh: NavMesh,
+    packed: PackedFields,
+    outlines: Outlines,
+    flow: Array,
+    tuning: RoutingTuning,
+    review: bool,
+    seed: int,
+) -> None:
+    x, y, radius = np.float64(walkers.x[row]), np.float64(walkers.y[row]), np.float64(walkers.radius[row])
+    field = path.field[row]
+    path.x[row] = path.aim_x[row] = path.root_x[row] = x
+    path.y[row] = path.aim_y[row] = path.root_y[row] = y
+    path.window[row], path.rest[row], path.slack[row] = STANDING, 0, 0
+    triangle = path.triangle[row] = locate(mesh, i64(path.triangle[row]), x, y)
+    if in_goal(outlines, packed.goal[field], x, y):
+        return
+    index, distance = best_window(packed, field, triangle, x, y)
+    if index < 0:
+        path.rest[row], path.slack[row] = np.inf, -1
+        return
+    windows = packed.windows[packed.offset[field] :]
+    bx, by = first_bend(windows[index], x, y)
+    straight = norm(bx - x, by - y)
+    if straight < 1e-9:
+        path.rest[row] = distance
+        return
+    dx, dy = (bx - x) / straight, (by - y) / straight
+    to_side = is_side(windows[index]) and dx * windows[index].nx + dy * windows[index].ny < 1e-9 - 1
+    to_root = straight + (FAR if to_side else 0.0)
+    path.root_x[row], path.root_y[row] = x + dx * to_root, y + dy * to_root
+    path.window[row], path.rest[row] = index, distance - to_root
+
+    if path.lane[row] < 0:
+        seen = observed_lane(mesh, windows, index, x, y, radius)
+        path.lane[row] = seen if seen >= 0 else uniform(seed, walkers.id[row], 0, LANES)
+    walker, shortest = (x, y, radius, np.float64(path.lane[row])), (dx, dy, distance, packed.breadth[field])
+    sine, corner = turn_for_clearance(mesh, flow, windows, index, walker, shortest, tuning)
+    if review and abs(sine) < ROUNDING:
+        seen = observed_lane(mesh, windows, index, x, y, radius)
+        if seen >= 0:
+            path.lane[row] += LANE_DRIFT * (seen - path.lane[row])
+    cosine = math.sqrt(1 - sine * sine)
+    reach = min(straight, corner) * max(cosine, 0.3)
+    path.aim_x[row] = x + reach * (dx * cosine - dy * sine)
+    path.aim_y[row] = y + reach * (dx * sine + dy * cosine)
+    path.slack[row] = min(max(SLACK * reach, LEAST_SLACK), MOST_SLACK, 0.5 * distance)

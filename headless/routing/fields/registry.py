@@ -1,0 +1,66 @@
+"""The registry of destinations, of the plans that people hold, and of the fields that those need."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...core.people import Array
+from .field_set import FieldSpec
+from .static_geometry import SIZE_STEP, least_gap
+from .tables import FieldOptions
+
+
+class FieldRegistry:
+    def __init__(self) -> None:
+        self.specs: tuple[FieldSpec, ...] = ()  # by field
+        self._destinations: dict[tuple[int, ...], int] = {}
+        self._goal_sets: list[tuple[int, ...]] = []
+        self._fields: dict[tuple[int, float], int] = {}
+        self._plans: dict[tuple[int, float], int] = {}
+        self._tabulate()
+
+    def destination(self, goals: Iterable[int]) -> int:
+        key = tuple(sorted(set(goals)))
+        if key not in self._destinations:
+            self._destinations[key] = len(self._goal_sets)
+            self._goal_sets.append(key)
+        return self._destinations[key]
+
+    def field(self, goal: int, gap: float) -> int:
+        if (goal, gap) not in self._fields:
+            self._fields[goal, gap] = len(self.specs)
+            self.specs += (FieldSpec(goal, gap, base=len(self.specs)),)
+        return self._fields[goal, gap]
+
+    def plans_for(self, destinations: Array, radii: Array) -> Array:
+        sizes = np.ceil(radii / SIZE_STEP - 0.01).astype(np.int64)
+        kinds, kind = np.unique(sizes << 32 | destinations, return_inverse=True)
+        keys = [(both & 0xFFFFFFFF, least_gap((both >> 32) * SIZE_STEP)) for both in kinds.tolist()]
+        known = len(self._plans)
+        plans = np.array([self._plans.setdefault(key, len(self._plans)) for key in keys])
+        if len(self._plans) > known:
+            self._tabulate()
+        return plans[kind]
+
+    def set_detour(self, field: int, spec: FieldSpec) -> None:
+        """`field` is a detour that nobody follows, or the first unused number."""
+        self.specs = (*self.specs[:field], spec, *self.specs[field + 1 :])
+        self._tabulate()
+
+    def detours(self, base: int) -> list[int]:
+        return [field for field, spec in enumerate(self.specs) if spec.base == base != field]
+
+    def _tabulate(self) -> None:
+        detours: dict[int, list[int]] = {}
+        for field, spec in enumerate(self.specs):
+            if spec.base != field:
+                detours.setdefault(spec.base, []).append(field)
+        options = []
+        for destination, gap in self._plans:
+            direct = [self.field(goal, gap) for goal in self._goal_sets[destination]]
+            options.append(direct + [field for base in direct for field in detours.get(base, ())])
+        self.plans = FieldOptions(
+            np.array([destination for destination, _ in self._plans], np.int32),
+            np.cumsum([0] + [len(fields) for fields in options]),
+            np.array([field for fields in options for field in fields], np.int32),
+        )

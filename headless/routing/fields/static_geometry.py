@@ -1,0 +1,70 @@
+"""What routing knows of a place that no door or obstacle changes: its floor and its goals."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ...core.floor import Floor
+from ...core.geometry import areas
+from ...core.people import Array
+from ..navmesh.mesh import outline, snap_step
+from .tables import Outlines
+from .targets import standing_part
+
+SIZE_STEP = 0.005  # m; radii are rounded up to this, so that alike bodies share their fields
+PLAY = 0.01  # m; what a gap needs beyond the width of a body
+
+
+def least_gap(radius: float) -> float:
+    """The narrowest gap that a body is led through."""
+    return 2 * SIZE_STEP * math.ceil(radius / SIZE_STEP - 0.01) + PLAY
+
+
+class StaticGeometry:
+    """A corridor that wraps is laid out three times over, and people walk in the middle copy."""
+
+    def __init__(self, floor: Floor, goals: Mapping[str, BaseGeometry]) -> None:
+        self.period = 0.0
+        self.walkable = floor.walkable
+        if floor.wrap_x:
+            step = 4 * snap_step(floor.walkable)
+            snapped = shapely.set_precision(floor.walkable, step)
+            self.period = snapped.bounds[2] - snapped.bounds[0]
+            self.walkable = self.repeated(snapped)
+        self.goals = [self.repeated(goal) for goal in goals.values()]
+        self.outlines = _outlines(self.goals)
+        self.breadths = np.array([_breadth(goal) for goal in goals.values()])
+        self.frame = floor.walkable.envelope
+        self._rooms: dict[float, Array] = {}
+        self._targets: dict[tuple[int, float], BaseGeometry] = {}
+
+    def repeated(self, shape: BaseGeometry) -> BaseGeometry:
+        if not self.period:
+            return shape
+        shifts = [np.array([side * self.period, 0.0]) for side in (-1, 0, 1)]
+        return shapely.union_all([shapely.transform(shape, shift.__add__) for shift in shifts])
+
+    def target(self, goal: int, gap: float) -> BaseGeometry:
+        if (goal, gap) not in self._targets:
+            self._targets[goal, gap] = standing_part(self.goals[goal], self.walkable, gap)
+        return self._targets[goal, gap]
+
+    def rooms(self, gap: float) -> Array:
+        """The separate parts of the floor where the centre of a body can be."""
+        if gap not in self._rooms:
+            self._rooms[gap] = shapely.get_parts(areas(self.walkable.buffer(-gap / 2, quad_segs=8)))
+        return self._rooms[gap]
+
+
+def _breadth(goal: BaseGeometry) -> float:
+    bounds = shapely.bounds(shapely.get_parts(goal))
+    return float((bounds[:, 2:] - bounds[:, :2]).max(initial=0)) / 2
+
+
+def _outlines(goals: list[BaseGeometry]) -> Outlines:
+    sides = [np.zeros((0, 4))] + [np.hstack(outline(areas(goal))) for goal in goals]
+    bounds = np.array([goal.bounds for goal in goals]).reshape(-1, 4)
+    return Outlines(bounds, np.cumsum([len(part) for part in sides]), np.vstack(sides))

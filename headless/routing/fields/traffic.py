@@ -1,0 +1,105 @@
+"""The survey of who is heading where: flows across edges, and queues at gates."""
+
+import math
+
+import numpy as np
+
+from ...core.columns import Desired
+from ...core.kernels import inline, kernel
+from ...core.people import Array
+from ..navmesh.mesh import NavMesh
+from .funnel import LOOK_AHEAD
+from .tables import PackedFields, PathCache, RoutingTuning, Traffic
+from .wave import WIDEST_GATE
+
+BANDS = 17  # band b holds those within (b / 2)² m of a gate; the last holds everybody
+GATES_AHEAD = 24
+STREAM_REACH = 30.0  # m
+# A steady stream of one person a second, at 1.3 m/s, sums to this when weighted by 1 / (distance + 2 m).
+UNIT_STREAM = 2.13
+SAMPLE = 20_000  # people surveyed at most; each then stands for several
+
+
+def no_traffic(mesh: NavMesh) -> Traffic:
+    gates = mesh.throat & (mesh.width < WIDEST_GATE)
+    gate = np.where(gates, np.cumsum(gates) - 1, -1).astype(np.int32)
+    return Traffic(np.zeros(len(gate), np.float32), gate, np.zeros((gates.sum(), BANDS), np.float32))
+
+
+def survey(
+    mesh: NavMesh,
+    packed: PackedFields,
+    path: PathCache,
+    desired: Desired,
+    last: Traffic,
+    tuning: RoutingTuning,
+) -> Traffic:
+    traffic = Traffic(np.zeros_like(last.flow), last.gate, np.zeros_like(last.ahead))
+    _count(mesh, packed, path, desired, last.flow, traffic, tuning, len(desired.x) // SAMPLE + 1)
+    return traffic
+
+
+@inline
+def _band(distance: float) -> float:
+    return min(2 * math.sqrt(max(distance, 0.0)), BANDS - 1.001)
+
+
+@inline
+def next_gate(windows: Array, gate: int) -> int:
+    return windows[windows[gate].parent].gate
+
+
+@inline
+def people_ahead(traffic: Traffic, edge: int, distance: float) -> float:
+    """How many will reach a gate before someone who is that far from it."""
+    band, gate = _band(distance), traffic.gate[edge]
+    nearer = traffic.ahead[gate, int(band)]
+    return nearer + (band - int(band)) * (traffic.ahead[gate, int(band) + 1] - nearer)
+
+
+@kernel
+def _count(
+    mesh: NavMesh,
+    packed: PackedFields,
+    path: PathCache,
+    desired: Desired,
+    last: Array,
+    traffic: Traffic,
+    tuning: RoutingTuning,
+    stride: int,
+) -> None:
+    for row in range(0, len(desired.x), stride):
+        if path.field[row] < 0 or path.window[row] < 0 or desired.speed[row] <= 0:
+            continue
+        windows = packed.windows[packed.offset[path.field[row]] :]
+        index, distance, share = path.window[row], desired.distance[row], 1.0
+        gate = windows[index].gate
+        for _ in range(GATES_AHEAD):
+            if gate < 0:
+                break
+            band = int(_band(distance - windows[gate].rest)) + 1
+            traffic.ahead[traffic.gate[windows[gate].edge], band] += stride
+            gate = next_gate(windows, gate)
+        for _ in range(LOOK_AHEAD):
+            edge, away = windows[index].edge, max(distance - windows[index].rest, 0.0)
+            if edge < 0 or away > STREAM_REACH:
+                break
+            flow = stride * share / ((away + 2) * UNIT_STREAM)
+            traffic.flow[edge] += flow
+            traffic.flow[mesh.twin[edge]] += flow
+            # Of a jam, only what gets through the narrows flows beyond them.
+            share = min(share, mesh.width[edge] * tuning.door_capacity / (last[edge] + 1e-6))
+            index = windows[index].parent
+    for gate in range(len(traffic.ahead)):
+        for band in range(1, BANDS):
+            traffic.ahead[gate, band] += traffic.ahead[gate, band - 1]
+
+
+def queue_tolls(mesh: NavMesh, traffic: Traffic, tuning: RoutingTuning, speed: float) -> Array:
+    """By half-edge: how far one could walk in the longest wait that anyone has at it."""
+    edges = np.flatnonzero(traffic.gate >= 0)
+    walk = np.square(np.arange(BANDS) / 2)
+    queue = traffic.ahead * (speed / (mesh.width[edges] * tuning.door_capacity))[:, None]
+    tolls = np.zeros(len(traffic.gate))
+    tolls[edges] = (queue - walk).max(axis=1, initial=0)
+    return tolls

@@ -1,0 +1,127 @@
+"""The working state of a field that is being spread, and how a window joins it."""
+
+from typing import NamedTuple
+
+from ...core.kernels import inline, subroutine
+from ...core.people import Array
+from ..navmesh.halfedges import after, i64
+from ..navmesh.mesh import NavMesh
+from .windows import Window, cost_through, direct_cost, nearest_point, norm, ray, rounding
+
+TOUCH = 1e-6  # m
+DOUBT = 0.004  # m by which a window must lose to be dropped, since costs are not quite exact
+WIDEST_GATE = 8.0  # m
+GATE_SPACING = 3.0  # m; a throat this soon before one as narrow has no queue of its own
+MADE, WAITING, KEPT = range(3)
+
+
+class Wave(NamedTuple):
+    windows: Array  # the last is a spare, for a window that is being made
+    keys: Array  # a binary heap of the windows that wait, by their least cost
+    heap: Array
+    kept: Array  # the windows that were spread, in that order
+    latest: Array  # by half-edge: the last window made on it
+    earlier: Array  # by window: the one made before it on its edge
+    counts: Array  # MADE, WAITING, KEPT
+    best: Array  # by half-edge: the least cost so far at its origin, from within its triangle
+    best_window: Array  # the one that gave it
+    turned: Array  # by half-edge and end: the least cost at which a way has bent there
+    tolls: Array  # by half-edge: m added for leaving by it
+    passable: Array  # by half-edge
+    seen: Array  # by triangle: the last source that came upon it
+    stack: Array
+
+
+@inline
+def clip(low: float, high: float, at_start: float, at_end: float) -> tuple[float, float]:
+    """The part of [low, high] where a linear function on [0, 1] is not negative."""
+    if at_start < 0 and at_end < 0:
+        return 1.0, 0.0
+    if at_start < 0:
+        return max(low, at_start / (at_start - at_end)), high
+    if at_end < 0:
+        return low, min(high, at_start / (at_start - at_end))
+    return low, high
+
+
+@inline
+def is_beaten(mesh: NavMesh, wave: Wave, window: Window) -> bool:
+    a, b = mesh.origin[window.edge], mesh.origin[after(window.edge)]
+    by_a = wave.best[window.edge] + norm(window.qx - mesh.x[a], window.qy - mesh.y[a])
+    by_b = wave.best[after(window.edge)] + norm(window.px - mesh.x[b], window.py - mesh.y[b])
+    at_p, at_q = direct_cost(window, window.px, window.py), direct_cost(window, window.qx, window.qy)
+    return by_a < at_q - DOUBT or by_b < at_p - DOUBT
+
+
+@inline
+def open_window(mesh: NavMesh, wave: Wave, parent: int, far: int, low: float, high: float, bend: int) -> None:
+    """Look on through part of a far edge, from the parent's root or from the vertex `bend`."""
+    if wave.passable[far] and (high - low) * mesh.width[far] > 0.1 * TOUCH:
+        _make_window(mesh, wave, parent, i64(mesh.twin[far]), low, high, bend)
+
+
+@subroutine
+def _make_window(
+    mesh: NavMesh, wave: Wave, parent: int, edge: int, low: float, high: float, bend: int
+) -> None:
+    index = wave.counts[MADE]
+    wave.windows[index] = wave.windows[parent]
+    window = wave.windows[index]
+    a, b = mesh.origin[edge], mesh.origin[after(edge)]
+    ex, ey = mesh.x[b] - mesh.x[a], mesh.y[b] - mesh.y[a]
+    window.px, window.py = mesh.x[a] + low * ex, mesh.y[a] + low * ey
+    window.qx, window.qy = mesh.x[b] - (1 - high) * ex, mesh.y[b] - (1 - high) * ey
+    window.edge, window.triangle, window.parent = edge, edge // 3, parent
+    if bend >= 0:
+        _take_root(window, wave.windows[parent], mesh.x[bend], mesh.y[bend])
+    window.cost += wave.tolls[edge]
+    window.tolls += wave.tolls[edge]
+    if index == len(wave.windows) - 1 or is_beaten(mesh, wave, window):
+        return
+    wave.counts[MADE] += 1
+    wave.earlier[index], wave.latest[edge] = wave.latest[edge], index
+    x, y = nearest_point(window, window.x, window.y)
+    least = direct_cost(window, x, y)
+    window.rest = least - window.tolls + rounding(window, x, y)
+    if mesh.throat[edge] and mesh.width[edge] < WIDEST_GATE:
+        gate = wave.windows[window.gate if window.gate >= 0 else index]
+        narrower = mesh.width[edge] < 0.95 * mesh.width[gate.edge]
+        if window.gate < 0 or narrower or window.rest - gate.rest > GATE_SPACING:
+            window.gate = index
+    push(wave, index, least)
+
+
+@inline
+def _take_root(window: Window, parent: Window, x: float, y: float) -> None:
+    dx, dy = ray(parent, x, y)
+    away = norm(dx, dy)
+    if away > 1e-9:
+        window.ox, window.oy, window.rounding = -dx / away, -dy / away, rounding(parent, x, y)
+    window.x, window.y, window.nx, window.ny, window.cost = x, y, 0.0, 0.0, cost_through(parent, x, y)
+
+
+@inline
+def push(wave: Wave, index: int, key: float) -> None:
+    place = wave.counts[WAITING]
+    wave.counts[WAITING] += 1
+    while place and wave.keys[(place - 1) >> 1] > key:
+        above = (place - 1) >> 1
+        wave.keys[place], wave.heap[place] = wave.keys[above], wave.heap[above]
+        place = above
+    wave.keys[place], wave.heap[place] = key, index
+
+
+@inline
+def pop(wave: Wave) -> int:
+    first = wave.heap[0]
+    wave.counts[WAITING] -= 1
+    last, place = wave.counts[WAITING], 0
+    while 2 * place + 1 < last:
+        below = 2 * place + 1
+        below += wave.keys[below + 1] < wave.keys[below]
+        if wave.keys[below] >= wave.keys[last]:
+            break
+        wave.keys[place], wave.heap[place] = wave.keys[below], wave.heap[below]
+        place = below
+    wave.keys[place], wave.heap[place] = wave.keys[last], wave.heap[last]
+    return i64(first)

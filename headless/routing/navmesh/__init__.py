@@ -1,0 +1,1 @@
+"""The navigation mesh, and its rebuilding when doors and obstacles change."""

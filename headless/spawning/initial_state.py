@@ -1,0 +1,78 @@
+"""Fills in the rows of people who come in: their bodies, speeds, personalities and facing."""
+
+import numpy as np
+
+from ...scenes import Group, Personality
+from ..activities.columns import ALONE, Person
+from ..core.columns import Body, Preferences
+from ..core.people import Array, People
+from ..core.rng import normals, stream_named, uniforms
+from ..personality import NEUTRAL_SPEED, sample_personalities
+
+SLOWEST = 0.2  # of the group's speed: a wide spread must not leave anybody standing for ever
+_SPEED, _DELAY, _FACE_X, _FACE_Y = map(stream_named, ("free speed", "delay", "facing x", "facing y"))
+
+
+def add_bodies(people: People, first_id: int, points: Array, radius: float) -> slice:
+    rows = people.add(len(points))
+    body = people[Body]
+    body.id[rows] = np.arange(first_id, first_id + len(points))
+    body.x[rows], body.y[rows] = points[:, 0], points[:, 1]
+    body.radius[rows] = radius
+    return rows
+
+
+def give_speeds(people: People, rows: slice, group: Group, seed: int) -> None:
+    speeds = group.speed
+    if group.speed_spread:
+        lots = normals(seed, people[Body].id[rows], 0, _SPEED).clip(-3, 3)
+        speeds = np.maximum(speeds + group.speed_spread * lots, SLOWEST * speeds)
+    people[Person].base_speed[rows] = speeds
+
+
+def give_personalities(
+    people: People, rows: slice | Array, personality: Personality, seed: int, traits: Array | None = None
+) -> None:
+    preferences, person = people[Preferences], people[Person]
+    drawn = sample_personalities(personality, seed, people[Body].id[rows], traits)
+    preferences.traits[rows] = drawn.traits
+    for column, values in zip(preference_columns(people), drawn.preferences.T, strict=True):
+        column[rows] = values
+    preferences.free_speed[rows] = person.base_speed[rows] * (person.preferred_speed[rows] / NEUTRAL_SPEED)
+
+
+def preference_columns(people: People) -> tuple[Array, ...]:
+    preferences = people[Preferences]
+    avoiding = (
+        preferences.neighbour_distance,
+        preferences.max_neighbours,
+        preferences.time_horizon,
+        preferences.personal_radius,
+    )
+    return (*avoiding, people[Person].preferred_speed)
+
+
+def face(people: People, rows: slice, x: Array, y: Array) -> None:
+    """Turn people at once along vectors of any length. A zero vector leaves someone as they are."""
+    body = people[Body]
+    length = np.sqrt(x * x + y * y)
+    turned = length > 1e-6
+    np.divide(x, length, out=body.facing_x[rows], where=turned)
+    np.divide(y, length, out=body.facing_y[rows], where=turned)
+
+
+def face_anywhere(people: People, rows: slice, seed: int) -> None:
+    ids = people[Body].id[rows]
+    face(people, rows, normals(seed, ids, 0, _FACE_X), normals(seed, ids, 0, _FACE_Y))
+
+
+def party_column(first_id: int, parties: Array) -> Array:
+    """For each member of parties of these sizes, `Destination.party`."""
+    firsts = first_id + np.cumsum(parties) - parties
+    return np.repeat(np.where(parties > 1, firsts + 1, ALONE), parties)
+
+
+def draw_delays(ids: Array, parties: Array, delay: tuple[float, float], seed: int) -> Array:
+    """Seconds before each sets off. A party sets off together."""
+    lots = uniforms(seed, np.where(parties == ALONE, ids, parties), 0, _DELAY)
+    return delay[0] + (delay[1] - delay[0]) * lots

@@ -1,0 +1,92 @@
+"""A group that comes in at a rate."""
+
+import math
+
+import numpy as np
+
+from ..activities.columns import ALONE
+from ..core.people import Array
+from .initial_state import party_column
+from .placement import Start, party_sizes
+from .scatter import PlacementRequest, Scatter
+
+# A blocked entrance owes no more than this, so that no flood follows once it is clear.
+LONGEST_BACKLOG = 5.0  # s
+PARTY_PATIENCE = 1.0  # s that a party waits for room for all, before its members come in as they can
+_PLANNED = 4096  # people whose parties are drawn at a time
+
+
+class SpawnSource:
+    """People come evenly spaced in time, the first at once, and a party together."""
+
+    def __init__(self, start: Start, index: int, time: float, seed: int, occasion: int) -> None:
+        assert start.group.rate
+        self.group = start.group
+        self.index = index  # of the group's name
+        self.entered = 0
+        self.blocked_since: float | None = None
+        self._start = start
+        self._rate = start.group.rate
+        self._began = time
+        self._seed = seed
+        self._occasion = occasion
+        self._parties = np.empty(0, np.int64)  # the sizes of those next to come
+        self._open_party = ALONE  # the party of which only some have found room
+
+    @property
+    def to_come(self) -> float:
+        return math.inf if self.group.count is None else self.group.count - self.entered
+
+    @property
+    def due(self) -> float:
+        """When the next is to come."""
+        return -math.inf if self._open_party != ALONE else self._began + self.entered / self._rate
+
+    def admit(self, scatter: Scatter, time: float, first_id: int, most: int) -> tuple[Array, Array]:
+        """The places and parties of those who are due and find room."""
+        self._began = max(self._began, time - LONGEST_BACKLOG - self.entered / self._rate)
+        owed = int((time - self._began) * self._rate + 1e-6) + 1 - self.entered
+        parties = self._next_parties(max(min(owed, self._room()), 1))
+        if self._start.region:
+            patient = self.blocked_since is None or time - self.blocked_since < PARTY_PATIENCE
+            lot = PlacementRequest(self._start.region, self.group.radius, parties)
+            points = scatter.as_room_allows(lot, whole_parties=patient and self._open_party == ALONE)
+        else:
+            points = scatter.vacant(self._start.points[self.entered :][: parties.sum()], self.group.radius)
+        points = points[:most]
+        if len(points) == 0:
+            self.blocked_since = time if self.blocked_since is None else self.blocked_since
+            return points, np.empty(0, np.int64)
+        self.blocked_since = None
+        return points, self._enter(len(points), parties, first_id)
+
+    def _room(self) -> int:
+        """More than could come in during one step."""
+        if not self._start.region:
+            return len(self._start.points)
+        return int(self._start.region.area / (self.group.radius * self.group.radius)) + 16
+
+    def _next_parties(self, people: int) -> Array:
+        """As many parties as it takes to hold so many."""
+        planned = int(self._parties.sum())
+        if planned < people and planned < self.to_come:
+            count = self.to_come - planned
+            if count > people + 2 * _PLANNED:
+                count = (people + _PLANNED) // self.group.party[1] * self.group.party[1]
+            more = party_sizes(int(count), self.group.party, self._seed, self._occasion + self.entered)
+            self._parties = np.concatenate([self._parties, more])
+        return self._parties[: np.searchsorted(np.cumsum(self._parties[:people]), people) + 1]
+
+    def _enter(self, count: int, parties: Array, first_id: int) -> Array:
+        column = party_column(first_id, parties)
+        if self._open_party != ALONE:
+            column[: parties[0]] = self._open_party
+        ends = np.cumsum(parties)
+        whole = int(np.searchsorted(ends, count, side="right"))
+        split = whole < len(parties) and ends[whole] - parties[whole] < count
+        self._open_party = int(column[count]) if split else ALONE
+        self._parties = self._parties[whole:]
+        if split:
+            self._parties[0] = ends[whole] - count
+        self.entered += count
+        return column[:count]

@@ -1,0 +1,171 @@
+"""Lets people in: the scene's groups, those who come at a rate, and those whom a command adds."""
+
+import heapq
+import itertools
+import logging
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...scenes import Group, SceneError, limits
+from ..activities.columns import STEERED, Doing, Person
+from ..activities.itineraries import Itineraries
+from ..core.clock import Clock
+from ..core.columns import Body, Desired
+from ..core.dynamic_floor import DynamicFloor
+from ..core.people import Array, People
+from ..routing import Destination
+from . import initial_state
+from .placement import place_groups
+from .reachability import Reachability
+from .scatter import Scatter
+from .sources import SpawnSource
+
+MOST_PEOPLE = limits.PEOPLE  # at one time
+MOST_NAMES = 2 * limits.ITEMS  # of groups in a run
+MOST_SOURCES = 2 * limits.ITEMS
+LAST_ID = 2**32 - 2
+AVATAR_RADIUS = Group.radius
+BLOCKED_TOO_LONG = 30.0  # s
+
+
+class Spawner:
+    def __init__(
+        self,
+        people: People,
+        dynamic_floor: DynamicFloor,
+        reachability: Reachability,
+        itineraries: Itineraries,
+        clock: Clock,
+        seed: int,
+    ) -> None:
+        self.next_id = 0
+        self.spawned = 0  # not counting avatars
+        self.avatars = 0  # present now
+        self.names: dict[str, int] = {}  # each group's index
+        self._people = people
+        self._dynamic_floor = dynamic_floor
+        self._reachability = reachability
+        self._itineraries = itineraries
+        self._clock = clock
+        self._seed = seed
+        self._sources: list[tuple[int, int, SpawnSource]] = []  # a heap, by the tick that each is next due
+        self._serial = itertools.count()
+        self._turned = 0  # ids below this have faced their way
+        self._warned: set[str] = set()
+
+    @property
+    def expecting(self) -> bool:
+        return bool(self._sources)
+
+    @property
+    def to_come(self) -> float:
+        return sum(source.to_come for _, _, source in self._sources)
+
+    def schedule(self) -> list[tuple[int, int, float]]:
+        """The state of every source, for a digest."""
+        return sorted((serial, source.entered, source.due) for _, serial, source in self._sources)
+
+    def add_groups(self, groups: Mapping[str, Group]) -> range:
+        """Let in all of the groups or none, and return the new ids. See `place_groups` for the keys."""
+        self._refuse_excess(list(groups.values()))
+        first = self.next_id
+        for start in place_groups(groups, self._reachability, self._scatter(), self._seed, self._occasion()):
+            index = self.names.setdefault(start.group.name, len(self.names))
+            if start.group.rate and start.group.count != 0:
+                serial = next(self._serial)
+                source = SpawnSource(start, index, self._clock.time, self._seed, serial << 32)
+                heapq.heappush(self._sources, (self._clock.tick, serial, source))
+            elif len(start.points):
+                parties = initial_state.party_column(self.next_id, start.parties)
+                self._enter(start.group, index, start.points, parties, start.group.traits)
+        return range(first, self.next_id)
+
+    def add_avatar(self, point: Array) -> int:
+        self._refuse_crowd(1)
+        rows = initial_state.add_bodies(self._people, self.next_id, point[None], AVATAR_RADIUS)
+        self._people[Body].avatar[rows] = True
+        self._people[Doing].activity[rows] = STEERED
+        self.avatars += 1
+        self.next_id += 1
+        return self.next_id - 1
+
+    def let_in(self) -> None:
+        """Admit those of every source who are due."""
+        tick = self._clock.tick
+        while self._sources and self._sources[0][0] <= tick:
+            _, serial, source = heapq.heappop(self._sources)
+            self._admit(source)
+            if source.to_come:
+                due = max(tick + 1, self._clock.tick_at(max(source.due, 0)))
+                heapq.heappush(self._sources, (due, serial, source))
+
+    def turn_newcomers(self) -> None:
+        """Once their way is known, let those who have just come in face it."""
+        if self._turned < self.next_id:
+            rows = slice(int(self._people[Body].id.searchsorted(np.uint32(self._turned))), None)
+            desired = self._people[Desired]
+            initial_state.face(self._people, rows, desired.x[rows], desired.y[rows])
+            self._turned = self.next_id
+
+    def _admit(self, source: SpawnSource) -> None:
+        time, before = self._clock.time, source.entered
+        points, parties = source.admit(self._scatter(), time, self.next_id, self._vacancies())
+        if len(points):
+            traits = None if source.group.traits is None else source.group.traits[before : source.entered]
+            self._enter(source.group, source.index, points, parties, traits)
+        elif time - (source.blocked_since or 0) > BLOCKED_TOO_LONG and source.group.name not in self._warned:
+            self._warned.add(source.group.name)
+            cause = (
+                "its entrance has been blocked" if self._vacancies() else "the crowd has been at its limit"
+            )
+            message = "nobody of the group '%s' can come in: at %g s %s for %g s."
+            logging.getLogger("jostle").warning(message, source.group.name, time, cause, BLOCKED_TOO_LONG)
+
+    def _enter(self, group: Group, index: int, points: Array, parties: Array, traits: Array | None) -> None:
+        people = self._people
+        rows = initial_state.add_bodies(people, self.next_id, points, group.radius)
+        self.next_id += len(points)
+        self.spawned += len(points)
+        people[Person].group[rows] = index
+        people[Destination].party[rows] = parties
+        initial_state.give_speeds(people, rows, group, self._seed)
+        initial_state.give_personalities(people, rows, group.personality, self._seed, traits)
+        if group.route:
+            goal = self._itineraries.landmark(group.route[0].goals[0])
+            initial_state.face(people, rows, goal[0] - points[:, 0], goal[1] - points[:, 1])
+        elif group.direction:
+            initial_state.face(people, rows, np.array(group.direction[:1]), np.array(group.direction[1:]))
+        else:
+            initial_state.face_anywhere(people, rows, self._seed)
+        delays = None
+        if group.delay[1]:
+            delays = initial_state.draw_delays(people[Body].id[rows], parties, group.delay, self._seed)
+        self._itineraries.begin(rows, group, delays)
+
+    def _refuse_excess(self, groups: list[Group]) -> None:
+        self._refuse_crowd(sum(group.count or 0 for group in groups if not group.rate))
+        if len(self.names) + sum(group.name not in self.names for group in groups) > MOST_NAMES:
+            raise SceneError(f"a run holds at most {MOST_NAMES:,} names of groups. Use one of them again.")
+        if len(self._sources) + sum(bool(group.rate) for group in groups) > MOST_SOURCES:
+            raise SceneError(f"at most {MOST_SOURCES:,} groups can come at a rate. Wait for some to end.")
+        self._itineraries.refuse_excess([(group.route, group.loop) for group in groups])
+
+    def _refuse_crowd(self, count: int) -> None:
+        if count > MOST_PEOPLE - self._people.count:
+            raise SceneError(
+                f"{count:,} more people beside the {self._people.count:,} who are here would pass "
+                f"the limit of {MOST_PEOPLE:,}. Remove some first."
+            )
+        if count > self._vacancies():
+            raise SceneError(f"this run has used up its {LAST_ID + 1:,} ids. Reset it.")
+
+    def _vacancies(self) -> int:
+        return min(MOST_PEOPLE - self._people.count, LAST_ID + 1 - self.next_id)
+
+    def _occasion(self) -> int:
+        # Counted from the state alone, so that a refused command leaves no trace in later draws.
+        return (self._clock.tick << 32 | self.next_id) % 2**62
+
+    def _scatter(self) -> Scatter:
+        return Scatter(self._dynamic_floor, self._people[Body], self._seed, self._occasion())

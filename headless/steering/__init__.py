@@ -1,1 +1,0 @@
-"""How people get from the way they want to go to the step they take."""
