@@ -36,7 +36,7 @@ class FigureReader:
         self._warnings: dict[str, Problem] = {}
         self._folder = folder
         self._drawings: dict[Path, Drawing] = {}
-        self._projection: units.Projection | None = None  # centred on the first shape, the floor
+        self._projection: tuple[Any, int | None] | None = None  # the centre and EPSG code of the floor
         self._points = 0
 
     @property
@@ -109,7 +109,10 @@ class FigureReader:
     ) -> tuple[list[Figure], set[str]]:
         """A look at layers that are not being read: their figures, and those that could not be made out."""
         unit = choice.units or self.units or drawing.unit or "m"
-        figures, unknown = drawing.survey(layers, units.metres_in(unit))
+        scale = units.metres_in(unit)
+        figures, unknown = (
+            drawing.survey(layers, scale) if drawing.survey else (drawing.figures(layers, scale), set())
+        )
         return self._converted(drawing, choice.among(figures), unit), unknown
 
     def sketch(self, drawing: Drawing, figures: list[Figure]) -> Sketch:
@@ -172,8 +175,8 @@ class FigureReader:
         if len(points) == 0:
             return points
         if self._projection is None:
-            self._projection = units.Projection((points.min(axis=0) + points.max(axis=0)) / 2, epsg)
-        return units.projected(points, unit, self._projection)
+            self._projection = tuple((points.min(axis=0) + points.max(axis=0)) / 2), epsg
+        return units.projected(points, unit, *self._projection)
 
     def _count(self, points: Rows) -> None:
         if not (within := np.abs(points) <= limits.COORDINATE).all():

@@ -27,7 +27,7 @@ class Drawing:
     is_cad: bool = False  # a CAD file holds much that is no part of the floor
     annotations: frozenset[str] = frozenset()  # layers of nothing but text, dimensions and images
     remarks: list[str] = field(default_factory=list)  # on what the reader had to leave out
-    # Where `figures` is costly or may fail: the same within bounds, and the layers that it could not make out.
+    # Where `figures` is costly or may fail: the same within bounds, and the layers not made out.
     survey: Callable[[Collection[str], float], tuple[list[Figure], set[str]]] | None = None
 
     @classmethod

@@ -45,7 +45,7 @@ def read_dxf(path: Path) -> Drawing:
                 f"more than the limit of {limits.ENTITIES:,}. Move the detail to other layers."
             )
         flattener = Flattener(scale)
-        found = [figure for entity in placed(layers) for figure in flattener.figures(*entity)]
+        found = [figure for entity in placed(layers) for figure in flattener.placed(*entity)]
         blocks.remarks.extend(flattener.remarks())
         return found
 
@@ -56,7 +56,7 @@ def read_dxf(path: Path) -> Drawing:
         flattener, found = Flattener(scale), []
         for entity, layer, placing in placed(set(drawn) - unknown):
             try:
-                found += [] if layer in unknown else flattener.figures(entity, layer, placing)
+                found += [] if layer in unknown else flattener.placed(entity, layer, placing)
             except Invalid:
                 unknown.add(layer)
         return found, (unknown - annotations) | {layer for _, layer in flattener.left_out}
@@ -67,11 +67,11 @@ def read_dxf(path: Path) -> Drawing:
         path.name,
         tuple(counts),
         figures,
-        survey,
         unit,
         is_cad=True,
         annotations=annotations,
         remarks=blocks.remarks,
+        survey=survey,
     )
 
 

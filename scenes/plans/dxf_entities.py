@@ -58,7 +58,10 @@ class Flattener:
         self._points = 0
         self.left_out: Counter[tuple[str, str]] = Counter()  # by kind and layer
 
-    def figures(self, entity: Any, layer: str, placing: Placing) -> list[Figure]:
+    def figures(self, entity: Any, matrix: Matrix44) -> list[Figure]:
+        return self.placed(entity, layer_of(entity), Placing(matrix))
+
+    def placed(self, entity: Any, layer: str, placing: Placing) -> list[Figure]:
         """Nothing for what has no part in a plan, such as images and dimensions."""
         try:
             with np.errstate(all="ignore"):

@@ -56,6 +56,10 @@ def role_of(layer: str) -> str | None:
     return rank[0] if (rank := _rank(layer)) else None
 
 
+def is_furniture(layer: str) -> bool:
+    return bool(_words(layer) & FURNITURE) and not _words(layer) & NOT_THE_THING and not role_of(layer)
+
+
 def is_door(layer: str) -> bool:
     words = _words(layer)
     return not role_of(layer) and not words & NOT_THE_THING and bool(words & DOORS or words == {"entrance"})

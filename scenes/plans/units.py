@@ -1,7 +1,7 @@
 """Brings a plan's coordinates into metres, and notices when they can't be metres."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,11 +38,6 @@ METRIC |= {2056, 2154, 27700, 28992}  # the Swiss, French, British and Dutch gri
 Bounds = tuple[float, float, float, float]
 
 
-class Projection(NamedTuple):
-    centre: NDArray[np.float64]  # in the plan's own coordinates
-    epsg: int | None
-
-
 def metres_in(unit: str) -> float:
     """Of a projection, roughly."""
     return LENGTHS.get(unit, 1e5 if unit == "degrees" else 1.0)
@@ -53,11 +48,12 @@ def unit_name(value: Any) -> str:
     return values.one_of([*LENGTHS, *PROJECTIONS], "unit")(_SPELLED_OUT.get(spelled, value.casefold()))
 
 
-def projected(points: NDArray[np.float64], unit: str, projection: Projection) -> NDArray[np.float64]:
-    """Metres east and north of the centre, on a plane that touches the Earth there."""
-    centre, epsg = projection
+def projected(
+    points: NDArray[np.float64], unit: str, centre: tuple[float, float], epsg: int | None = None
+) -> NDArray[np.float64]:
+    """Metres east and north of `centre`, on a plane that touches the Earth there."""
     if unit == "mercator":
-        points, centre = _unprojected(points, epsg), _unprojected(centre[None], epsg)[0]
+        points, centre = _unprojected(points, epsg), tuple(_unprojected(np.array([centre]), epsg)[0])
     if not (np.abs(points) <= (360, 90)).all():
         stray = points[np.argmax((np.abs(points) > (360, 90)).any(axis=1))]
         raise Invalid(f'{place(*stray)} is no longitude and latitude, though floor.units is "{unit}".')

@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..errors import Problem, place
 from .drawing import Drawing, Figure
+from .layers import is_furniture
 from .mending import CRACK
 
 MOST_NAMED = 40
@@ -67,10 +68,11 @@ class UnreadLayers:
                 for layer, spot in list(unread.items())[:MOST_NAMED]
             ]
             more = f" and {len(unread) - MOST_NAMED:,} more layers" if len(unread) > MOST_NAMED else ""
+            likeliest = max(unread, key=is_furniture)
             yield Problem(
                 "",
                 f"{drawing.name}: nothing is taken from {', '.join(named)}{more}, so people walk "
-                f"through what is drawn there. {remedy(solid, next(iter(unread)))}",
+                f"through what is drawn there. {remedy(solid, likeliest)}",
                 shapely.MultiPoint([spot for spot in unread.values() if spot]) or None,
                 fatal=False,
             )

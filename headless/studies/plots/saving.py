@@ -1,12 +1,16 @@
 """Saves a figure whole, or not at all."""
 
 import warnings
+from functools import cache
 from pathlib import Path
 
+from matplotlib import font_manager
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from ....protocol.errors import JostleError
 from ....protocol.files import check_writable, whole_file
+from ....protocol.fonts import font_for
 
 PICTURE_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 
@@ -20,6 +24,26 @@ def check_picture(path: str | Path, *, overwrite: bool) -> None:
 
 def save_picture(figure: Figure, path: str | Path, *, overwrite: bool) -> None:
     check_picture(path, overwrite=overwrite)
+    _add_fonts(figure)
     with whole_file(path, overwrite=overwrite) as draft, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # `font_for` has said so, once
         figure.savefig(draft, dpi=110)
+
+
+def _add_fonts(figure: Figure) -> None:
+    """Give each text the system's fonts for the letters that its own lacks."""
+    for text in figure.findobj(Text):
+        if text.get_text().isascii():
+            continue
+        own = font_manager.get_font(font_manager.findfont(text.get_fontproperties()))
+        lacking = (
+            sign for sign in text.get_text() if sign.isprintable() and not own.get_char_index(ord(sign))
+        )
+        paths = dict.fromkeys(filter(None, map(font_for, lacking)))
+        text.set_fontfamily([*text.get_fontfamily(), *map(_family, paths)])
+
+
+@cache
+def _family(path: Path) -> str:
+    font_manager.fontManager.addfont(path)  # Matplotlib's own list may be older than the font
+    return font_manager.get_font(path).family_name
