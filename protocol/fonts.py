@@ -12,29 +12,20 @@ _STYLED = ("bold", "italic", "oblique", "light", "thin", "black", "mono", "serif
 
 
 def font_for(letter: str) -> Path | None:
-    """None if no font has it, with one warning for each script."""
+    """None if no font has it. The first such letter gets a warning."""
     found = _search(letter)
-    if found is None:
-        _warn(_script(letter))
+    if found is None and not _lacking:
+        _lacking.append(letter)
+        log.warning(
+            "no font on this system has the letter %s (%s), so some names are not drawn in full. "
+            "Install a font for their script, such as one of Noto Sans.",
+            letter,
+            unicodedata.name(letter, "unnamed").lower(),
+        )
     return found
 
 
-def _script(letter: str) -> str:
-    script = unicodedata.name(letter, "UNNAMED").split()[0].split("-")[0]
-    if script in ("CJK", "HIRAGANA", "KATAKANA", "IDEOGRAPHIC"):
-        return "Japanese or Chinese letters"
-    return f"{script.title()} letters" if unicodedata.category(letter)[0] in "LM" else "some symbols"
-
-
-@cache
-def _warn(script: str) -> None:
-    log.warning(
-        "no font on this system has %s, so names that use them are not drawn in full. "
-        "Install one, such as Noto Sans.",
-        script,
-    )
-
-
+_lacking: list[str] = []
 _chosen: dict[Path, Any] = {}  # tried first, so that a word keeps to one font
 
 
