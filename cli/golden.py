@@ -1,5 +1,6 @@
 """Compares a run with a golden recording, for the pytest plugin."""
 
+import json
 import math
 import os
 import shutil
@@ -8,8 +9,9 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from ..protocol import JostleError, Recorder, Steppable, diff_recordings
+from ..protocol import JostleError, Recorder, RecordingError, Steppable, VersionError, open_recording
 from ..protocol.files import whole_file
+from ..protocol.recording.compare import compare_recordings
 
 _ADVICE = "If that is as it should be, run pytest with --jostle-refresh and commit the file."
 
@@ -31,6 +33,8 @@ def recorded(
         )
         if math.isinf(seconds):
             raise JostleError("this scene may never end. Give duration=SECONDS.")
+        if not seconds > 0:
+            raise JostleError(f"a run of {seconds:g} s takes no step, so it would check nothing.")
         recorder = stack.enter_context(Recorder(path, simulation))
         for _ in range(math.ceil(seconds / simulation.step_length - 1e-6)):
             if before_step:
@@ -48,21 +52,36 @@ def _simulation_of(scene: Any) -> Any:
     return Simulation(scene if isinstance(scene, Scene) else load_scene(scene))
 
 
-def mismatch(new: Path, golden: Path, *, tolerance: float, refresh: bool) -> str | None:
-    """What is wrong, in words, or None."""
+def mismatch(new: Path, golden: Path, *, tolerance: float, refresh: bool, report: Path) -> str | None:
+    """What is wrong, in words, or None. A difference is also written to `report`, as JSON."""
+    run = open_recording(new)
+    if not run.complete:
+        return (
+            f"{new} was never closed, so the end of its run would go unchecked. "
+            "Stop its server first, with the stop() of what jostle_server returned, or close its Recorder."
+        )
+    if run.span[0] == run.span[1]:
+        return (
+            "The run took no step, so there is nothing to compare. "
+            "A scene that starts empty is over at once: give duration=SECONDS."
+        )
     if refresh:
-        _refresh(new, golden)
+        _refresh(new, golden, tolerance)
     elif not golden.exists():
         return f"There is no golden recording {golden}. Run pytest with --jostle-refresh to make it."
-    elif difference := diff_recordings(golden, new, tolerance=tolerance):
-        return f"The run differs from {golden} at {difference}.\nWatch it with: jostle view {new}\n{_ADVICE}"
+    elif (comparison := compare_recordings(golden, run, tolerance=tolerance)).difference:
+        report.write_text(json.dumps(comparison.plain()), "utf-8")
+        return (
+            f"The run differs from {golden} at {comparison.difference}.\n"
+            f"Watch it with: jostle view {new}\nThe same as JSON: {report}\n{_ADVICE}"
+        )
     return None
 
 
-def _refresh(new: Path, golden: Path) -> None:
+def _refresh(new: Path, golden: Path, tolerance: float) -> None:
     # The same run need not give the same bytes, and version control should see only real changes.
-    with suppress(JostleError):
-        if diff_recordings(golden, new) is None:
+    with suppress(RecordingError, VersionError):
+        if compare_recordings(golden, new, tolerance=tolerance).difference is None:
             return
     golden.parent.mkdir(parents=True, exist_ok=True)
     with whole_file(golden, overwrite=True) as draft:

@@ -1,11 +1,15 @@
 """Fixtures for users' own tests. pytest loads this for every project, so it imports nothing heavy."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+import sys
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pytest
+
+if TYPE_CHECKING:
+    from .server_handle import ServerHandle
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -17,16 +21,17 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 @pytest.fixture
-def jostle_server(request: pytest.FixtureRequest) -> Iterator[Callable[..., str]]:
+def jostle_server(request: pytest.FixtureRequest) -> Iterator[Callable[..., "ServerHandle"]]:
     """`jostle_server(scene, seed=1, pace=10, paused=True, set={...})` returns a new server's address.
 
     Keywords are the options of `jostle serve`. The port is a free one, and the server ends with the test.
+    The address also has `stop()`, `kill()`, `restart()` and `log`. A server that fails or hangs is an error.
     """
     yield from _starter("serve", request)
 
 
 @pytest.fixture
-def jostle_replay(request: pytest.FixtureRequest) -> Iterator[Callable[..., str]]:
+def jostle_replay(request: pytest.FixtureRequest) -> Iterator[Callable[..., "ServerHandle"]]:
     """`jostle_replay(recording, pace=10, loop=True)` serves a recording and returns its address.
 
     Keywords are the options of `jostle replay`.
@@ -49,46 +54,31 @@ def jostle_golden(
         __tracebackhide__ = True
         from .golden import mismatch, recorded
 
-        new = recorded(
-            _beside_test(run, request), tmp_path_factory.mktemp("jostle") / "this-run.mcap", **stepping
-        )
-        refresh = request.config.getoption("--jostle-refresh")
-        if message := mismatch(new, request.path.parent / golden, tolerance=tolerance, refresh=refresh):
+        folder = tmp_path_factory.mktemp("jostle")
+        new = recorded(_beside_test(run, request), folder / "this-run.mcap", **stepping)
+        how = {"refresh": request.config.getoption("--jostle-refresh"), "report": folder / "difference.json"}
+        if message := mismatch(new, request.path.parent / golden, tolerance=tolerance, **how):
             raise AssertionError(message)
 
     return check
 
 
-def _starter(command: str, request: pytest.FixtureRequest) -> Iterator[Callable[..., str]]:
-    from .child import listening
+def _starter(verb: str, request: pytest.FixtureRequest) -> Iterator[Callable[..., "ServerHandle"]]:
+    from .server_handle import ServerHandle
 
-    with ExitStack() as children:
+    def end(server: ServerHandle) -> None:
+        server.stop()
+        sys.stderr.write(server.log)  # which pytest shows if the test has failed
 
-        def start(source: str | os.PathLike[str], *words: object, **options: Any) -> str:
-            return children.enter_context(
-                listening(command, _beside_test(source, request), *words, *_flags(options))
-            )
+    with ExitStack() as servers:
+
+        def start(source: str | os.PathLike[str], *words: object, **options: Any) -> ServerHandle:
+            log = request.getfixturevalue("tmp_path_factory").mktemp("jostle") / "server.log"
+            server = ServerHandle.start([verb, _beside_test(source, request), *words], options, log)
+            servers.callback(end, server)
+            return server
 
         yield start
-
-
-def _flags(options: Mapping[str, Any]) -> Iterator[str]:
-    for name, value in options.items():
-        flag = "--" + name.replace("_", "-")
-        if isinstance(value, Mapping):
-            yield from (f"{flag}={key}={_toml(item)}" for key, item in value.items())
-        elif value is not None and value is not False:
-            yield flag if value is True else f"{flag}={value}"
-
-
-def _toml(value: Any) -> str:
-    import json
-
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_toml, value)) + "]"
-    return json.dumps(value, ensure_ascii=False) if isinstance(value, str | bool) else str(value)
 
 
 def _beside_test(source: Any, request: pytest.FixtureRequest) -> Any:

@@ -12,6 +12,8 @@ from typing import Annotated
 
 import typer
 
+from .child import END_OF_INPUT
+
 log = logging.getLogger("jostle")
 
 # `timeout` and other supervisors signal the process and then its group, so one request comes twice.
@@ -58,7 +60,7 @@ WithParentOption = Annotated[
 
 @contextlib.contextmanager
 def stop_requests(*, with_input: bool = False) -> Iterator[Callable[[], bool]]:
-    """Yields a test of whether Ctrl-C or SIGTERM has come. Another, a while later, interrupts at once."""
+    """Yields a test of whether Ctrl-C, SIGTERM or SIGHUP has come. Another, later, interrupts at once."""
     requests: list[float] = []  # when each came
 
     def note(_number: int, _frame: object) -> None:
@@ -68,13 +70,16 @@ def stop_requests(*, with_input: bool = False) -> Iterator[Callable[[], bool]]:
 
     def watch_input() -> None:
         with contextlib.suppress(OSError):
-            while os.read(0, 4096):
+            while (data := os.read(0, 4096)) and END_OF_INPUT not in data:
                 pass
         requests.append(time.monotonic())
 
     if with_input:
         threading.Thread(target=watch_input, name="jostle-input", daemon=True).start()
-    usual = {number: signal.signal(number, note) for number in (signal.SIGINT, signal.SIGTERM)}
+    numbers = [signal.SIGINT, signal.SIGTERM]
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
+        numbers.append(signal.SIGHUP)
+    usual = {number: signal.signal(number, note) for number in numbers}
     try:
         yield lambda: bool(requests)
     finally:

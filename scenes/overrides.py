@@ -13,14 +13,17 @@ from .tables import noting
 from .values import is_list
 
 log = logging.getLogger("jostle")
+NO_VALUE = ":none"  # TOML has no way to write None
 _PART = r'"([^"]*)"|([^."]+)'
 
 
 def parse_override(text: str) -> tuple[str, Any]:
-    """Split `KEY=VALUE`. The value is read as TOML, or else taken as text."""
+    """Split `KEY=VALUE`. The value is read as TOML, or else taken as text. `:none` removes the key."""
     key, equals, value = (part.strip() for part in text.partition("="))
     if not (key and equals and value):
         raise SceneError(f"{shown(text)} is not KEY=VALUE. Write it like groups.0.count=50.")
+    if value == NO_VALUE:
+        return key, None
     try:
         parsed = tomllib.loads(f"value = {value}")
     except (ValueError, RecursionError) as error:

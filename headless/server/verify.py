@@ -4,16 +4,18 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from ...protocol.errors import CommandError, RecordingError
-from ...protocol.recording.compare import Difference, first_difference, rounded
+from ...protocol.recording.compare import Comparison, Difference, rounded
+from ...protocol.recording.mismatches import Mismatch
 from ...protocol.recording.reader import Recording
 from ...protocol.source import Snapshot, Steppable
 from ...protocol.wire.journal import AppliedCommand
 
 
 class Verdict(NamedTuple):
-    frames: int  # found the same
+    frames: int  # compared
     commands: int  # applied
     difference: Difference | None
+    subject: str | None = None  # the field that differs
 
 
 def simulation_of(
@@ -26,9 +28,8 @@ def simulation_of(
         raise RecordingError(
             f"{recording.path} holds no scene, so it cannot be simulated again. Use `jostle diff`."
         )
-    return Simulation(
-        scene_from_dict(setup.scene, overrides or {}), seed=setup.seed, model=setup.model, threads=threads
-    )
+    recorded = {"seed": setup.seed, "model": setup.model}
+    return Simulation(scene_from_dict(setup.scene, recorded | (overrides or {})), threads=threads)
 
 
 def verify(
@@ -36,23 +37,20 @@ def verify(
 ) -> Verdict:
     """`simulation` must be at its very start. `progress` is called after each step."""
     rerun = _Rerun(recording, simulation, progress)
-    frames = 0
+    comparison = Comparison(("the recording", "the new run"))
 
     def pairs() -> Iterator[tuple[Snapshot, Snapshot]]:
-        nonlocal frames
         for _, recorded in recording.timeline():
             rerun.reach(recorded)
-            yield recorded, rounded(Snapshot(simulation.frame(), recorded.world, recorded.roster))
-            frames += 1
+            yield recorded, rounded(Snapshot(simulation.frame(), simulation.world(), simulation.roster()))
 
     try:
-        difference = first_difference(pairs(), names=("the recording", "the new run"))
+        comparison.take(pairs())
     except CommandError as error:
-        frame = simulation.frame()
-        difference = Difference(
-            frame.run, frame.tick, frame.time, None, f"a recorded command is now refused: {error}"
+        comparison.note(
+            simulation.frame(), Mismatch("commands", f"a recorded command is now refused: {error}")
         )
-    return Verdict(frames, rerun.commands, difference)
+    return Verdict(comparison.ticks, rerun.commands, comparison.difference, comparison.subject)
 
 
 class _Rerun:

@@ -6,6 +6,7 @@ import os
 import queue
 import threading
 import time
+from multiprocessing.util import Finalize
 from pathlib import Path
 from typing import Self
 
@@ -57,8 +58,12 @@ class RecordingWriter:
             raise RecordingError(f"cannot write {self.path}: {error.strerror}.") from None
         self._thread = threading.Thread(target=self._run, args=(setup,), name="jostle-recorder", daemon=True)
         self._thread.start()
+        # For a program that ends without closing. Unlike `atexit`, this runs in a worker process too.
+        self._at_exit = Finalize(None, self._finish, exitpriority=0)
 
     def add(self, item: Snapshot | AppliedCommand) -> None:
+        if not self._at_exit.still_active():
+            raise RecordingError(f"{self.path} is closed, so nothing more can be recorded in it.")
         self._queue.put(item)
 
     def check(self) -> None:
@@ -72,6 +77,9 @@ class RecordingWriter:
             raise failure
 
     def close(self) -> None:
+        self._at_exit()
+
+    def _finish(self) -> None:
         if self._thread.is_alive():
             self._queue.put(None)
             self._thread.join()

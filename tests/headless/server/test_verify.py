@@ -22,7 +22,7 @@ def test_a_scenes_own_reset_and_commands_before_the_first_step_are_reproduced(tm
             recorder.step()
     recording = open_recording(tmp_path / "run.mcap")
     assert list(recording)[-1].run == 2
-    assert verify(recording, simulation_of(recording, threads=1)) == (15, 2, None)
+    assert verify(recording, simulation_of(recording, threads=1)) == (15, 2, None, None)
     moved = simulation_of(recording, threads=1, overrides={"groups.0.count": 5})
     assert verify(recording, moved).difference[1:4:2] == (0, 5)
 
