@@ -10,7 +10,8 @@ import numpy as np
 from tables import table
 
 from jostle.headless import Simulation
-from jostle.headless.activities.columns import Activity, Person
+from jostle.headless.activities.columns import Activity
+from jostle.headless.core.columns import Person
 from jostle.headless.engine.stuck import Progress
 from jostle.scenes import Scene, scene_from_dict
 

@@ -6,14 +6,32 @@ from typing import TYPE_CHECKING, Any
 from ..protocol.alias_importer import keep_old_names
 
 if TYPE_CHECKING:
+    from .engine.checkpoint import Checkpoint, CheckpointError, is_checkpoint
+    from .engine.model_version import MODEL_VERSION
     from .engine.run import start_problems
     from .engine.stuck import Stuck
     from .simulation import Simulation
 
-__all__ = ["Simulation", "Stuck", "start_problems"]
+__all__ = [
+    "MODEL_VERSION",
+    "Checkpoint",
+    "CheckpointError",
+    "Simulation",
+    "Stuck",
+    "is_checkpoint",
+    "start_problems",
+]
 
 # Loaded on first use, so that a relay or a plot, which live under this package too, does not wait for Numba.
-_HOMES = {"Simulation": ".simulation", "Stuck": ".engine.stuck", "start_problems": ".engine.run"}
+_HOMES = {
+    "MODEL_VERSION": ".engine.model_version",
+    "Checkpoint": ".engine.checkpoint",
+    "CheckpointError": ".engine.checkpoint",
+    "is_checkpoint": ".engine.checkpoint",
+    "Simulation": ".simulation",
+    "Stuck": ".engine.stuck",
+    "start_problems": ".engine.run",
+}
 
 
 def __getattr__(name: str) -> Any:

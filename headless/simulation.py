@@ -1,6 +1,6 @@
 """A crowd in a scene, one step at a time."""
 
-import logging
+import os
 from typing import Any, Self
 
 from ..protocol.arguments import whole
@@ -8,8 +8,12 @@ from ..protocol.commands import Command, Commandable, Query, Reset
 from ..protocol.errors import CommandError, JostleError
 from ..scenes import Scene, SceneError
 from .core.clock import Stopwatch
+from .core.state import without_caches
 from .core.workers import Workers
+from .engine.checkpoint import MALFORMED, Checkpoint, CheckpointError, damaged
 from .engine.commands import carry_out
+from .engine.model_version import MODEL_VERSION
+from .engine.publishing import Publisher
 from .engine.readings import Readings
 from .engine.run import Run
 
@@ -30,10 +34,55 @@ class Simulation(Readings, Commandable):
                 f"a Simulation needs a Scene, not a {type(scene).__name__}. Use load_scene(...)."
             )
         seed = _whole("seed", scene.seed if seed is None else seed, 0, 2**63 - 1)
-        self._workers = Workers(None if threads is None else _whole("threads", threads, 1, MOST_THREADS))
-        super().__init__(Run(scene, seed, model or scene.model, self._workers))
+        workers = _workers(threads)
+        self._adopt(Run(scene, seed, model or scene.model, workers), workers)
+
+    def _adopt(self, run: Run, workers: Workers) -> None:
+        super().__init__(run)
+        self._workers = workers
         self._stopwatch = Stopwatch()
         self.applied: list[Command] = []  # from outside since the last step, for recorders
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], threads: int | None = None) -> Self:
+        """Go on from a file that `save` wrote, bit for bit. A bad file is a `CheckpointError`."""
+        return cls.from_checkpoint(Checkpoint.read(path), threads)
+
+    @classmethod
+    def from_checkpoint(cls, checkpoint: Checkpoint, threads: int | None = None) -> Self:
+        simulation, workers = cls.__new__(cls), _workers(threads)
+        simulation._adopt(_resumed(checkpoint, workers), workers)
+        return simulation
+
+    def checkpoint(self) -> Checkpoint:
+        """The run as it is now, in memory."""
+        with self._lock:
+            return Checkpoint(self.scene, self.seed, self.model, self.time, self._run.state())
+
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write a checkpoint, whole or not at all. Replacing any other kind of file needs `overwrite`."""
+        self.checkpoint().save(path, overwrite=overwrite)
+
+    def copy(self, threads: int | None = None) -> Self:
+        """An independent simulation that goes on bit for bit as this one does."""
+        with self._lock:
+            twin, workers = type(self).__new__(type(self)), _workers(threads or self.threads)
+            twin._adopt(_resumed(self.checkpoint(), workers, self._run), workers)
+            twin._run_number = self._run_number
+            return twin
+
+    def restore(self, checkpoint: Checkpoint) -> None:
+        """Go back, or on, to a checkpoint, wholly or not at all. As after a reset, `frame().run` rises."""
+        with self._lock:
+            self._run = _resumed(checkpoint, self._workers, self._run)
+            self._run_number += 1
+            self._publisher = Publisher()
+
+    def __copy__(self) -> Self:
+        return self.copy()
+
+    def __deepcopy__(self, _: object) -> Self:
+        return self.copy()
 
     def step(self) -> None:
         """Advance by `step_length`. It goes on working after `finished`."""
@@ -48,7 +97,7 @@ class Simulation(Readings, Commandable):
             lap("let people in")
             run.router.route(people, tick)
             lap("route")
-            run.itineraries.guide()
+            any_done = run.itineraries.guide()
             run.spawner.turn_newcomers()
             run.counter.note_places(people)
             lap("guide")
@@ -60,9 +109,11 @@ class Simulation(Readings, Commandable):
             lap("avoid")
             model.move(people, tick)
             run.clock.tick += 1
+            run.nearby.forget()
             lap("move")
             run.counter.count(people, run.clock.tick)
-            run.let_out()
+            if any_done:
+                run.let_out()
             run.stuck_detector.look(run.arrivals.total)
             lap("let people out")
 
@@ -111,7 +162,7 @@ class Simulation(Readings, Commandable):
                 self._carry_out(event.command)
             except CommandError as error:
                 # It may name someone who has left; that should not bring down a server.
-                logging.getLogger("jostle").warning("the event at %g s was skipped. %s", event.at, error)
+                self._run.warnings.warn(f"the event at {event.at:g} s was skipped. {error}")
 
     def _carry_out(self, command: Command) -> Any:
         if not isinstance(command, Reset):
@@ -124,6 +175,28 @@ class Simulation(Readings, Commandable):
             raise CommandError(f"reset: {error}") from None
         self._run_number += 1
         return None
+
+
+def _resumed(checkpoint: Checkpoint, workers: Workers, alike: Run | None = None) -> Run:
+    older = checkpoint.model_version != MODEL_VERSION
+    state = without_caches(checkpoint.state) if older else checkpoint.state
+    try:
+        run = Run(checkpoint.scene, checkpoint.seed, checkpoint.model, workers, state, alike)
+    except SceneError as error:
+        raise CheckpointError(f"{checkpoint.name} cannot go on. {error}") from None
+    except MALFORMED as error:
+        raise damaged(checkpoint.name, error) from error
+    if older:
+        run.warnings.warn(
+            f"{checkpoint.name} was made with version {checkpoint.model_version} of the model, and this is "
+            f"version {MODEL_VERSION}. Everybody goes on from where they were, but not step for step as "
+            "they would have, and those who wait or queue take their places anew."
+        )
+    return run
+
+
+def _workers(threads: int | None) -> Workers:
+    return Workers(None if threads is None else _whole("threads", threads, 1, MOST_THREADS))
 
 
 def _whole(name: str, value: Any, least: int, most: int) -> int:

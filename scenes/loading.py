@@ -43,9 +43,12 @@ def load_scene(source: str | Path, overrides: Mapping[str, Any] = NO_OVERRIDES) 
     return _sound(*examine_scene(source, overrides), source=str(source))
 
 
-def scene_from_dict(data: Mapping[str, Any], overrides: Mapping[str, Any] = NO_OVERRIDES) -> Scene:
+def scene_from_dict(
+    data: Mapping[str, Any], overrides: Mapping[str, Any] = NO_OVERRIDES, *, allow_files: bool = True
+) -> Scene:
     """The scene with a scene file's keys. File names in it are relative to the working folder."""
-    return _sound(*_examine(data, overrides, Scene.name, ShapeReader(Path()), []), source="")
+    shapes = ShapeReader(Path() if allow_files else None)
+    return _sound(*_examine(data, overrides, Scene.name, shapes, []), source="")
 
 
 def examine_scene(

@@ -6,34 +6,7 @@ import numpy as np
 
 from ..core.people import Array, Column
 from ..core.tuning import Constant
-
-# Activities. Those from DELAYED on belong to someone with a route or a direction.
-STANDING = 0  # has no route
-STEERED = 1  # an avatar
-DELAYED = 2  # has not set off yet
-HEADING = 3  # walks in one direction for ever
-WALKING = 4  # follows routing to the goal of the present leg
-SETTLING = 5  # walks straight to a spot at the goal
-JOINING = 6  # walks to the back of a queue
-QUEUEING = 7
-SERVED = 8  # waits at the head of a queue
-WAITING = 9  # waits at the goal
-READY = 10  # is done with the goal, and waits for the rest of the party
-DONE = 11  # takes the next leg, or leaves, at the end of this step
-ACTIVITIES = (
-    "standing",
-    "steered",
-    "delayed",
-    "walking",
-    "walking",
-    "walking",
-    "walking",
-    "queueing",
-    "being served",
-    "waiting",
-    "waiting",
-    "walking",
-)  # as `inspect` names them
+from .states import STATES
 
 NONE = -1  # for a group, a leg, a destination or a spot
 ALONE = (
@@ -42,7 +15,7 @@ ALONE = (
 
 
 class Doing(NamedTuple):
-    activity: Annotated[Array, Column("see above", "route", np.uint8)]
+    activity: Annotated[Array, Column("one of `states`", "route", np.uint8, span=(0, len(STATES)))]
     leg: Annotated[Array, Column("row of the table of legs", "let people out", np.int32, initial=NONE)]
     due: Annotated[Array, Column("tick at which the leg began, or a delay or wait ends", "route", np.int32)]
     spot: Annotated[Array, Column("row of the table of spots", "route", np.int32, initial=NONE)]
@@ -50,15 +23,6 @@ class Doing(NamedTuple):
     # The direction of someone HEADING, or the velocity of an avatar.
     aim_x: Annotated[Array, Column("unit vector or m/s", "apply commands")]
     aim_y: Annotated[Array, Column("unit vector or m/s", "apply commands")]
-
-
-class Person(NamedTuple):
-    """What only commands and viewers ask about."""
-
-    group: Annotated[Array, Column("index; none for an avatar", "let people in", np.int16, initial=NONE)]
-    base_speed: Annotated[Array, Column("m/s, before personality", "let people in", initial=1.45)]
-    preferred_speed: Annotated[Array, Column("m/s", "let people in", initial=1.45)]
-    jumps: Annotated[Array, Column("teleports", "apply commands", np.uint8)]
 
 
 class ActivityTuning(NamedTuple):

@@ -1,7 +1,5 @@
 """Builds the tables of goals, of their spots, and of the walls around those."""
 
-from typing import NamedTuple
-
 import numpy as np
 import shapely
 
@@ -12,14 +10,8 @@ from .columns import NONE, ActivityTuning
 from .queue_spots import queue_spots
 from .queueing import SIGHT
 from .surroundings import Surroundings
-from .tables import GOAL, QUEUE, SPOT, WAIT
+from .tables import GOAL, QUEUE, SPOT, WAIT, GoalTables
 from .waiting_spots import waiting_spots
-
-
-class GoalTables(NamedTuple):
-    goals: Array  # GOAL records, in the scene's order
-    spots: Array  # SPOT records
-    walls: Array  # rows of (x, y, x, y)
 
 
 def lay_out_goals(scene: Scene, dynamic_floor: DynamicFloor, tuning: ActivityTuning, seed: int) -> GoalTables:

@@ -6,37 +6,37 @@ import numpy as np
 
 from ...scenes import Group, Leg, Scene
 from ..core.clock import LAST_TICK, Clock
-from ..core.columns import Body, Desired, Preferences
+from ..core.columns import Body, Desired
 from ..core.dynamic_floor import DynamicFloor
 from ..core.geometry import centre_of
 from ..core.kernels import f32
 from ..core.people import Array, People
+from ..core.state import CACHE, Saved, Stateful, require, require_within
 from ..routing import Destination, Router
-from .columns import (
-    ALONE,
-    DELAYED,
+from .columns import NONE, ActivityTuning, Doing
+from .goals import lay_out_goals
+from .interface import ActivityContext
+from .legs import Legs, Route, take_next_legs
+from .parties import part_company
+from .registry import ACTIVITIES
+from .states import (
     DONE,
-    HEADING,
-    NONE,
-    READY,
-    SETTLING,
+    GIVEN_DELAY,
+    GIVEN_ROUTE,
+    LOST_PLACE,
+    NEXT_STATE,
+    ROUTE_TAKEN_AWAY,
     STANDING,
     WALKING,
-    ActivityTuning,
-    Doing,
+    WITHOUT_GOAL,
 )
-from .goals import lay_out_goals
-from .legs import Legs, Route, take_next_legs
-from .parties import keep_together
-from .queueing import CHANGEOVER, queue_up
-from .tables import QUEUE, WAIT
-from .waiting import wait_at_goals
-from .walking import walk
-
-_NOBODY = np.empty(0, np.int64)
+from .tables import GOAL_COUNTS, GoalTables
 
 
-class Itineraries:
+class Itineraries(Stateful):
+    blocks = (Doing, *(block for kind in ACTIVITIES for block in kind.blocks))
+    lasting = ("_legs", "_activities")
+
     def __init__(
         self,
         scene: Scene,
@@ -46,22 +46,41 @@ class Itineraries:
         tuning: ActivityTuning,
         clock: Clock,
         seed: int,
+        alike: "Itineraries | None" = None,
     ) -> None:
+        """`alike` serves another run of the same scene and seed, and saves laying out the goals again."""
         self._people = people
-        self._tuning = tuning
         self._clock = clock
         self._seed = seed
-        self._step = f32(clock.step)
-        self._period = f32(dynamic_floor.period)
         self._names = list(scene.goals)
         self._landmarks = {name: np.round(centre_of(area), 4) for name, area in dynamic_floor.goals.items()}
-        self._tables = lay_out_goals(scene, dynamic_floor, tuning, seed)
+        self._tables: GoalTables = (
+            alike._tables.unused() if alike else lay_out_goals(scene, dynamic_floor, tuning, seed)
+        )
         self._legs = Legs(router, scene.goals, self._tables.goals)
-        self._any_waits = WAIT in self._tables.goals["kind"]
-        self._any_queues = QUEUE in self._tables.goals["kind"]
-        self._router = router
-        self._any_parties = False
-        self._done = 0
+        step, period = f32(clock.step), f32(dynamic_floor.period)
+        context = ActivityContext(people, self._tables, self._legs, router, tuning, clock, seed, step, period)
+        self._activities = {kind.__name__: kind(context) for kind in ACTIVITIES}
+
+    def state(self) -> Saved:
+        goals, spots, _ = self._tables
+        counts = {name: goals[name].copy() for name in GOAL_COUNTS}
+        return {**super().state(), CACHE: {"goals": counts, "spots": spots["held_until"].copy()}}
+
+    def restore(self, state: Saved) -> None:
+        """After the people and the router."""
+        super().restore(state)
+        doing, (goals, spots, _) = self._people[Doing], self._tables
+        require_within(doing.leg, NONE, self._legs.count, "legs")
+        require((doing.leg[~_among(doing.activity, WITHOUT_GOAL | 1 << DONE)] != NONE).all(), "legs")
+        if CACHE not in state:  # the spots may lie elsewhere now, so all walk to their goal anew
+            self._lose_places(np.flatnonzero(doing.spot != NONE))
+            return
+        require_within(doing.spot, NONE, len(spots), "spots")
+        spots["held_until"] = state[CACHE]["spots"]
+        for name in GOAL_COUNTS:
+            goals[name] = state[CACHE]["goals"][name]
+            require_within(goals[name], 0, 2**30, "goals")
 
     def landmark(self, goal: str) -> Array:
         return self._landmarks[goal]
@@ -69,100 +88,62 @@ class Itineraries:
     def refuse_excess(self, routes: Iterable[Route]) -> None:
         self._legs.refuse_excess(routes)
 
-    def tables(self) -> tuple[Array, ...]:
-        """What it knows beside the columns of people, for a digest."""
-        return self._tables.goals, self._tables.spots["held_until"], self._legs.table[: self._legs.count]
-
     def begin(self, rows: slice, group: Group, delays: Array | None) -> None:
         """Start newcomers, who are the last rows, on their group's route or direction."""
         doing = self._people[Doing]
         self._people[Destination].id[rows] = NONE
-        self._any_parties |= group.party[1] > 1
+        for activity in self._activities.values():
+            activity.welcome(rows, group)
         if group.route:
             doing.leg[rows] = self._legs.opening((group.route, group.loop))
         elif group.direction:
             doing.aim_x[rows], doing.aim_y[rows] = group.direction
         else:
             return
-        doing.activity[rows] = DONE
-        if delays is not None:
-            ticks = np.rint(delays / self._clock.step)
-            doing.activity[rows] = np.where(ticks > 0, DELAYED, DONE)
-            doing.due[rows] = np.minimum(self._clock.tick + ticks, LAST_TICK)
+        ticks = 0 if delays is None else np.rint(delays / self._clock.step)
+        doing.activity[rows] = NEXT_STATE[STANDING, np.where(ticks > 0, GIVEN_DELAY, GIVEN_ROUTE)]
+        doing.due[rows] = np.minimum(self._clock.tick + ticks, LAST_TICK)
         self._take_next_legs(rows.start)
 
     def send(self, rows: Array, route: tuple[Leg, ...]) -> None:
         """Put people on a new route at once. With no legs they stand."""
         doing = self._people[Doing]
-        self.part_company(rows)
+        part_company(self._people[Destination].party, rows)
         doing.leg[rows] = self._legs.opening((route, False)) if route else NONE
-        doing.activity[rows] = DONE if route else STANDING
+        doing.activity[rows] = NEXT_STATE[doing.activity[rows], GIVEN_ROUTE if route else ROUTE_TAKEN_AWAY]
         doing.spot[rows] = self._people[Destination].id[rows] = NONE
         self._people[Desired].distance[rows] = np.inf
         self._take_next_legs(0)
 
     def displace(self, row: int) -> None:
         """Someone put elsewhere loses their spot and their party, and walks to their goal anew."""
-        doing = self._people[Doing]
-        self.part_company(np.array([row]))
-        if WALKING <= doing.activity[row] < READY:
-            doing.activity[row], doing.due[row], doing.held[row] = WALKING, self._clock.tick, 0
-            self._people[Destination].id[row] = self._legs.table["destination"][doing.leg[row]]
-        doing.spot[row] = NONE
-
-    def part_company(self, rows: Array) -> None:
-        """Take people out of their parties, unless all of a party is among them."""
-        party = self._people[Destination].party
-        if self._any_parties:
-            party[rows[np.isin(party[rows], np.delete(party, rows))]] = ALONE
-
-    def party_of(self, row: int) -> slice:
-        """The rows of someone's party; none if they are alone."""
-        party = self._people[Destination].party
-        first, end = row, row + 1
-        while party[row] != ALONE and first > 0 and party[first - 1] == party[row]:
-            first -= 1
-        while party[row] != ALONE and end < len(party) and party[end] == party[row]:
-            end += 1
-        return slice(first, end if end - first > 1 else first)
+        part_company(self._people[Destination].party, np.array([row]))
+        self._lose_places(np.array([row]))
 
     def goal_of(self, row: int) -> str | None:
         doing = self._people[Doing]
-        if doing.activity[row] <= HEADING:
+        if _among(doing.activity[row], WITHOUT_GOAL):
             return None
-        if doing.activity[row] >= SETTLING and doing.spot[row] != NONE:
+        if doing.spot[row] != NONE:
             return self._names[self._tables.spots["goal"][doing.spot[row]]]
         goal = self._legs.table["goal"][doing.leg[row]]
         chosen = self._people[Destination].goal[row] if goal == NONE else goal
         return self._names[chosen] if chosen >= 0 else None
 
-    def guide(self) -> None:
-        """Complete each `Desired` that routing has begun."""
-        people, tuning, tick = self._people, self._tuning, self._clock.tick
-        crowd = (
-            people[Body],
-            people[Preferences].free_speed,
-            people[Desired],
-            people[Doing],
-            people[Destination],
-        )
-        (goals, spots, walls), legs = self._tables, self._legs.table
-        self._done = walk(*crowd, goals, legs, tuning.point_reach, self._step, tick)
-        if self._any_waits:
-            self._done += wait_at_goals(*crowd, goals, spots, walls, self._step, self._seed, tick)
-        if self._any_queues:
-            self._done += queue_up(*crowd, goals, legs, spots, walls, self._step, self._seed, tick)
-            if tick % 10 == 0:
-                service = (goals["least_wait"] + goals["most_wait"]) / 2 + CHANGEOVER
-                self._router.goal_waits[:] = np.where(goals["kind"] == QUEUE, goals["visitors"] * service, 0)
-        if self._any_parties:
-            self._done += keep_together(
-                *crowd, goals, legs, self._period, tuning.party_gap, tuning.party_range
-            )
+    def guide(self) -> bool:
+        """Complete each `Desired` that routing has begun. Returns whether anybody is done with a leg."""
+        return sum(activity.guide() for activity in self._activities.values() if activity.in_use) > 0
 
     def go_on(self) -> Array:
         """Send those who are done on to their next leg. Returns the rows of those whose route has ended."""
-        return self._take_next_legs(0) if self._done else _NOBODY
+        return self._take_next_legs(0)
+
+    def _lose_places(self, rows: Array) -> None:
+        doing = self._people[Doing]
+        doing.activity[rows], doing.spot[rows] = NEXT_STATE[doing.activity[rows], LOST_PLACE], NONE
+        rows = rows[doing.activity[rows] == WALKING]
+        doing.due[rows], doing.held[rows] = self._clock.tick, 0
+        self._people[Destination].id[rows] = self._legs.table["destination"][doing.leg[rows]]
 
     def _take_next_legs(self, begin: int) -> Array:
         people = self._people
@@ -171,3 +152,7 @@ class Itineraries:
         return leavers[
             : take_next_legs(begin, *columns, self._legs.table, self._seed, self._clock.tick, leavers)
         ]
+
+
+def _among(states: Array, chosen: int) -> Array:
+    return (chosen >> states.astype(np.int64)) & 1 != 0

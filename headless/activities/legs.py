@@ -1,7 +1,6 @@
 """The table of all routes in use, and the kernel that takes people from one leg to the next."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,12 +8,17 @@ from ...scenes import Leg, SceneError
 from ..core.kernels import inline, kernel
 from ..core.people import Array
 from ..core.rng import stream_named, uniform
+from ..core.state import Saved, Stateful, require, saved
+from ..routing import Router
 from ..routing.fields.tables import Destination
-from .columns import ALONE, DONE, HEADING, NONE, WALKING, Doing
+from .columns import ALONE, NONE, Doing
+from .states import (
+    DONE,
+    NEXT_LEG,
+    NO_LEGS,
+    after,
+)
 from .tables import LEG
-
-if TYPE_CHECKING:
-    from ..routing import Router
 
 MOST_LEGS = 1_000_000
 # Shares are drawn as from an urn that holds this many for each goal beyond what each is owed.
@@ -24,14 +28,29 @@ _SHARE = stream_named("share")
 Route = tuple[tuple[Leg, ...], bool]  # the legs, and whether they repeat
 
 
-class Legs:
-    def __init__(self, router: "Router", goal_names: Iterable[str], goals: Array) -> None:
+class Legs(Stateful):
+    def __init__(self, router: Router, goal_names: Iterable[str], goals: Array) -> None:
         self.table = np.zeros(16, LEG)
         self.count = 0
         self._router = router
         self._goal_index = {name: index for index, name in enumerate(goal_names)}
         self._goals = goals
         self._openings: dict[Route, int] = {}
+
+    def state(self) -> Saved:
+        routes = [
+            [saved([(leg.goals, leg.shares) for leg in legs]), loop, row]
+            for (legs, loop), row in self._openings.items()
+        ]
+        return {"routes": routes, "sent": self.table["sent"][: self.count].copy()}
+
+    def restore(self, state: Saved) -> None:
+        """After the router, whose numbers for destinations it asks again."""
+        for legs, loop, row in state["routes"]:
+            route = tuple(Leg(tuple(goals), shares and tuple(shares)) for goals, shares in legs), bool(loop)
+            self.refuse_excess([route])
+            require(route[0] and all(leg.goals for leg in route[0]) and self.opening(route) == row, "routes")
+        self.table["sent"][: self.count] = state["sent"]
 
     def opening(self, route: Route) -> int:
         """The row that leads to a route's first leg."""
@@ -115,7 +134,7 @@ def take_next_legs(
             continue
         doing.held[row], doing.spot[row], doing.due[row] = 0, NONE, tick
         if doing.leg[row] == NONE:
-            doing.activity[row] = HEADING
+            doing.activity[row] = after(DONE, NO_LEGS)
             continue
         leg = legs[doing.leg[row]].next
         if leg == NONE:
@@ -135,6 +154,6 @@ def take_next_legs(
                 leg = _draw_option(legs, split, uniform(seed, ids[row], tick, _SHARE))
             legs[split].sent += 1
             legs[leg].sent += 1
-        doing.activity[row], doing.leg[row] = WALKING, leg
+        doing.activity[row], doing.leg[row] = after(DONE, NEXT_LEG), leg
         destination.id[row] = legs[leg].destination
     return count

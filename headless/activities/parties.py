@@ -1,14 +1,31 @@
-"""The kernel for parties: they choose alike, walk abreast, and go on from a goal together."""
+"""Parties: they choose alike, walk abreast, and go on from a goal together."""
 
 import math
 
+import numpy as np
+
+from ...scenes import Group
 from ..core.columns import Body, Desired
 from ..core.intrinsics import scratch
 from ..core.kernels import f32, inline, kernel
 from ..core.people import Array
 from ..routing.fields.tables import Destination
-from .columns import ALONE, DONE, HEADING, JOINING, NONE, QUEUEING, READY, WAITING, WALKING, Doing
+from .columns import ALONE, NONE, Doing
+from .interface import Activity, ActivityContext
 from .moves import length, nearest_lap, stand
+from .states import (
+    AT_GOAL,
+    DONE,
+    FINISHED_LEG,
+    HEADING,
+    JOINING,
+    PARTY_BUSY,
+    PARTY_DONE,
+    QUEUEING,
+    WALKING,
+    after,
+    among,
+)
 from .tables import PASS
 
 LARGEST = 5
@@ -19,6 +36,38 @@ SLOWEST, FASTEST = f32(0.35), f32(1.2)  # of the party's pace, for those ahead a
 DAWDLING = f32(0.15)  # of its pace, while one is far behind; never zero, or a party could block a door
 SHARPEST_TURN = f32(0.6)  # sideways for each unit forwards
 _FAR = f32(math.inf)
+
+
+class Parties(Activity):
+    lasting = ("in_use",)
+
+    def __init__(self, context: ActivityContext) -> None:
+        super().__init__(context)
+        self.in_use = False
+
+    def welcome(self, rows: slice, group: Group) -> None:
+        self.in_use |= group.party[1] > 1
+
+    def guide(self) -> int:
+        run = self.context
+        tables, tuning = (run.tables.goals, run.legs.table), run.tuning
+        return keep_together(*run.columns, *tables, run.period, tuning.party_gap, tuning.party_range)
+
+
+def part_company(parties: Array, rows: Array) -> None:
+    """Take people out of their parties, unless all of a party is among them."""
+    if parties[rows].any():
+        parties[rows[np.isin(parties[rows], np.delete(parties, rows))]] = ALONE
+
+
+def party_of(parties: Array, row: int) -> slice:
+    """The rows of someone's party; none if they are alone."""
+    first, end = row, row + 1
+    while parties[row] != ALONE and first > 0 and parties[first - 1] == parties[row]:
+        first -= 1
+    while parties[row] != ALONE and end < len(parties) and parties[end] == parties[row]:
+        end += 1
+    return slice(first, end if end - first > 1 else first)
 
 
 @inline
@@ -114,7 +163,7 @@ def _go_on_together(
     finished = lagging = 0
     for row in range(first, first + size):
         activity = doing.activity[row]
-        if activity >= READY:
+        if among(activity, FINISHED_LEG):
             finished += 1
         elif activity == WALKING:
             lagging += (
@@ -125,9 +174,9 @@ def _go_on_together(
     for row in range(first, first + size if finished else first):
         stays = destination.id[row] == NONE
         if lagging == 0:
-            doing.activity[row] = DONE
+            doing.activity[row] = after(doing.activity[row], PARTY_DONE)
         elif doing.activity[row] == DONE and (stays or not last):
-            doing.activity[row], doing.spot[row] = READY, doing.spot[row] if stays else NONE
+            doing.activity[row], doing.spot[row] = after(DONE, PARTY_BUSY), doing.spot[row] if stays else NONE
             stand(desired, row, f32(0), f32(0))
     return finished
 
@@ -136,7 +185,7 @@ def _go_on_together(
 def _face_each_other(desired: Desired, doing: Doing, first: int, size: int, xs: Array, ys: Array) -> None:
     for member in range(size):
         row, distance = first + member, length(xs[member], ys[member])
-        if WAITING <= doing.activity[row] <= READY and distance > f32(0.1):
+        if among(doing.activity[row], AT_GOAL) and distance > f32(0.1):
             desired.x[row], desired.y[row] = -xs[member] / distance, -ys[member] / distance
 
 

@@ -1,14 +1,31 @@
-"""The kernel for queues: people walk to the back, move up as the place ahead comes free, and are served."""
+"""Queueing: people walk to the back, move up as the place ahead comes free, and are served."""
 
 import math
 from typing import Any
+
+import numpy as np
 
 from ..core.columns import Body, Desired
 from ..core.kernels import f32, inline, kernel, subroutine
 from ..core.people import Array
 from ..routing.fields.tables import Destination
-from .columns import DONE, JOINING, NONE, QUEUEING, SERVED, WALKING, Doing
+from .columns import NONE, Doing
+from .interface import Activity, ActivityContext
 from .moves import LAST, draw_wait, in_plain_sight, length, stand, tick_after, time_held_up, walk_straight
+from .states import (
+    IN_QUEUE,
+    JOINING,
+    LOST_PLACE,
+    QUEUEING,
+    REACHED_COUNTER,
+    REACHED_QUEUE,
+    SAW_QUEUE,
+    SERVED,
+    TIME_UP,
+    WALKING,
+    after,
+    among,
+)
 from .tables import QUEUE
 
 SIGHT = 8.0  # m; one heads straight for a place in a queue only from this near
@@ -22,6 +39,20 @@ CHANGEOVER = f32(1.5)  # s that the next in line takes to step up
 _LOOK_EVERY = 4  # ticks
 
 Who = tuple[float, float, float]  # x, y and radius
+
+
+class Queueing(Activity):
+    def __init__(self, context: ActivityContext) -> None:
+        super().__init__(context)
+        self.in_use = QUEUE in context.tables.goals["kind"]
+
+    def guide(self) -> int:
+        run, (goals, spots, walls) = self.context, self.context.tables
+        done = queue_up(*run.columns, goals, run.legs.table, spots, walls, run.step, run.seed, run.clock.tick)
+        if run.clock.tick % 10 == 0:
+            service = (goals["least_wait"] + goals["most_wait"]) / 2 + CHANGEOVER
+            run.router.goal_waits[:] = np.where(goals["kind"] == QUEUE, goals["visitors"] * service, 0)
+        return done
 
 
 @inline
@@ -115,7 +146,7 @@ def queue_up(
         activity, number = doing.activity[row], doing.spot[row]
         looks, cut_off = (tick + body.id[row]) % _LOOK_EVERY == 0, desired.distance[row] == math.inf
         bound_for_one = activity == WALKING and not cut_off and goals[destination.goal[row]].kind == QUEUE
-        if not (JOINING <= activity <= SERVED or (bound_for_one and looks)):
+        if not (among(activity, IN_QUEUE) or (bound_for_one and looks)):
             continue
         who, leg = (body.x[row], body.y[row], body.radius[row]), doing.leg[row]
         if activity == WALKING:
@@ -128,7 +159,7 @@ def queue_up(
                 number = _shortest_queue(goals, legs, leg, spots, walls, who, number)
             goal = goals[spots[number].goal]
             goal.visitors += 1
-            activity, destination.id[row], doing.held[row] = JOINING, goal.destination, 0
+            activity, destination.id[row], doing.held[row] = after(activity, SAW_QUEUE), goal.destination, 0
         goal = goals[spots[number].goal]
         if activity == JOINING and looks:
             number = _last_in_sight(goal, spots, walls, who, goal.first_spot)
@@ -136,17 +167,18 @@ def queue_up(
         stand(desired, row, f32(0), f32(0))
         if number == NONE or (cut_off and activity != SERVED) or doing.held[row] > f32(4) * PATIENCE:
             # Something has come between: routing takes over until the queue is in sight again.
-            activity, number, doing.held[row] = WALKING, NONE, 0
+            activity, number, doing.held[row] = after(activity, LOST_PLACE), NONE, 0
             destination.id[row] = legs[leg].destination
         elif activity == SERVED:
             stand(desired, row, spots[number].facing_x, spots[number].facing_y)
             _hold_or_move_up(goal, spots, number, False, tick)
             if doing.due[row] <= tick + 1:
-                activity = DONE
+                activity = after(activity, TIME_UP)
                 done += 1
         elif activity == JOINING and _at_the_back(goal, spots, who, number):
             if goal.tail < goal.spots:  # else there is no room, and they stand by
-                activity, number = QUEUEING, _hold_or_move_up(goal, spots, _tail(goal), False, tick)
+                activity = after(activity, REACHED_QUEUE)
+                number = _hold_or_move_up(goal, spots, _tail(goal), False, tick)
                 goal.tail += 1
             desired.x[row], desired.y[row] = body.facing_x[row], body.facing_y[row]
             desired.speed[row] = length(body.vx[row], body.vy[row]) if activity == QUEUEING else 0
@@ -155,7 +187,7 @@ def queue_up(
             there = distance < AT_PLACE or (doing.held[row] > PATIENCE and distance < AT_TAIL)
             if activity == QUEUEING and there and number == goal.first_spot:
                 wait = draw_wait(goal, doing, destination.party[row], body.id[row], row, seed)
-                activity, doing.due[row] = SERVED, tick_after(wait, tick, step)
+                activity, doing.due[row] = after(activity, REACHED_COUNTER), tick_after(wait, tick, step)
             if activity != JOINING:
                 doing.held[row] = min(doing.held[row], PATIENCE) if there else doing.held[row]
                 number = _hold_or_move_up(goal, spots, number, there or distance < NEARLY_THERE, tick)

@@ -1,6 +1,10 @@
 """The records that the kernels of itineraries read: goals, spots at goals, and legs of routes."""
 
+from typing import NamedTuple
+
 import numpy as np
+
+from ..core.people import Array
 
 # What happens at a goal.
 PASS = 0
@@ -27,6 +31,7 @@ GOAL = np.dtype(
         ("growing_tail", np.int32),
     ]
 )
+GOAL_COUNTS = ("visitors", "counting", "tail", "growing_tail")  # all that a step changes
 
 SPOT = np.dtype(
     [
@@ -52,3 +57,17 @@ LEG = np.dtype(
         ("sent", np.int64),  # how many have taken this option, or this split leg
     ]
 )
+
+
+class GoalTables(NamedTuple):
+    goals: Array  # GOAL records, in the scene's order
+    spots: Array  # SPOT records
+    walls: Array  # rows of (x, y, x, y)
+
+    def unused(self) -> "GoalTables":
+        """A copy as it was laid out, before anybody came."""
+        goals, spots = self.goals.copy(), self.spots.copy()
+        for name in GOAL_COUNTS:
+            goals[name] = 0
+        goals["destination"] = spots["held_until"] = -1
+        return GoalTables(goals, spots, self.walls)

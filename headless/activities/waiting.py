@@ -1,4 +1,4 @@
-"""The kernel for goals with a wait: each person takes a free spot there, and stays for their time."""
+"""Waiting at a goal: each person takes a free spot there, and stays for their time."""
 
 from typing import Any
 
@@ -7,8 +7,19 @@ from ..core.kernels import f32, inline, kernel, subroutine
 from ..core.people import Array
 from ..core.rng import stream_named, uniform
 from ..routing.fields.tables import Destination
-from .columns import ALONE, DONE, NONE, READY, SETTLING, WAITING, WALKING, Doing
+from .columns import ALONE, NONE, Doing
+from .interface import Activity, ActivityContext
 from .moves import draw_wait, in_plain_sight, length, stand, tick_after, time_held_up, walk_straight
+from .states import (
+    CHOSE_SPOT,
+    REACHED_SPOT,
+    READY,
+    SETTLING,
+    TIME_UP,
+    WAITING,
+    WALKING,
+    after,
+)
 from .tables import WAIT
 
 NOTICE = f32(1.5)  # m outside the ring of taken spots at which one picks a spot
@@ -24,6 +35,16 @@ _SPOT = stream_named("spot")
 
 Who = tuple[float, float, float]  # x, y and radius
 Wish = tuple[float, float, float, float, float]  # a place, the least and the most distance from it, and a lot
+
+
+class Waiting(Activity):
+    def __init__(self, context: ActivityContext) -> None:
+        super().__init__(context)
+        self.in_use = WAIT in context.tables.goals["kind"]
+
+    def guide(self) -> int:
+        run = self.context
+        return wait_at_goals(*run.columns, *run.tables, run.step, run.seed, run.clock.tick)
 
 
 @subroutine
@@ -127,7 +148,8 @@ def wait_at_goals(
                 number = _best_spot(goal, spots, walls, who, wish, tick)
             if number == NONE and not stops and distance > (AT_SPOT if goal.is_point else f32(0)):
                 continue
-            activity, stops, doing.held[row], destination.id[row] = SETTLING, number == NONE, 0, NONE
+            activity, stops = after(activity, CHOSE_SPOT), number == NONE
+            doing.held[row], destination.id[row] = 0, NONE
             goal.visitors += 1
         if activity == SETTLING and not stops:
             walk_straight(
@@ -141,7 +163,7 @@ def wait_at_goals(
                 stops, number = True, _best_spot(goal, spots, walls, who, _close_to(who[0], who[1]), tick)
         if stops:
             wait = draw_wait(goal, doing, destination.party[row], body.id[row], row, seed)
-            activity, doing.due[row] = WAITING, tick_after(wait, tick, step)
+            activity, doing.due[row] = after(activity, REACHED_SPOT), tick_after(wait, tick, step)
         if activity != SETTLING:
             stand(desired, row, f32(0), f32(0))
         if number != NONE:
@@ -150,7 +172,7 @@ def wait_at_goals(
             if activity != SETTLING:
                 _look_from(desired, row, who, spots[number])
         if activity == WAITING and doing.due[row] <= tick + 1:
-            activity = DONE
+            activity = after(activity, TIME_UP)
             done += 1
         doing.activity[row], doing.spot[row] = activity, number
     return done

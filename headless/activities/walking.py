@@ -1,4 +1,4 @@
-"""The kernel that gives everybody their speed, and sees who has come to a goal with no wait."""
+"""Walking: gives everybody their speed, and sees who has come to a goal with no wait."""
 
 import math
 from typing import Any
@@ -7,11 +7,32 @@ from ..core.columns import Body, Desired
 from ..core.kernels import f32, inline, kernel
 from ..core.people import Array
 from ..routing.fields.tables import Destination
-from .columns import ALONE, DELAYED, DONE, HEADING, NONE, READY, STANDING, STEERED, WALKING, Doing
+from .columns import ALONE, NONE, Doing
+from .interface import Activity
 from .moves import length, stand, time_held_up
+from .states import (
+    HEADING,
+    IDLE,
+    PARTY_DONE,
+    REACHED_GOAL,
+    READY,
+    STANDING,
+    STEERED,
+    TIME_UP,
+    WALKING,
+    after,
+    among,
+)
 from .tables import PASS
 
 NEAR = f32(5.0)  # m from a goal, beyond which nobody has arrived
+
+
+class Walking(Activity):
+    def guide(self) -> int:
+        run = self.context
+        tables = run.tables.goals, run.legs.table
+        return walk(*run.columns, *tables, run.tuning.point_reach, run.step, run.clock.tick)
 
 
 @inline
@@ -74,7 +95,7 @@ def walk(
                 else _area_reach(goal, body.radius[row], held, last)
             )
             if distance <= reach:
-                doing.activity[row] = DONE
+                doing.activity[row] = after(activity, REACHED_GOAL)
                 done += 1
                 _go(desired, row, body.facing_x[row], body.facing_y[row], speed)
         elif activity == HEADING:
@@ -83,10 +104,10 @@ def walk(
             speed = length(doing.aim_x[row], doing.aim_y[row])
             scale = f32(1) / speed if speed > f32(1e-6) else f32(0)
             _go(desired, row, doing.aim_x[row] * scale, doing.aim_y[row] * scale, speed)
-        elif activity <= DELAYED or activity == READY:
+        elif among(activity, IDLE):
             stand(desired, row, f32(0), f32(0))
             over = destination.party[row] == ALONE if activity == READY else doing.due[row] <= tick + 1
             if over and activity != STANDING:
-                doing.activity[row] = DONE
+                doing.activity[row] = after(activity, PARTY_DONE if activity == READY else TIME_UP)
                 done += 1
     return done

@@ -17,6 +17,7 @@ from ..core.intrinsics import scratch_table
 from ..core.kernels import f32, inline, intp, kernel, subroutine
 from ..core.people import Array, Column, People
 from ..core.rng import stream_named, uniform
+from ..core.state import Stateful
 from .contact import add_plane, wall_limits
 from .grid import RADIUS, Grid, X, Y, row_of, span, strip_at
 from .linear_program import PLANE_COLUMNS, WALL_LIMIT, best_velocity, end_planes, put_plane
@@ -49,11 +50,13 @@ class DepenetrationInputs(NamedTuple):
     hurry: float  # m/s that anybody may reach, whatever their free speed
 
 
-class Depenetrator:
+class Depenetrator(Stateful):
+    cached = ("_searched", "_trapped")
+
     def __init__(self, step: float) -> None:
         self._step = f32(step)
         self._rows = np.zeros(0, np.int32)
-        self._searched: tuple[Floor | None, int] = (None, -1)
+        self._searched = (-1, -1)  # the versions of the floor and of the people
         self._trapped = False
 
     def separate(
@@ -61,9 +64,9 @@ class Depenetrator:
     ) -> None:
         """Change `NextVelocity` for the pressed and those in their way. `widest` is the largest radius."""
         body, overlaps, chosen = people[Body], people[Overlap], people[NextVelocity]
-        if self._trapped or floor is not self._searched[0] or people.version != self._searched[1]:
+        if self._trapped or self._searched != (floor.version, people.version):
             self._find_trapped(body, overlaps, floor, grid)
-            self._searched = floor, people.version
+            self._searched = floor.version, people.version
         if not overlaps.pressed.any():
             return
         if len(self._rows) < people.count:

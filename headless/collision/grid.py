@@ -35,11 +35,14 @@ class Grid(NamedTuple):
     cell_starts: Array  # first slot of each cell; strip s has its own from strip_starts[s] + 2 s on
     bottom: float  # y of the first strip
 
-    def rows_between(self, bottom: float, top: float) -> Array:
-        """The rows of everybody between two y, and of some more."""
+    def slots_between(self, bottom: float, top: float) -> slice:
+        """The slots of everybody between two y, and of some more."""
         last = len(self.strip_cells) - 1
         first, last = (min(max(int((y - self.bottom) / STRIP), 0), last) for y in (bottom, top))
-        rows = self.rows[self.strip_starts[first] : self.strip_starts[last + 1]]
+        return slice(self.strip_starts[first], self.strip_starts[last + 1])
+
+    def rows_between(self, bottom: float, top: float) -> Array:
+        rows = self.rows[self.slots_between(bottom, top)]
         return rows[rows >= 0]
 
 

@@ -15,6 +15,7 @@ from shapely.geometry.base import BaseGeometry
 from ..core.floor import Blocker, Floor
 from ..core.kernels import f32, inline, intp, setup_kernel
 from ..core.people import Array
+from ..core.state import Saved, Stateful, require_within
 
 # A segment's columns: start, unit direction, length, and the directions of the segments before and
 # after it. Then, for a blocker that moves: its velocity, and the middle and half the width of the
@@ -35,18 +36,25 @@ class Walls(NamedTuple):
     rows: int
 
 
-class WallCache:
+class WallCache(Stateful):
     """Keeps the lists of a floor's walls and of its blockers, and makes them anew only when it must."""
+
+    cached = ("_fixed_reach", "_blocker_reach")  # they decide which walls a cell lists
 
     def __init__(self, tolerance: float = TOUCH_TOLERANCE) -> None:
         self._tolerance = tolerance
         self._floor: Floor | None = None
+        self._fixed: Walls | None = None
         self._fixed_reach = self._blocker_reach = -1.0
+
+    def restore(self, state: Saved) -> None:
+        super().restore(state)
+        require_within([self._fixed_reach, self._blocker_reach], -1, 1e6, "reach of walls")
 
     def fixed(self, floor: Floor, reach: float) -> Walls:
         """The floor's own walls, listed for at least `reach` metres."""
-        if reach > self._fixed_reach:
-            self._fixed_reach = _with_headroom(reach)
+        if reach > self._fixed_reach or self._fixed is None:
+            self._fixed_reach = _with_headroom(max(reach, self._fixed_reach))
             self._fixed = _listed(map(_segments, floor_rings(floor, self._tolerance)), self._fixed_reach)
         return self._fixed
 

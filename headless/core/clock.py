@@ -4,13 +4,21 @@ import math
 from collections.abc import Callable
 from time import perf_counter
 
+from .state import Saved, Stateful, require_within
+
 LAST_TICK = 2**31 - 1
 
 
-class Clock:
+class Clock(Stateful):
+    lasting = ("tick",)
+
     def __init__(self, step: float) -> None:
         self.step = step  # s
         self.tick = 0
+
+    def restore(self, state: Saved) -> None:
+        super().restore(state)
+        require_within(self.tick, 0, LAST_TICK, "tick")
 
     @property
     def time(self) -> float:

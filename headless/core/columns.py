@@ -4,34 +4,56 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from .people import Array, Column
+from .people import Array, Column, People
+
+_POSITIVE = (0, 1e4)
+_PLACE = (-1e7, 1e7)
+_SPEED = (-1e3, 1e3)
 
 
 class Body(NamedTuple):
     """Positions are about `Floor.origin`."""
 
     id: Annotated[Array, Column("", "let people in", np.uint32)]
-    x: Annotated[Array, Column("m", "move")]
-    y: Annotated[Array, Column("m", "move")]
-    vx: Annotated[Array, Column("m/s", "move")]
-    vy: Annotated[Array, Column("m/s", "move")]
+    x: Annotated[Array, Column("m", "move", span=_PLACE)]
+    y: Annotated[Array, Column("m", "move", span=_PLACE)]
+    vx: Annotated[Array, Column("m/s", "move", span=_SPEED)]
+    vy: Annotated[Array, Column("m/s", "move", span=_SPEED)]
     facing_x: Annotated[Array, Column("unit vector", "move", initial=1)]
     facing_y: Annotated[Array, Column("unit vector", "move")]
-    radius: Annotated[Array, Column("m", "let people in")]
+    radius: Annotated[Array, Column("m", "let people in", span=(0.001, 10))]
     # An avatar goes where its `Desired` says and avoids nobody. Only walls stop it.
     avatar: Annotated[Array, Column("", "let people in", np.bool_)]
 
 
-class Preferences(NamedTuple):
+class BasePreferences(NamedTuple):
     """A personality: OCEAN traits, and the five preferences that follow from them or were given."""
 
-    traits: Annotated[Array, Column("-100..100", "let people in", shape=(5,))]
-    neighbour_distance: Annotated[Array, Column("m", "let people in", initial=15)]
-    max_neighbours: Annotated[Array, Column("people", "let people in", np.int32, initial=10)]
-    time_horizon: Annotated[Array, Column("s", "let people in", initial=10)]
-    personal_radius: Annotated[Array, Column("m", "let people in", initial=1)]
-    # The group's speed, with its spread, times the preferred speed over the neutral 1.45 m/s.
-    free_speed: Annotated[Array, Column("m/s", "let people in", initial=1.45)]
+    traits: Annotated[Array, Column("-100..100", "let people in", shape=(5,), span=(-100, 101))]
+    neighbour_distance: Annotated[Array, Column("m", "let people in", initial=15, span=_POSITIVE)]
+    max_neighbours: Annotated[Array, Column("people", "let people in", np.int32, initial=10, span=_POSITIVE)]
+    time_horizon: Annotated[Array, Column("s", "let people in", initial=10, span=_POSITIVE)]
+    personal_radius: Annotated[Array, Column("m", "let people in", initial=1, span=_POSITIVE)]
+    preferred_speed: Annotated[Array, Column("m/s", "let people in", initial=1.45, span=_POSITIVE)]
+    # The group's speed with its spread, which `preferred_speed` scales by its ratio to the neutral 1.45 m/s.
+    group_speed: Annotated[Array, Column("m/s", "let people in", initial=1.45, span=_POSITIVE)]
+
+
+class Preferences(NamedTuple):
+    """The effective preferences, which are all that models read. `personality.effective` works them out."""
+
+    neighbour_distance: Annotated[Array, Column("m", "preferences", initial=15, span=_POSITIVE)]
+    max_neighbours: Annotated[Array, Column("people", "preferences", np.int32, initial=10, span=_POSITIVE)]
+    time_horizon: Annotated[Array, Column("s", "preferences", initial=10, span=_POSITIVE)]
+    personal_radius: Annotated[Array, Column("m", "preferences", initial=1, span=_POSITIVE)]
+    free_speed: Annotated[Array, Column("m/s", "preferences", initial=1.45, span=_POSITIVE)]
+
+
+class Person(NamedTuple):
+    """What only commands and viewers ask about."""
+
+    group: Annotated[Array, Column("index; -1 for an avatar", "let people in", np.int16, initial=-1)]
+    jumps: Annotated[Array, Column("teleports", "apply commands", np.uint8)]
 
 
 class Desired(NamedTuple):
@@ -51,3 +73,8 @@ class NextVelocity(NamedTuple):
 
     vx: Annotated[Array, Column("m/s", "avoid")]
     vy: Annotated[Array, Column("m/s", "avoid")]
+
+
+def preference_columns(people: People) -> tuple[Array, ...]:
+    """The five base preferences, in the order of `PREFERENCES`."""
+    return people[BasePreferences][1:6]

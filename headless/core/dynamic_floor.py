@@ -2,20 +2,21 @@
 
 import dataclasses
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
-from ...scenes import Scene
+from ...scenes import Scene, limits
 from .floor import Blocker, Floor
 from .geometry import areas
 from .people import Array
+from .state import Saved, Stateful, require, saved
 
 # An obstacle that is set again this soon, and no faster than this, is moving rather than put down anew.
-LONGEST_STRIDE = 1.5  # s
+LONGEST_INTERVAL = 1.5  # s
 FASTEST_OBSTACLE = 15.0  # m/s
 
 
@@ -25,7 +26,9 @@ class _Sighting(NamedTuple):
     y: float
 
 
-class DynamicFloor:
+class DynamicFloor(Stateful):
+    lasting = ("_stops",)
+
     def __init__(self, scene: Scene) -> None:
         west, south, east, north = scene.floor.walkable.bounds
         self.origin = np.array([round((west + east) / 2), round((south + north) / 2)], np.float64)
@@ -42,6 +45,33 @@ class DynamicFloor:
         self._sightings: dict[str, tuple[_Sighting, _Sighting]] = {}  # the one before last, and the last
         self._stops: dict[str, float] = {}  # when each moving obstacle halts, unless it is set again
 
+    def state(self) -> Saved:
+        obstacles = [
+            [name, one.area, list(one.velocity), saved(self._sightings[name])]
+            for name, one in self.floor.obstacles.items()
+        ]
+        return {
+            **super().state(),
+            "closed": sorted(self.floor.closed),
+            "obstacles": obstacles,
+            "version": self.floor.version,
+        }
+
+    def restore(self, state: Saved) -> None:
+        super().restore(state)
+        require(set(state["closed"]) <= set(self.floor.doors), "closed doors")
+        require(len(state["obstacles"]) <= limits.ITEMS, "obstacles")
+        obstacles = {}
+        for name, area, (vx, vy), (before, last) in state["obstacles"]:
+            require(area.area and max(map(abs, area.bounds)) <= limits.EXTENT, "obstacles")
+            require(max(abs(vx), abs(vy)) <= FASTEST_OBSTACLE, "obstacles")
+            obstacles[name] = Blocker(area, (vx, vy))
+            self._sightings[name] = _Sighting(*map(float, before)), _Sighting(*map(float, last))
+        require(set(self._stops) <= set(obstacles), "obstacles")
+        self.floor = dataclasses.replace(
+            self.floor, closed=frozenset(state["closed"]), obstacles=obstacles, version=int(state["version"])
+        )
+
     def local(self, shape: BaseGeometry) -> BaseGeometry:
         return shapely.transform(shape, lambda points: points - self.origin)
 
@@ -50,7 +80,7 @@ class DynamicFloor:
 
     def set_door(self, name: str, *, closed: bool) -> None:
         if closed != (name in self.floor.closed):
-            self.floor = dataclasses.replace(self.floor, closed=self.floor.closed ^ {name})
+            self._change(closed=self.floor.closed ^ {name})
 
     def set_obstacle(self, name: str, area: BaseGeometry, time: float) -> None:
         """Add or move an obstacle. Its velocity is how far its centroid has come since it was last set."""
@@ -69,7 +99,7 @@ class DynamicFloor:
         del self._sightings[name]
         self._stops.pop(name, None)
         others = {other: blocker for other, blocker in self.floor.obstacles.items() if other != name}
-        self.floor = dataclasses.replace(self.floor, obstacles=others)
+        self._change(obstacles=others)
 
     def halt_obstacles(self, time: float) -> None:
         """Take the velocity from obstacles that are no longer being moved."""
@@ -100,13 +130,16 @@ class DynamicFloor:
                 clear[near] &= ~shapely.dwithin(blocker.area, shapely.points(points[near]), radius)
         return clear
 
+    def _change(self, **changes: Any) -> None:
+        self.floor = dataclasses.replace(self.floor, version=self.floor.version + 1, **changes)
+
     def _put(self, name: str, blocker: Blocker) -> None:
-        self.floor = dataclasses.replace(self.floor, obstacles={**self.floor.obstacles, name: blocker})
+        self._change(obstacles={**self.floor.obstacles, name: blocker})
 
 
 def _velocity(before: _Sighting, now: _Sighting) -> tuple[float, float]:
     elapsed = now.time - before.time
-    if not 0 < elapsed <= LONGEST_STRIDE:
+    if not 0 < elapsed <= LONGEST_INTERVAL:
         return 0.0, 0.0
     x, y = (now.x - before.x) / elapsed, (now.y - before.y) / elapsed
     return (x, y) if math.sqrt(x * x + y * y) <= FASTEST_OBSTACLE else (0.0, 0.0)

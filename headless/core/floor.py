@@ -23,6 +23,7 @@ class Floor:
     doors: dict[str, BaseGeometry] = field(default_factory=dict)  # every door's area, open or not
     closed: frozenset[str] = frozenset()  # names of doors
     obstacles: dict[str, Blocker] = field(default_factory=dict)
+    version: int = 0  # rises with each change
 
     @property
     def blockers(self) -> list[Blocker]:

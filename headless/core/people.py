@@ -6,13 +6,16 @@ holds those columns, so it can be handed to a kernel as it is.
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeVar, get_type_hints
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from ...scenes import limits
 from .intrinsics import move_bytes
 from .kernels import kernel
+from .state import CACHE, Saved, Stateful, require, require_within
 
 Array = NDArray[Any]
 Block = TypeVar("Block", bound=tuple[Any, ...])
@@ -25,17 +28,21 @@ class Column:
     dtype: DTypeLike = np.float32
     shape: tuple[int, ...] = ()  # of one person's entry
     initial: float = 0
+    span: tuple[float, float] | None = None  # from and below; a checkpoint is held to it
 
 
+@cache
 def declared_columns(block: type) -> dict[str, Column]:
     return {name: hint.__metadata__[0] for name, hint in get_type_hints(block, include_extras=True).items()}
 
 
-class People:
-    def __init__(self, blocks: Iterable[type]) -> None:
+class People(Stateful):
+    def __init__(self, blocks: Iterable[type], cached: Iterable[type] = ()) -> None:
+        """The `cached` blocks hold nothing that people could not go on without."""
+        self._cached = dict.fromkeys(cached)
         self.count = 0
         self.version = 0  # rises whenever rows are added or removed
-        self._declared = {block: list(declared_columns(block).values()) for block in blocks}
+        self._declared = {block: list(declared_columns(block).values()) for block in (*blocks, *self._cached)}
         self._storage: dict[type, list[Array]] = {}
         self._views: dict[type, Any] = {}
         self._capacity = 0
@@ -70,8 +77,37 @@ class People:
         for arrays in self._storage.values():
             yield from (array[: self.count] for array in arrays)
 
+    def state(self) -> Saved:
+        state: Saved = {"count": self.count, CACHE: {"version": self.version}}
+        block: Any
+        for block in self._declared:
+            columns = {
+                name: column.copy() for name, column in zip(declared_columns(block), self[block], strict=True)
+            }
+            (state[CACHE] if block in self._cached else state)[block.__name__] = columns
+        return state
+
+    def restore(self, state: Saved) -> None:
+        require_within(state["count"], 0, limits.PEOPLE + 1, "count")
+        self._reserve(max(state["count"], self._capacity))
+        self._resize(state["count"])
+        cached = state.get(CACHE, {})
+        self.version = int(cached.get("version", self.version))
+        block: Any
+        for block in self._declared:
+            columns = (cached if block in self._cached else state).get(block.__name__, {})
+            for (name, column), array in zip(declared_columns(block).items(), self[block], strict=True):
+                what = f"{block.__name__}.{name}"
+                require(name not in columns or columns[name].shape == array.shape, what)
+                array[...] = columns.get(name, column.initial)
+                if array.size:  # the least and the greatest are NaN if any is
+                    low, high = array.min(), array.max()
+                    require(low <= high, what)
+                    if column.span:
+                        require_within((low, high), *column.span, what)
+
     def __getstate__(self) -> None:
-        raise TypeError("the table of people holds addresses, and cannot be copied")
+        raise TypeError("the table of people holds addresses, and cannot be copied. Use Simulation.copy()")
 
     def _resize(self, count: int) -> None:
         self.count = count

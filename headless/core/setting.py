@@ -1,8 +1,9 @@
 """What every stage is told of its run."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from .run_warnings import RunWarnings
 from .workers import Workers
 
 
@@ -14,3 +15,4 @@ class Setting:
     seed: int
     tuning: Mapping[str, float]
     workers: Workers
+    warnings: RunWarnings = field(default_factory=RunWarnings)

@@ -11,10 +11,13 @@ from ...protocol.world import PREFERENCES, TRAITS
 from ...scenes import SceneError, limits, parse_group, parse_personality, parse_route, parse_shape
 from ...scenes.errors import suggestion
 from ...scenes.placement import stray_positions
-from ..activities.columns import ACTIVITIES, Doing, Person
-from ..core.columns import Body, Desired, Preferences
+from ..activities.columns import Doing
+from ..activities.parties import party_of
+from ..activities.states import STATES
+from ..core.columns import BasePreferences, Body, Desired, Person, Preferences, preference_columns
 from ..core.people import Array
-from ..spawning.initial_state import give_personalities, preference_columns
+from ..routing import Destination
+from ..spawning.initial_state import give_personalities
 from .run import Run
 
 MOST_OBSTACLES = limits.ITEMS
@@ -60,6 +63,7 @@ def _set_personality(run: Run, command: commands.SetPersonality) -> None:
     rows, personality = _rows(run, command.ids), parse_personality(command.personality)
     if len(rows):
         give_personalities(run.people, rows, personality, run.seed)
+        run.preferences.refresh(rows)
         run.personalities_version += 1
 
 
@@ -68,6 +72,7 @@ def _teleport(run: Run, command: commands.Teleport) -> None:
     body.x[rows], body.y[rows] = _free_place(run, command.position)
     body.vx[rows] = body.vy[rows] = 0
     run.people[Person].jumps[rows] += 1
+    run.nearby.forget()
     run.itineraries.displace(int(rows[0]))
 
 
@@ -118,13 +123,13 @@ def _inspect(run: Run, command: commands.Inspect) -> dict[str, Any]:
         "id": command.id,
         "group": list(run.spawner.names)[group] if group >= 0 else None,
         "position": (run.dynamic_floor.origin + (body.x[row], body.y[row])).tolist(),
-        "traits": dict(zip(TRAITS, people[Preferences].traits[row].tolist(), strict=True)),
+        "traits": dict(zip(TRAITS, people[BasePreferences].traits[row].tolist(), strict=True)),
         "preferences": dict(zip(PREFERENCES, preferences, strict=True)),
         "free_speed": float(people[Preferences].free_speed[row]),
-        "activity": ACTIVITIES[doing.activity[row]],
+        "activity": STATES[doing.activity[row]].name,
         "goal": run.itineraries.goal_of(row),
         "distance": distance if distance < limits.COORDINATE else None,
-        "party": body.id[run.itineraries.party_of(row)].tolist(),
+        "party": body.id[party_of(people[Destination].party, row)].tolist(),
         **run.model.inspect(people, row),
     }
 

@@ -11,6 +11,7 @@ from ..core.columns import Body
 from ..core.dynamic_floor import DynamicFloor
 from ..core.kernels import f32, inline, kernel
 from ..core.people import Array, Column, People
+from ..core.state import Stateful
 from .log import Log
 
 
@@ -23,11 +24,13 @@ def counted_block(lines: int) -> type:
     return Counted
 
 
-class LineCounter:
+class LineCounter(Stateful):
     """A person counts once at a line; where the floor wraps, once a lap.
 
     Only steps are looked at, so a teleport crosses nothing.
     """
+
+    lasting = ("logs",)
 
     def __init__(self, lines: Mapping[str, Line], dynamic_floor: DynamicFloor) -> None:
         self.block: Any = counted_block(len(lines))

@@ -5,18 +5,27 @@ from bisect import bisect_left
 import numpy as np
 
 from ..core.people import Array
+from ..core.state import Saved, Stateful, require, restored, saved
 
 # 10 bytes each. When a log is full it forgets its older half.
 MOST_ENTRIES = 4_000_000
 _ENTRY = np.dtype([("tick", np.int32), ("id", np.uint32), ("note", np.int16)])
 
 
-class Log:
+class Log(Stateful):
     def __init__(self, most: int = MOST_ENTRIES) -> None:
         self.total = 0  # forgotten ones included
         self._most = most
         self._entries = np.empty(0, _ENTRY)
         self._count = 0
+
+    def state(self) -> Saved:
+        return {"total": self.total, "entries": saved(self._entries[: self._count])}
+
+    def restore(self, state: Saved) -> None:
+        self._entries = restored(self._entries, state["entries"], "log")
+        self.total, self._count = int(state["total"]), len(self._entries)
+        require(self._count <= self.total, "log")
 
     def append(self, tick: int, ids: Array, notes: Array) -> None:
         if self._count + len(ids) > len(self._entries):

@@ -5,33 +5,20 @@ import dataclasses
 import numpy as np
 import shapely
 
-from ...protocol.frame import Frame, State
+from ...protocol.frame import Frame
 from ...protocol.world import Roster, World, WorldDoor, WorldGoal, area_of
-from ..activities.columns import (
-    ACTIVITIES,
-    DELAYED,
-    QUEUEING,
-    READY,
-    SERVED,
-    STEERED,
-    WAITING,
-    Doing,
-    Person,
-)
-from ..core.columns import Body, Preferences
+from ..activities.columns import Doing
+from ..activities.states import STATES
+from ..core.columns import BasePreferences, Body, Person, preference_columns
 from ..core.floor import Floor
 from ..core.geometry import centre_of
 from ..core.rng import stream_named, uniforms
-from ..spawning.initial_state import preference_columns
 from .readout import headings_and_speeds, pairs
 from .run import Run
 
 ARRIVALS_LINGER = 1.0  # s for which a frame lists someone who has arrived
 _LOOKS = stream_named("looks")
-_STATES = np.zeros(len(ACTIVITIES), np.uint8)
-_STATES[STEERED] = State.AVATAR
-_STATES[[DELAYED, WAITING, READY]] = State.WAITING
-_STATES[[QUEUEING, SERVED]] = State.QUEUEING
+_FLAGS = np.array([STATES[state].flags for state in sorted(STATES)], np.uint8)
 
 
 class Publisher:
@@ -52,7 +39,7 @@ class Publisher:
             positions=pairs(people[Body].x, people[Body].y, run.dynamic_floor.origin),
             headings=headings,
             speeds=speeds,
-            states=_STATES.take(people[Doing].activity),
+            states=_FLAGS.take(people[Doing].activity),
             jumps=people[Person].jumps.copy(),
             run=number,
             arrived=run.arrivals.ids_since(clock.tick + 1 - clock.tick_at(ARRIVALS_LINGER)),
@@ -112,5 +99,5 @@ def _roster(run: Run) -> Roster:
         preferences[:, index] = column
     # A draw has 24 bits. An odd factor spreads them over all 32.
     looks = (uniforms(run.seed, ids, 0, _LOOKS) * 2**24).astype(np.uint32) * np.uint32(2654435761)
-    groups, radii, traits = people[Person].group, people[Body].radius, people[Preferences].traits
+    groups, radii, traits = people[Person].group, people[Body].radius, people[BasePreferences].traits
     return Roster(ids.copy(), groups.copy(), radii.copy(), traits.copy(), preferences, looks)

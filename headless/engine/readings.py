@@ -11,13 +11,14 @@ from ...protocol.frame import Frame
 from ...protocol.world import Roster, World
 from ...scenes import Scene
 from ...scenes.errors import suggestion
-from ..activities.columns import Person
-from ..core.columns import Body, Preferences
+from ..core.columns import BasePreferences, Body, Person, Preferences
 from ..core.people import Array, People
 from .flow import line_flow
+from .model_version import MODEL_VERSION
 from .publishing import Publisher
 from .readout import headings_and_speeds, pairs
 from .run import Run
+from .state_codec import digest_of
 from .stuck import Stuck
 
 
@@ -39,6 +40,11 @@ class Readings:
     @property
     def model(self) -> str:
         return self._run.model_name
+
+    @property
+    def model_version(self) -> int:
+        """It rises with each release in which people walk differently."""
+        return MODEL_VERSION
 
     @property
     def step_length(self) -> float:
@@ -97,7 +103,7 @@ class Readings:
     def traits(self) -> Array:
         """(n, 5): openness, conscientiousness, extraversion, agreeableness and neuroticism."""
         with self._lock:
-            return self.people[Preferences].traits.astype(np.float64)
+            return self.people[BasePreferences].traits.astype(np.float64)
 
     @property
     def free_speeds(self) -> Array:
@@ -131,6 +137,12 @@ class Readings:
         return self._run.stuck_detector.stuck
 
     @property
+    def warnings(self) -> list[str]:
+        """All that this run has warned of."""
+        with self._lock:
+            return self._run.warnings.messages
+
+    @property
     def arrivals(self) -> tuple[Array, Array, Array]:
         """Times, ids and groups of those who have arrived, in order of time."""
         with self._lock:
@@ -157,9 +169,9 @@ class Readings:
             return self._publisher.world(self._run)
 
     def digest(self) -> str:
-        """A hex digest of the whole state."""
+        """A hex digest of the whole state, apart from the wording of warnings."""
         with self._lock:
-            return self._run.digest()
+            return digest_of([self.seed, self._run.state() | {"warnings": None}])
 
     def summary(self) -> dict[str, Any]:
         """The run so far as plain data, which `jostle run --json` prints."""
@@ -175,6 +187,7 @@ class Readings:
                 "remaining": self.remaining,
                 "lines": {name: self._line_summary(name) for name in self.scene.lines},
                 "stuck": self.stuck and self.stuck.plain(),
+                "warnings": self.warnings,
                 "digest": self.digest(),
             }
 

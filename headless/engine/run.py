@@ -1,84 +1,128 @@
 """All the parts of one run of a scene with one seed. A reset makes another."""
 
 import functools
-import hashlib
 from collections.abc import Iterable
-
-import numpy as np
 
 from ...scenes import Problem, Scene, SceneError
 from ...scenes.errors import suggestion
 from ...scenes.models import MODEL_CLASSES
 from ...scenes.tables import joined
-from ..activities.columns import ActivityTuning, Doing, Person
+from ..activities.columns import ActivityTuning
 from ..activities.itineraries import Itineraries
+from ..collision.nearby import Nearby
 from ..core.clock import Clock
-from ..core.columns import Body, Desired, Preferences
+from ..core.columns import BasePreferences, Body, Desired, Person, Preferences
 from ..core.dynamic_floor import DynamicFloor
 from ..core.people import People
+from ..core.run_warnings import RunWarnings
 from ..core.setting import Setting
+from ..core.state import Saved, Stateful
 from ..core.tuning import declared_constants, override_problems, tuned
 from ..core.workers import Workers
 from ..models.interface import model_class
+from ..personality.effective import EffectivePreferences
 from ..routing import Router
 from ..spawning.reachability import Reachability
 from ..spawning.spawner import Spawner
 from .counting import LineCounter
 from .log import Log
-from .scene_events import Events, hopeless_spawns
+from .scene_events import SceneEvents, hopeless_spawns
 from .stuck import Progress, StuckDetector
 
 
-class Run:
-    def __init__(self, scene: Scene, seed: int, model: str, workers: Workers) -> None:
-        """Raises one `SceneError` that lists all that keeps the scene from starting."""
+class Run(Stateful):
+    # In the order of restoring: a part may check itself against those before it.
+    lasting = (
+        "clock",
+        "warnings",
+        "people",
+        "dynamic_floor",
+        "router",
+        "itineraries",
+        "spawner",
+        "counter",
+        "arrivals",
+        "stuck_detector",
+        "events",
+    )
+    cached = ("model", "_followed")
+
+    def __init__(
+        self,
+        scene: Scene,
+        seed: int,
+        model: str,
+        workers: Workers,
+        state: Saved | None = None,
+        alike: "Run | None" = None,
+    ) -> None:
+        """Start the scene, or go on from a `state`. `alike` is any other run, which may lend its layouts.
+
+        Raises one `SceneError` that lists all that keeps the scene from starting.
+        """
         if model not in MODEL_CLASSES:
             raise SceneError(f"there is no model '{model}'. {suggestion(model, MODEL_CLASSES)}")
         kind = model_class(model)
         problems = _tuning_problems(scene, (ActivityTuning, *Router.tuning_tables, *kind.tuning_tables))
         tuning = {} if problems else scene.tuning
         activity_tuning = tuned(ActivityTuning, tuning)
-        self.scene = scene
-        self.seed = seed
+        alike = alike if alike and alike.scene is scene and alike.seed == seed else None
+        self.scene: Scene = scene
+        self.seed: int = seed
         self.model_name = model
-        self.clock = Clock(scene.step or kind.default_step)
-        setting = Setting(self.clock.step, seed, tuning, workers)
-        self.dynamic_floor = dynamic_floor = DynamicFloor(scene)
-        self.counter = LineCounter(scene.lines, dynamic_floor)
-        own = (Body, Preferences, Desired, Doing, Person, Progress, self.counter.block)
-        self.people = people = People(dict.fromkeys((*own, *Router.blocks, *kind.blocks)))
-        self.router = Router(dynamic_floor.floor, dynamic_floor.goals, setting)
-        self.reachability = Reachability(dynamic_floor, self.router)
-        self.itineraries = Itineraries(
-            scene, people, dynamic_floor, self.router, activity_tuning, self.clock, seed
+        self.clock = clock = Clock(scene.step or kind.default_step)
+        self.warnings = RunWarnings()
+        setting = Setting(clock.step, seed, tuning, workers, self.warnings)
+        self.dynamic_floor = place = DynamicFloor(scene)
+        self.counter = LineCounter(scene.lines, place)
+        own = (Body, BasePreferences, Preferences, Person, Progress, self.counter.block)
+        self.people = people = People(
+            (*own, *Itineraries.blocks, *Router.blocks), cached=(Desired, *Router.cached_blocks, *kind.blocks)
         )
-        self.spawner = Spawner(people, dynamic_floor, self.reachability, self.itineraries, self.clock, seed)
-        try:
-            self.spawner.add_groups({f"{joined('groups', group.name)}.": group for group in scene.groups})
-        except SceneError as error:
-            problems += error.problems
-        problems += hopeless_spawns(scene, setting)
+        self.preferences = EffectivePreferences(people)
+        self.nearby = Nearby(people, place.floor, workers)
+        self.router: Router = Router(place.floor, place.goals, setting, alike.router if alike else None)
+        self.reachability = Reachability(place, self.router)
+        self.itineraries: Itineraries = Itineraries(
+            scene,
+            people,
+            place,
+            self.router,
+            activity_tuning,
+            clock,
+            seed,
+            alike.itineraries if alike else None,
+        )
+        self.spawner = Spawner(
+            scene, people, self.preferences, place, self.reachability, self.itineraries, clock, setting
+        )
+        spare_router = functools.partial(Router, place.floor, place.goals, setting)
+        if state is None:
+            problems += self._let_groups_in() + hopeless_spawns(scene, setting)
         if problems:
             raise SceneError.listing(problems, scene.name)
-        self.reachability.ask_from_now_on(
-            functools.partial(Router, dynamic_floor.floor, dynamic_floor.goals, setting)
-        )
-        self.model = kind(setting, dynamic_floor.floor)
-        self.stuck_detector = StuckDetector(
-            people, dynamic_floor, self.itineraries, self.clock, float(activity_tuning.stuck_after)
-        )
-        self.events = Events(scene.events, self.clock)
+        self.model = kind(setting, place.floor)
+        patience = float(activity_tuning.stuck_after)
+        self.stuck_detector = StuckDetector(people, place, self.itineraries, clock, patience, self.warnings)
+        self.events = SceneEvents(scene.events, clock)
         self.arrivals = Log()
         self.personalities_version = 0  # rises when a command changes a personality
-        self._followed = dynamic_floor.floor
+        self._followed = place.floor.version  # of the floor that routing and the model have
+        if state is not None:
+            self.restore(state)
+        self.reachability.ask_from_now_on(spare_router)
+
+    def restore(self, state: Saved) -> None:
+        self.dynamic_floor.restore(state["dynamic_floor"])
+        self._hand_on_floor()
+        super().restore(state)
+        self.router.check(self.people)
 
     def follow_floor(self) -> None:
         """Tell routing and the model of what commands have done to the floor, once for all of them."""
         self.dynamic_floor.halt_obstacles(self.clock.time)
-        if self.dynamic_floor.floor is not self._followed:
-            self._followed = self.dynamic_floor.floor
-            self.router.set_floor(self._followed)
-            self.model.set_floor(self._followed)
+        if self.dynamic_floor.floor.version != self._followed:
+            self._hand_on_floor()
 
     def let_out(self) -> None:
         rows = self.itineraries.go_on()
@@ -86,23 +130,20 @@ class Run:
             self.arrivals.append(self.clock.tick, self.people[Body].id[rows], self.people[Person].group[rows])
             self.people.remove(rows)
 
-    def digest(self) -> str:
-        floor, spawner = self.dynamic_floor.floor, self.spawner
-        counts = [log.total for log in (self.arrivals, *self.counter.logs.values())]
-        facts = (
-            self.clock.tick,
-            self.seed,
-            spawner.next_id,
-            counts,
-            spawner.schedule(),
-            sorted(floor.closed),
-        )
-        digest = hashlib.sha256(ascii(facts).encode())
-        for name, blocker in sorted(floor.obstacles.items()):
-            digest.update(ascii((name, blocker.velocity, blocker.area.wkb)).encode())
-        for array in (*self.people.columns(), *self.itineraries.tables()):
-            digest.update(np.ascontiguousarray(array).data)
-        return digest.hexdigest()
+    def _hand_on_floor(self) -> None:
+        floor = self.dynamic_floor.floor
+        self._followed = floor.version
+        self.router.set_floor(floor)
+        self.model.set_floor(floor)
+
+    def _let_groups_in(self) -> list[Problem]:
+        try:
+            self.spawner.add_groups(
+                {f"{joined('groups', group.name)}.": group for group in self.scene.groups}
+            )
+        except SceneError as error:
+            return list(error.problems)
+        return []
 
 
 def start_problems(scene: Scene, seed: int | None = None, model: str | None = None) -> list[Problem]:

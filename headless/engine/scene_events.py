@@ -1,6 +1,5 @@
 """A scene's events: which are still to come, and which are bound to fail."""
 
-from collections import deque
 from collections.abc import Sequence
 
 from ...protocol.commands import Reset, Spawn
@@ -10,6 +9,7 @@ from ..core.columns import Body
 from ..core.dynamic_floor import DynamicFloor
 from ..core.people import People
 from ..core.setting import Setting
+from ..core.state import Saved, Stateful
 from ..routing import Router
 from ..spawning.placement import place_groups
 from ..spawning.reachability import Reachability
@@ -18,23 +18,30 @@ from ..spawning.scatter import Scatter
 MOST_TRIED = 200  # different spawns
 
 
-class Events:
+class SceneEvents(Stateful):
     def __init__(self, events: Sequence[Event], clock: Clock) -> None:
         self._clock = clock
         timed = [(clock.tick_at(event.at), event) for event in events]
         # A reset before anything has happened would only repeat itself.
-        self._pending = deque(pair for pair in timed if pair[0] or not isinstance(pair[1].command, Reset))
-        bringing = [tick for tick, event in self._pending if isinstance(event.command, Spawn | Reset)]
+        self._timed = [pair for pair in timed if pair[0] or not isinstance(pair[1].command, Reset)]
+        self._applied = 0
+        bringing = [tick for tick, event in self._timed if isinstance(event.command, Spawn | Reset)]
         self._last_to_bring = max(bringing, default=-1)
+
+    def restore(self, state: Saved) -> None:
+        """After the clock, which says it all: so a run has one digest, steered by events or by commands."""
+        self._applied = sum(tick < self._clock.tick for tick, _ in self._timed)
 
     @property
     def bring_people(self) -> bool:
         return self._clock.tick <= self._last_to_bring
 
     def next_due(self) -> Event | None:
-        return (
-            self._pending.popleft()[1] if self._pending and self._pending[0][0] <= self._clock.tick else None
-        )
+        for tick, event in self._timed[self._applied : self._applied + 1]:
+            if tick <= self._clock.tick:
+                self._applied += 1
+                return event
+        return None
 
 
 def hopeless_spawns(scene: Scene, setting: Setting) -> list[Problem]:

@@ -1,22 +1,24 @@
 """Notices when people stop making progress, and says who and where."""
 
-import logging
+import copy
+import dataclasses
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
 from ...scenes.errors import place
-from ..activities.columns import HEADING, WALKING, Doing
+from ..activities.columns import Doing
+from ..activities.itineraries import Itineraries
 from ..activities.moves import length
+from ..activities.states import HEADING, UNDER_WAY, WALKING, among
 from ..core.clock import Clock
 from ..core.columns import Body, Desired
 from ..core.dynamic_floor import DynamicFloor
 from ..core.kernels import f32, kernel
 from ..core.people import Array, Column, People
-
-if TYPE_CHECKING:
-    from ..activities.itineraries import Itineraries
+from ..core.run_warnings import RunWarnings
+from ..core.state import Saved, Stateful
 
 LOOK_EVERY = 2.0  # s
 NEARER = f32(0.25)  # m nearer the goal that count as progress
@@ -54,16 +56,20 @@ class Stuck:
         return {"message": self.message, "since": self.since, "ids": self.ids.tolist(), "positions": where}
 
 
-class StuckDetector:
+class StuckDetector(Stateful):
+    lasting = ("_departures", "_last_progress", "_silent_until")
+
     def __init__(
         self,
         people: People,
         dynamic_floor: DynamicFloor,
-        itineraries: "Itineraries",
+        itineraries: Itineraries,
         clock: Clock,
         patience: float,
+        warnings: RunWarnings,
     ) -> None:
         self.stuck: Stuck | None = None
+        self._warnings = warnings
         self._people = people
         self._dynamic_floor = dynamic_floor
         self._itineraries = itineraries
@@ -73,6 +79,13 @@ class StuckDetector:
         self._departures = 0
         self._last_progress = 0  # tick, by anybody
         self._silent_until = 0  # tick
+
+    def state(self) -> Saved:
+        return {**super().state(), "stuck": self.stuck and dataclasses.asdict(self.stuck)}
+
+    def restore(self, state: Saved) -> None:
+        super().restore(state)
+        self.stuck = state["stuck"] and Stuck(**copy.deepcopy(state["stuck"]))
 
     def look(self, departures: int) -> None:
         people, tick = self._people, self._clock.tick
@@ -89,7 +102,7 @@ class StuckDetector:
             self.stuck = self._report(np.flatnonzero(progress.tick <= cutoff))
             if before is None and tick >= self._silent_until:
                 self._silent_until = tick + self._patience * PATIENCE_IN_A_JAM
-                logging.getLogger("jostle").warning("at %g s, %s", self._clock.time, self.stuck)
+                self._warnings.warn(f"at {self._clock.time:g} s, {self.stuck}")
 
     def _report(self, rows: Array) -> Stuck:
         body = self._people[Body]
@@ -134,7 +147,7 @@ def _note_progress(body: Body, distance: Array, doing: Doing, last: Progress, ti
             got_on = length(body.x[row] - last.x[row], body.y[row] - last.y[row]) > NEARER
         else:
             got_on = distance[row] < last.distance[row] - NEARER or doing.due[row] > last.tick[row]
-        walks = HEADING <= activity <= WALKING
+        walks = among(activity, UNDER_WAY)
         if got_on or not walks or last.tick[row] < 0:
             last.x[row], last.y[row], last.tick[row] = body.x[row], body.y[row], tick
             last.distance[row] = distance[row]

@@ -8,10 +8,14 @@ from ...scenes.models import MODEL_CLASSES
 from ..core.floor import Floor
 from ..core.people import People
 from ..core.setting import Setting
+from ..core.state import Stateful
 
 
-class Model(ABC):
-    """Turns each person's `Desired` into a step. A step calls the four stages in the order below."""
+class Model(Stateful, ABC):
+    """Turns each person's `Desired` into a step. A step calls the four stages in the order below.
+
+    Whatever it remembers outside the table of people is listed in `cached`.
+    """
 
     default_step: ClassVar[float] = 0.1
     blocks: ClassVar[tuple[type, ...]] = ()  # its own columns in the table of people

@@ -8,11 +8,12 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..core.columns import Body, Desired, Preferences
+from ..core.columns import BasePreferences, Body, Desired, Preferences
 from ..core.floor import Floor
 from ..core.geometry import areas
 from ..core.people import Array, People
 from ..core.setting import Setting
+from ..core.state import CACHE, Saved, Stateful, require_within, saved
 from ..core.tuning import tuned
 from .fields import off_path
 from .fields.choice import choose
@@ -33,13 +34,20 @@ SURVEYS_A_CHOICE = 4  # people think again in turns, so that they do not all swi
 Block = TypeVar("Block", bound=tuple[Any, ...])
 
 
-class Router:
+class Router(Stateful):
     """Works in local coordinates, about `Floor.origin`."""
 
-    blocks: ClassVar[tuple[type, ...]] = (Destination, PathCache)
+    blocks: ClassVar[tuple[type, ...]] = (Destination,)
+    cached_blocks: ClassVar[tuple[type, ...]] = (PathCache,)
     tuning_tables: ClassVar[tuple[type, ...]] = (RoutingTuning,)
+    lasting = ("_registry",)
+    cached = ("goal_waits", "_obstructions", "_rebuilder", "_detours")
 
-    def __init__(self, floor: Floor, goals: Mapping[str, BaseGeometry], setting: Setting) -> None:
+    def __init__(
+        self, floor: Floor, goals: Mapping[str, BaseGeometry], setting: Setting, alike: "Router | None" = None
+    ) -> None:
+        """`alike` serves another run of the same scene, and saves building what it has built."""
+        self._lenders = [alike._rebuilder.open, alike._rebuilder.current] if alike else []
         self.goal_waits = np.zeros(len(goals))  # s by goal that a newcomer would queue; the caller writes it
         self._setting = setting
         self._goals = {name: index for index, name in enumerate(goals)}
@@ -47,12 +55,44 @@ class Router:
         self._period = 1 << max(int(1.4 * SURVEY_PERIOD / setting.step).bit_length() - 1, 0)
         self._static = StaticGeometry(floor, goals)
         self._obstructions = Obstructions(self._static.walkable, self._static.period, floor)
-        self._rebuilder = Rebuilder(partial(FieldSet, self._static), self._obstructions, setting.step)
-        self._registry = FieldRegistry()
+        self._rebuilder: Rebuilder[FieldSet] = Rebuilder(
+            partial(FieldSet, self._static, alike=self._lenders), self._obstructions, setting.step
+        )
+        self._registry = FieldRegistry(len(goals))
         self._detours = Detours(self._registry, self._tuning)
         self._reached: dict[tuple[int, float], Array] = {}
         self._tick = 0
         self._alarms = np.zeros(2, np.bool_)
+
+    def state(self) -> Saved:
+        state, both = super().state(), (self._rebuilder.open, self._rebuilder.current)
+        state[CACHE]["traffic"] = [saved((one.traffic.flow, one.traffic.ahead)) for one in both]
+        return state
+
+    def restore(self, state: Saved) -> None:
+        """Call `set_floor` first."""
+        super().restore(state)
+        rebuilder, specs = self._rebuilder, self._registry.specs
+        rebuilder.resume(partial(FieldSet, self._static, specs=specs, alike=self._lenders))
+        rebuilder.current.cover(specs)
+        self._lenders = []
+        surveys = state.get(CACHE, {}).get("traffic", ())
+        for one, (flow, ahead) in zip((rebuilder.open, rebuilder.current), surveys, strict=False):
+            one.traffic.flow[:], one.traffic.ahead[:] = flow, ahead
+
+    def check(self, people: People) -> None:
+        """Hold restored columns to the tables that they index."""
+        destination, path, registry = people[Destination], people[PathCache], self._registry
+        self.check_destinations(destination.id)
+        require_within(destination.goal, -1, len(self._goals), "goals")
+        require_within(path.plan, -1, len(registry.plans.destination), "paths")
+        require_within(path.field, -1, np.where(path.plan < 0, 0, len(registry.specs)), "paths")
+        require_within(path.triangle, -1, len(self._rebuilder.current.mesh.floor), "paths")
+        windows = np.append(np.diff(self._rebuilder.current.packed.offset), 2**31)
+        require_within(path.window, OFF_PATH, np.maximum(windows[path.field], 0), "paths")
+
+    def check_destinations(self, ids: Array) -> None:
+        require_within(ids, -1, self._registry.destinations, "destinations")
 
     def destination(self, goal_names: Iterable[str]) -> int:
         """A number for `Destination.id`. Several goals mean whichever is quickest."""
@@ -79,7 +119,9 @@ class Router:
         """Write `Desired`, but for its speed, and `Destination.goal` for everybody who has a destination."""
         self._tick = int(tick)
         body, preferences = people[Body], people[Preferences]
-        walkers = Walkers(body.id, body.x, body.y, body.radius, preferences.traits, preferences.free_speed)
+        walkers = Walkers(
+            body.id, body.x, body.y, body.radius, people[BasePreferences].traits, preferences.free_speed
+        )
         crowd = RoutingColumns(walkers, people[Destination], people[PathCache], people[Desired])
         if tick % self._period == 0:
             self._obstructions.watch_avatars(body)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ...scenes import Group, Personality
-from ..activities.columns import ALONE, Person
-from ..core.columns import Body, Preferences
+from ..activities.columns import ALONE
+from ..core.columns import BasePreferences, Body, preference_columns
 from ..core.people import Array, People
 from ..core.rng import normals, stream_named, uniforms
-from ..personality import NEUTRAL_SPEED, sample_personalities
+from ..personality import sample_personalities
 
 SLOWEST = 0.2  # of the group's speed: a wide spread must not leave anybody standing for ever
 _SPEED, _DELAY, _FACE_X, _FACE_Y = map(stream_named, ("free speed", "delay", "facing x", "facing y"))
@@ -27,29 +27,17 @@ def give_speeds(people: People, rows: slice, group: Group, seed: int) -> None:
     if group.speed_spread:
         lots = normals(seed, people[Body].id[rows], 0, _SPEED).clip(-3, 3)
         speeds = np.maximum(speeds + group.speed_spread * lots, SLOWEST * speeds)
-    people[Person].base_speed[rows] = speeds
+    people[BasePreferences].group_speed[rows] = speeds
 
 
 def give_personalities(
     people: People, rows: slice | Array, personality: Personality, seed: int, traits: Array | None = None
 ) -> None:
-    preferences, person = people[Preferences], people[Person]
+    """Write `BasePreferences`. The caller then refreshes the effective ones."""
     drawn = sample_personalities(personality, seed, people[Body].id[rows], traits)
-    preferences.traits[rows] = drawn.traits
+    people[BasePreferences].traits[rows] = drawn.traits
     for column, values in zip(preference_columns(people), drawn.preferences.T, strict=True):
         column[rows] = values
-    preferences.free_speed[rows] = person.base_speed[rows] * (person.preferred_speed[rows] / NEUTRAL_SPEED)
-
-
-def preference_columns(people: People) -> tuple[Array, ...]:
-    preferences = people[Preferences]
-    avoiding = (
-        preferences.neighbour_distance,
-        preferences.max_neighbours,
-        preferences.time_horizon,
-        preferences.personal_radius,
-    )
-    return (*avoiding, people[Person].preferred_speed)
 
 
 def face(people: People, rows: slice, x: Array, y: Array) -> None:

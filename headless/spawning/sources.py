@@ -1,11 +1,14 @@
 """A group that comes in at a rate."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
+from ...scenes.plain_data import group_data
 from ..activities.columns import ALONE
 from ..core.people import Array
+from ..core.state import Saved, Stateful, require, require_within
 from .initial_state import party_column
 from .placement import Start, party_sizes
 from .scatter import PlacementRequest, Scatter
@@ -16,8 +19,10 @@ PARTY_PATIENCE = 1.0  # s that a party waits for room for all, before its member
 _PLANNED = 4096  # people whose parties are drawn at a time
 
 
-class SpawnSource:
+class SpawnSource(Stateful):
     """People come evenly spaced in time, the first at once, and a party together."""
+
+    lasting = ("index", "entered", "blocked_since", "_began", "_occasion", "_parties", "_open_party")
 
     def __init__(self, start: Start, index: int, time: float, seed: int, occasion: int) -> None:
         assert start.group.rate
@@ -32,6 +37,18 @@ class SpawnSource:
         self._occasion = occasion
         self._parties = np.empty(0, np.int64)  # the sizes of those next to come
         self._open_party = ALONE  # the party of which only some have found room
+
+    def state(self) -> Saved:
+        return {**super().state(), "group": self._keys}
+
+    def restore(self, state: Saved) -> None:
+        super().restore(state)
+        require(self.entered >= 0 and self.to_come > 0 and math.isfinite(self._began), "sources")
+        require_within(self._parties, 1, self.group.party[1] + 1, "sources")
+
+    @cached_property
+    def _keys(self) -> Saved:
+        return group_data(self.group)
 
     @property
     def to_come(self) -> float:

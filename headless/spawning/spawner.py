@@ -1,19 +1,21 @@
 """Lets people in: the scene's groups, those who come at a rate, and those whom a command adds."""
 
 import heapq
-import itertools
-import logging
 from collections.abc import Mapping
 
 import numpy as np
 
-from ...scenes import Group, SceneError, limits
-from ..activities.columns import STEERED, Doing, Person
+from ...scenes import Group, Scene, SceneError, limits, parse_group
+from ..activities.columns import Doing
 from ..activities.itineraries import Itineraries
+from ..activities.states import STEERED
 from ..core.clock import Clock
-from ..core.columns import Body, Desired
+from ..core.columns import Body, Desired, Person
 from ..core.dynamic_floor import DynamicFloor
 from ..core.people import Array, People
+from ..core.setting import Setting
+from ..core.state import Saved, Stateful, require, require_within
+from ..personality.effective import EffectivePreferences
 from ..routing import Destination
 from . import initial_state
 from .placement import place_groups
@@ -29,15 +31,19 @@ AVATAR_RADIUS = Group.radius
 BLOCKED_TOO_LONG = 30.0  # s
 
 
-class Spawner:
+class Spawner(Stateful):
+    lasting = ("next_id", "spawned", "names", "_serial", "_turned", "_warned")
+
     def __init__(
         self,
+        scene: Scene,
         people: People,
+        preferences: EffectivePreferences,
         dynamic_floor: DynamicFloor,
         reachability: Reachability,
         itineraries: Itineraries,
         clock: Clock,
-        seed: int,
+        setting: Setting,
     ) -> None:
         self.next_id = 0
         self.spawned = 0  # not counting avatars
@@ -48,11 +54,39 @@ class Spawner:
         self._reachability = reachability
         self._itineraries = itineraries
         self._clock = clock
-        self._seed = seed
+        self._seed = setting.seed
+        self._warnings = setting.warnings
+        self._scene = scene
+        self._preferences = preferences
         self._sources: list[tuple[int, int, SpawnSource]] = []  # a heap, by the tick that each is next due
-        self._serial = itertools.count()
+        self._serial = 0  # of the next source
         self._turned = 0  # ids below this have faced their way
         self._warned: set[str] = set()
+
+    def state(self) -> Saved:
+        sources = [[due, serial, source.state()] for due, serial, source in sorted(self._sources)]
+        return {**super().state(), "sources": sources}
+
+    def restore(self, state: Saved) -> None:
+        """After the people."""
+        super().restore(state)
+        body, numbers = self._people[Body], list(self.names.values())
+        require(
+            (body.id[1:] > body.id[:-1]).all() and body.id.max(initial=0) <= self.next_id <= LAST_ID + 1,
+            "ids",
+        )
+        require(numbers == list(range(len(numbers))) and len(numbers) <= MOST_NAMES, "groups")
+        require(len(state["sources"]) <= MOST_SOURCES, "sources")
+        require_within(self._people[Person].group, -1, len(numbers), "groups")
+        self.avatars = int(body.avatar.sum())
+        for due, serial, saved in state["sources"]:
+            groups = {"": parse_group(saved["group"], self._scene)}
+            (start,) = place_groups(groups, self._reachability, self._scatter(), self._seed, 0)
+            require(start.group.rate, "sources")
+            source = SpawnSource(start, 0, 0.0, self._seed, 0)
+            source.restore(saved)
+            require_within(source.index, 0, len(numbers), "sources")
+            heapq.heappush(self._sources, (int(due), int(serial), source))
 
     @property
     def expecting(self) -> bool:
@@ -62,10 +96,6 @@ class Spawner:
     def to_come(self) -> float:
         return sum(source.to_come for _, _, source in self._sources)
 
-    def schedule(self) -> list[tuple[int, int, float]]:
-        """The state of every source, for a digest."""
-        return sorted((serial, source.entered, source.due) for _, serial, source in self._sources)
-
     def add_groups(self, groups: Mapping[str, Group]) -> range:
         """Let in all of the groups or none, and return the new ids. See `place_groups` for the keys."""
         self._refuse_excess(list(groups.values()))
@@ -73,7 +103,7 @@ class Spawner:
         for start in place_groups(groups, self._reachability, self._scatter(), self._seed, self._occasion()):
             index = self.names.setdefault(start.group.name, len(self.names))
             if start.group.rate and start.group.count != 0:
-                serial = next(self._serial)
+                serial, self._serial = self._serial, self._serial + 1
                 source = SpawnSource(start, index, self._clock.time, self._seed, serial << 32)
                 heapq.heappush(self._sources, (self._clock.tick, serial, source))
             elif len(start.points):
@@ -119,8 +149,10 @@ class Spawner:
             cause = (
                 "its entrance has been blocked" if self._vacancies() else "the crowd has been at its limit"
             )
-            message = "nobody of the group '%s' can come in: at %g s %s for %g s."
-            logging.getLogger("jostle").warning(message, source.group.name, time, cause, BLOCKED_TOO_LONG)
+            self._warnings.warn(
+                f"nobody of the group '{source.group.name}' can come in: "
+                f"at {time:g} s {cause} for {BLOCKED_TOO_LONG:g} s."
+            )
 
     def _enter(self, group: Group, index: int, points: Array, parties: Array, traits: Array | None) -> None:
         people = self._people
@@ -131,6 +163,7 @@ class Spawner:
         people[Destination].party[rows] = parties
         initial_state.give_speeds(people, rows, group, self._seed)
         initial_state.give_personalities(people, rows, group.personality, self._seed, traits)
+        self._preferences.refresh(rows)
         if group.route:
             goal = self._itineraries.landmark(group.route[0].goals[0])
             initial_state.face(people, rows, goal[0] - points[:, 0], goal[1] - points[:, 1])

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from jostle.headless.core.columns import Body, Desired, Preferences
+from jostle.headless.core.columns import BasePreferences, Body, Desired, Preferences
 from jostle.headless.core.floor import Floor
 from jostle.headless.core.people import People
 from jostle.headless.core.setting import Setting
@@ -18,7 +18,9 @@ class Walk:
         self.floor = Floor((0.0, 0.0), walkable, **floor)
         self.goals = goals if isinstance(goals, dict) else {"goal": goals}
         self.router = Router(self.floor, self.goals, Setting(0.1, 1, tuning or {}, Workers(threads)))
-        self.people = People([Body, Preferences, Desired, *Router.blocks])
+        self.people = People(
+            [Body, BasePreferences, Preferences, Desired, *Router.blocks, *Router.cached_blocks]
+        )
         self.tick = 0
 
     body = property(lambda self: self.people[Body])
@@ -33,7 +35,7 @@ class Walk:
         self.body.id[rows] = np.arange(rows.start, rows.stop)
         self.body.x[rows], self.body.y[rows] = points.T
         self.body.radius[rows], self.body.avatar[rows] = radius, avatar
-        self.people[Preferences].traits[rows] = traits
+        self.people[BasePreferences].traits[rows] = traits
         if not avatar:
             self.desired.speed[rows] = 1.3
             self.destination.id[rows] = self.router.destination(goals or self.goals)

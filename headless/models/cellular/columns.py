@@ -38,7 +38,8 @@ class CellMotion(NamedTuple):
     """What a person carries from step to step."""
 
     direction: Annotated[
-        Array, Column("0..7 anticlockwise from +x, or -1", "weigh behaviours", np.int8, initial=-1)
+        Array,
+        Column("0..7 anticlockwise from +x, or -1", "weigh behaviours", np.int8, initial=-1, span=(-1, 8)),
     ]
     waited: Annotated[Array, Column("", "weigh behaviours", np.bool_)]
     # Speeds and ways are not whole cells. What was rounded away is made up in later steps.
@@ -50,7 +51,7 @@ class CellMotion(NamedTuple):
 class PlannedMove(NamedTuple):
     """The move that a person means to make, before ties are drawn."""
 
-    cells: Annotated[Array, Column("", "weigh behaviours", np.int8)]
+    cells: Annotated[Array, Column("", "weigh behaviours", np.int8, span=(0, MOST_CELLS + 1))]
     path: Annotated[
         Array, Column("m from the person, a point a cell", "weigh behaviours", shape=(MOST_CELLS, 2))
     ]

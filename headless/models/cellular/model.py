@@ -24,6 +24,7 @@ _CROWD = (Body, Preferences, Desired, CellMotion, PlannedMove, NextVelocity, Ove
 class Ficaped(Model):
     default_step = 0.5
     blocks = (CellMotion, PlannedMove, NextVelocity, Overlap)
+    cached = ("_walls", "_depenetrator")
     tuning_tables = (FicapedTuning,)
 
     def __init__(self, setting: Setting, floor: Floor) -> None:

@@ -27,6 +27,7 @@ _CROWD = (Body, Preferences, Desired, Course, Adaptation, Signal, NextVelocity, 
 
 class Hybrid(Model):
     blocks = (Sight, Course, Adaptation, Signal, NextVelocity, Overlap)
+    cached = ("_seen_walls", "_felt_walls", "_depenetrator")
     tuning_tables = (HybridTuning,)
 
     def __init__(self, setting: Setting, floor: Floor) -> None:

@@ -38,6 +38,7 @@ class Search(NamedTuple):
 
 class Orca(Reciprocal):
     blocks = (Wish, Search, NextVelocity)
+    cached = ("_walls",)
 
     def __init__(self, setting: Setting, floor: Floor) -> None:
         super().__init__(setting, floor)

@@ -41,6 +41,7 @@ class Outlook(NamedTuple):
 
 class Zhou(Model):
     blocks = (Sight, Outlook, Heading, Wedge, NextVelocity, Overlap)
+    cached = ("_seen_walls", "_felt_walls", "_depenetrator")
     tuning_tables = (ZhouTuning,)
 
     def __init__(self, setting: Setting, floor: Floor) -> None:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.people import Array
+from ...core.state import Stateful
 from .field_set import FieldSet
 from .registry import FieldRegistry
 from .tables import PathCache, RoutingColumns, RoutingTuning
@@ -21,7 +22,9 @@ WINDOWS_A_SURVEY = 2_000  # the budget for making them
 MOST_WINDOWS = 100_000  # a larger field would hold up the step
 
 
-class Detours:
+class Detours(Stateful):
+    cached = ("_next_turn", "_made")
+
     def __init__(self, registry: FieldRegistry, tuning: RoutingTuning) -> None:
         self._registry, self._tuning = registry, tuning
         self._next_turn = 0

@@ -1,6 +1,6 @@
 """The navmesh of a floor with its blockers cut out, and the fields on it."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from ...core.geometry import areas
 from ...core.people import Array
 from ..navmesh.halfedges import NEXT
-from ..navmesh.mesh import build_mesh
+from ..navmesh.mesh import NavMesh, build_mesh
 from .lookup import measure
 from .static_geometry import StaticGeometry
 from .tables import PackedFields
@@ -35,21 +35,35 @@ class FieldSpec:
     base: int  # the field of plain shortest ways
     tolls: tuple[Array, Array] | None = None  # places in ascending order, and m
 
+    @property
+    def key(self) -> Hashable:
+        """Equal for specs that give the same field on the same mesh."""
+        return self.goal, self.gap, self.tolls and tuple(part.tobytes() for part in self.tolls)
+
 
 class FieldSet:
     def __init__(
-        self, static: StaticGeometry, blockers: Sequence[BaseGeometry] = (), specs: Sequence[FieldSpec] = ()
+        self,
+        static: StaticGeometry,
+        blockers: Sequence[BaseGeometry] = (),
+        specs: Sequence[FieldSpec] = (),
+        alike: Sequence["FieldSet"] = (),
     ) -> None:
+        """One of `alike`, from a run of the same scene, lends its mesh and fields if it has the same."""
         self.static = static
         self.blocked = static.repeated(shapely.union_all(blockers)) if blockers else shapely.MultiPolygon()
         self.free = areas(static.walkable.difference(self.blocked)) if blockers else static.walkable
         shapely.prepare(self.blocked)
-        self.mesh = build_mesh(self.free)
+        self._outline = self.blocked.wkb
+        lender = next((other for other in alike if other._outline == self._outline), None)
+        self.mesh: NavMesh = lender.mesh if lender else build_mesh(self.free)
         self.traffic = no_traffic(self.mesh)
         self.has_corners = bool((self.mesh.juts & (self.mesh.width > 0)).any())
         self._specs: list[FieldSpec] = []
         self._fields: list[Field] = []
-        self._ready: dict[tuple[int, float], Field] = {}
+        self._ready: dict[Hashable, Field] = {}  # spread already, and not yet asked for
+        if lender:
+            self._ready = {spec.key: field for spec, field in zip(lender._specs, lender._fields, strict=True)}
         self._pack()
         self.cover(specs)
 
@@ -82,7 +96,7 @@ class FieldSet:
         """Whether there is a way from each point. The field gets no number, but is kept until wanted."""
         trial = copy(self)
         trial.cover([FieldSpec(goal, gap, base=0)])
-        self._ready[goal, gap] = trial._fields[0]
+        self._ready[trial._specs[0].key] = trial._fields[0]
         return np.isfinite(trial.distances(0, points))
 
     def distances(self, fields: Array | int, points: Array) -> Array:
@@ -113,8 +127,8 @@ class FieldSet:
         return uncovered_part(self.static.target(spec.goal, spec.gap), self.blocked, self.free, spec.gap)
 
     def _spread(self, spec: FieldSpec) -> Field:
-        if not spec.tolls and (spec.goal, spec.gap) in self._ready:
-            return self._ready.pop((spec.goal, spec.gap))
+        if spec.key in self._ready:
+            return self._ready.pop(spec.key)
         tolls = np.zeros(len(self.mesh.origin))
         if spec.tolls:
             (places, metres), gates = spec.tolls, np.flatnonzero(self.traffic.gate >= 0)

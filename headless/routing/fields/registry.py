@@ -5,18 +5,48 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...core.people import Array
+from ...core.state import CACHE, Saved, Stateful, require, require_within
 from .field_set import FieldSpec
 from .static_geometry import SIZE_STEP, least_gap
 from .tables import FieldOptions
 
 
-class FieldRegistry:
-    def __init__(self) -> None:
+class FieldRegistry(Stateful):
+    lasting = ("_goal_sets",)
+    cached = ("_plans",)
+
+    def __init__(self, goals: int) -> None:
+        self._goal_count = goals
         self.specs: tuple[FieldSpec, ...] = ()  # by field
         self._destinations: dict[tuple[int, ...], int] = {}
         self._goal_sets: list[tuple[int, ...]] = []
         self._fields: dict[tuple[int, float], int] = {}
         self._plans: dict[tuple[int, float], int] = {}
+        self._tabulate()
+
+    @property
+    def destinations(self) -> int:
+        return len(self._goal_sets)
+
+    def state(self) -> Saved:
+        state = super().state()
+        state[CACHE]["fields"] = [[one.goal, one.gap, one.base, *(one.tolls or ())] for one in self.specs]
+        return state
+
+    def restore(self, state: Saved) -> None:
+        super().restore(state)
+        fields = state.get(CACHE, {}).get("fields", [])
+        self.specs = tuple(
+            FieldSpec(goal, gap, base, tuple(tolls) or None) for goal, gap, base, *tolls in fields
+        )
+        self._destinations = {goals: number for number, goals in enumerate(self._goal_sets)}
+        self._fields = {(spec.goal, spec.gap): spec.base for spec in self.specs}
+        goals = [goal for goals in self._goal_sets for goal in goals] + [spec.goal for spec in self.specs]
+        require(
+            all(self._goal_sets) and list(self._plans.values()) == list(range(len(self._plans))), "routes"
+        )
+        require_within(goals, 0, self._goal_count, "goals")
+        require_within([spec.base for spec in self.specs], 0, len(self.specs), "fields")
         self._tabulate()
 
     def destination(self, goals: Iterable[int]) -> int:

@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from ...core.columns import Body
 from ...core.floor import Blocker, Floor
 from ...core.people import Array
+from ...core.state import Saved, Stateful, require
 
 CREEP = 0.25  # m/s; a slower obstacle counts as at rest
 DRIFT = 0.05  # m that a thing at rest may shift and still be where it was
@@ -49,13 +50,15 @@ def _hulls_of(blockers: Sequence[Blocker], period: float) -> MovingObstacles:
     )
 
 
-class Obstructions:
+class Obstructions(Stateful):
+    cached = ("version", "doors_version", "_closed", "_parked", "_standing", "_spots")
+
     def __init__(self, walkable: BaseGeometry, period: float, floor: Floor) -> None:
         self.moving: MovingObstacles | None = None
         self.version = 0  # rises when `at_rest` changes
         self.doors_version = 0
         self._walkable, self._period = walkable, period
-        self._doors: list[BaseGeometry] = []
+        self._door_areas = floor.doors
         self._closed: frozenset[str] = frozenset()
         self._parked: dict[str, BaseGeometry] = {}
         self._standing: dict[int, BaseGeometry] = {}
@@ -63,13 +66,21 @@ class Obstructions:
         self._walls: BaseGeometry | None = None
         self.follow(floor)
 
+    def restore(self, state: Saved) -> None:
+        super().restore(state)
+        require(self._closed <= set(self._door_areas), "closed doors")
+
+    @property
+    def _doors(self) -> list[BaseGeometry]:
+        return [self._door_areas[name] for name in sorted(self._closed)]
+
     @property
     def at_rest(self) -> list[BaseGeometry]:
         return [*self._doors, *self._parked.values(), *self._standing.values()]
 
     def follow(self, floor: Floor) -> None:
         if floor.closed != self._closed:
-            self._closed, self._doors = floor.closed, [floor.doors[name] for name in sorted(floor.closed)]
+            self._closed = floor.closed
             self.version += 1
             self.doors_version += 1
         moving = [blocker for blocker in floor.obstacles.values() if _is_moving(blocker)]

@@ -1,0 +1,10 @@
+"""The one registry of activities."""
+
+from .interface import Activity
+from .parties import Parties
+from .queueing import Queueing
+from .waiting import Waiting
+from .walking import Walking
+
+# In the order of a step: a later one may overrule what an earlier one wrote.
+ACTIVITIES: tuple[type[Activity], ...] = (Walking, Waiting, Queueing, Parties)

@@ -1,0 +1,107 @@
+"""What someone can be doing, and the one table of what leads from each state to the next.
+
+Checkpoints hold these numbers, so a new state goes at the end.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...protocol.frame import State
+from ..core.kernels import inline
+
+
+class Appearance(NamedTuple):
+    name: str  # as `inspect` gives it
+    flags: State = State(0)  # as viewers get it
+
+
+STANDING = 0  # has no route
+STEERED = 1  # an avatar
+DELAYED = 2  # has not set off yet
+HEADING = 3  # walks in one direction for ever
+WALKING = 4  # follows routing to the goal of the present leg
+SETTLING = 5  # walks straight to a spot at the goal
+JOINING = 6  # walks to the back of a queue
+QUEUEING = 7
+SERVED = 8  # waits at the head of a queue
+WAITING = 9  # waits at the goal
+READY = 10  # is done with the goal, and waits for the rest of the party
+DONE = 11  # takes the next leg, or leaves, at the end of this step
+
+STATES = {
+    STANDING: Appearance("standing"),
+    STEERED: Appearance("steered", State.AVATAR),
+    DELAYED: Appearance("delayed", State.WAITING),
+    HEADING: Appearance("walking"),
+    WALKING: Appearance("walking"),
+    SETTLING: Appearance("walking"),
+    JOINING: Appearance("walking"),
+    QUEUEING: Appearance("queueing", State.QUEUEING),
+    SERVED: Appearance("being served", State.QUEUEING),
+    WAITING: Appearance("waiting", State.WAITING),
+    READY: Appearance("waiting", State.WAITING),
+    DONE: Appearance("walking"),
+}
+
+# What can happen to someone.
+(
+    GIVEN_ROUTE,
+    ROUTE_TAKEN_AWAY,
+    GIVEN_DELAY,
+    TIME_UP,
+    NEXT_LEG,
+    NO_LEGS,
+    REACHED_GOAL,
+    CHOSE_SPOT,
+    REACHED_SPOT,
+    SAW_QUEUE,
+    REACHED_QUEUE,
+    REACHED_COUNTER,
+    LOST_PLACE,
+    PARTY_BUSY,
+    PARTY_DONE,
+) = TRIGGERS = range(15)
+
+_ANYBODY = {GIVEN_ROUTE: DONE, ROUTE_TAKEN_AWAY: STANDING}
+# A trigger that a state does not list leaves it as it is.
+TRANSITIONS = {
+    STANDING: {**_ANYBODY, GIVEN_DELAY: DELAYED},
+    STEERED: {},
+    DELAYED: {**_ANYBODY, TIME_UP: DONE},
+    HEADING: {**_ANYBODY},
+    WALKING: {**_ANYBODY, REACHED_GOAL: DONE, CHOSE_SPOT: SETTLING, SAW_QUEUE: JOINING, PARTY_DONE: DONE},
+    SETTLING: {**_ANYBODY, REACHED_SPOT: WAITING, LOST_PLACE: WALKING},
+    JOINING: {**_ANYBODY, REACHED_QUEUE: QUEUEING, LOST_PLACE: WALKING, PARTY_DONE: DONE},
+    QUEUEING: {**_ANYBODY, REACHED_COUNTER: SERVED, LOST_PLACE: WALKING, PARTY_DONE: DONE},
+    SERVED: {**_ANYBODY, TIME_UP: DONE, LOST_PLACE: WALKING},
+    WAITING: {**_ANYBODY, TIME_UP: DONE, LOST_PLACE: WALKING},
+    READY: {**_ANYBODY, PARTY_DONE: DONE},
+    DONE: {**_ANYBODY, NEXT_LEG: WALKING, NO_LEGS: HEADING, PARTY_BUSY: READY},
+}
+# By state and trigger, for whole columns at once.
+NEXT_STATE = np.array(
+    [[TRANSITIONS[state].get(trigger, state) for trigger in TRIGGERS] for state in sorted(STATES)], np.uint8
+)
+
+
+def _set_of(*states: int) -> int:
+    return sum(1 << state for state in states)
+
+
+IDLE = _set_of(STANDING, DELAYED, READY)
+UNDER_WAY = _set_of(HEADING, WALKING)
+IN_QUEUE = _set_of(JOINING, QUEUEING, SERVED)
+AT_GOAL = _set_of(WAITING, READY)
+FINISHED_LEG = _set_of(READY, DONE)
+WITHOUT_GOAL = _set_of(STANDING, STEERED, DELAYED, HEADING)
+
+
+@inline
+def after(state: int, trigger: int) -> int:
+    return NEXT_STATE[state, trigger]
+
+
+@inline
+def among(state: int, states: int) -> bool:
+    return (states >> state) & 1 != 0
