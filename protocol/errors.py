@@ -12,6 +12,10 @@ class CommandError(JostleError):
     """A command was malformed, not allowed or impossible, and changed nothing."""
 
 
+class OtherRunError(CommandError):
+    """A command was meant for a run that has ended, so its ids may be other people's by now."""
+
+
 class ConnectionLostError(JostleError, ConnectionError):
     """The server gave no answer. A command may or may not have been applied."""
 

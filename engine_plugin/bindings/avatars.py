@@ -25,7 +25,7 @@ class Avatar(Binding):
         self.id: int | None = None  # None until the simulation has let them in
         self.position: NDArray[np.float64] | None = None  # where the simulation has them
         self.visible, self.walls = visible, walls
-        self._run: int | None = None  # in which the avatar has been seen
+        self._run = 0  # in which `id` is the avatar's
         self._adding = self._leapt = False
         self._missing_since = self._settled_at = 0.0
         self._velocity = self._sent = np.zeros(2)
@@ -41,11 +41,11 @@ class Avatar(Binding):
             self._frame = frame, now
         row = None if self.id is None else frame.row(self.id)
         self.position = None if row is None else frame.positions[row]
-        if self._run not in (None, frame.run):
+        if self.id is not None and self._run != frame.run:
             # A reset or a restarted server has taken the avatar away, and it has to come in again.
-            self.id = self.position = self._run = None
+            self.id = self.position = None
         elif row is not None:
-            self._missing_since, self._run = now, frame.run
+            self._missing_since = now
 
         place = self._place()
         if self._last and now > self._last[0]:
@@ -77,14 +77,14 @@ class Avatar(Binding):
         x, y = place = self._place()
         self._adding = self.id is None
         if self.id is None:
-            self._leapt = False
-            return AddAvatar((x, y))
+            self._leapt, self._run = False, frame.run
+            return AddAvatar((x, y)).for_run(self._run)
         off = np.zeros(2)
         if self.position is not None and now >= self._settled_at:
             off = place - self.position - self._sent * min(now - self._frame[1] + 0.5 * world.step, DELAY)
         if self._leapt or (not self.walls and np.hypot(*off) > LEAP / 2):
             self._leapt, self._settled_at = False, now + 2 * DELAY
-            return Teleport(self.id, (x, y))
+            return Teleport(self.id, (x, y)).for_run(self._run)
         velocity = self._velocity + off / CHASING_TIME * (np.hypot(*off) > 0.02)
         velocity = np.round(velocity * FASTEST / max(np.hypot(*velocity), FASTEST), 2)
         # Saying it again now and then finds out if the avatar has been removed.
@@ -93,7 +93,7 @@ class Avatar(Binding):
         ):
             return None
         self._sent, self._sent_at = velocity, now
-        return MoveAvatar(self.id, (velocity[0], velocity[1]))
+        return MoveAvatar(self.id, (velocity[0], velocity[1])).for_run(self._run)
 
     def _granted(self, result: Any, now: float) -> None:
         if self._adding:
@@ -102,19 +102,19 @@ class Avatar(Binding):
     def _refused(self) -> None:
         self._missing_since = -np.inf
         if self.position is None:
-            self.id = self._run = None
+            self.id = None
 
     def _withdraw(self) -> Future[Any] | None:
         if self.id is not None:
             id, self.id, self.position = self.id, None, None
-            return self._source.send(Remove((id,)))
+            return self._source.send(Remove((id,)).for_run(self._run))
         if self._pending is None or not self._adding:
             return None
         removed: Future[Any] = Future()
 
         def remove(added: Future[Any]) -> None:
             if added.exception() is None:
-                self._source.send(Remove((added.result(),)))
+                self._source.send(Remove((added.result(),)).for_run(self._run))
             removed.set_result(None)
 
         self._pending.add_done_callback(remove)

@@ -12,6 +12,7 @@ from ...protocol import (
     Command,
     Frame,
     JostleError,
+    OtherRunError,
     Source,
     World,
 )
@@ -64,6 +65,8 @@ class Binding:
         if (error := answer.exception()) is None:
             self.error = None
             self._granted(answer.result(), now)
+            return
+        if isinstance(error, OtherRunError):  # no fault: the frames of the new run are on their way
             return
         if str(error) != self.error:
             log.warning("%s is not in the crowd: %s", self.node.name, error)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import zmq
 
+from ...protocol.descriptors import OUT_OF_DESCRIPTORS
 from ...protocol.errors import JostleError
 from ...protocol.network.keys import Key, read_key
 from ...protocol.roles import Role
@@ -65,9 +66,12 @@ class Keyring:
         self._entry(name).unlink()
 
     def allowed(self) -> dict[str, Key]:
-        """The allow-list as it is now, by name. An entry that cannot be read allows nobody."""
+        """The allow-list as it is now, by name. An entry that cannot be read allows nobody.
+
+        Raises `OSError` if this process is out of file descriptors, which says nothing about any key.
+        """
         read = {}
-        for path in sorted(self._allowed.glob("*.pub")):
+        for path in self._entries():
             try:
                 version = path, path.stat().st_mtime_ns
             except OSError:
@@ -75,6 +79,13 @@ class Keyring:
             read[version] = self._read[version] if version in self._read else _read_entry(path)
         self._read = read
         return {path.stem: key for (path, _), key in read.items() if key}
+
+    def _entries(self) -> list[Path]:
+        # Not by `glob`, which since Python 3.13 takes a folder that it cannot open for an empty one.
+        try:
+            return sorted(path for path in self._allowed.iterdir() if path.suffix == ".pub")
+        except (FileNotFoundError, NotADirectoryError, PermissionError):
+            return []
 
     def _entry(self, name: str) -> Path:
         if not _NAME.fullmatch(name):
@@ -93,6 +104,8 @@ def _read_entry(path: Path) -> Key | None:
         if key.role is None:
             raise JostleError(f"{path} has no role.")
     except JostleError as error:
+        if isinstance(cause := error.__context__, OSError) and cause.errno in OUT_OF_DESCRIPTORS:
+            raise cause from None
         log.warning("%s It is left off the allow-list.", error)
         return None
     return key

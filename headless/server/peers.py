@@ -20,6 +20,11 @@ class PeerName(NamedTuple):
     via: str  # the keys behind it, if it is a relay's
     client: str  # which of the programs that share those keys
 
+    @property
+    def sender(self) -> tuple[tuple[str, str], str]:
+        """For taking turns: the keys, and then the client."""
+        return (self.user, self.via), self.client
+
 
 class RateLimit:
     """A token bucket."""
@@ -40,6 +45,7 @@ class Peer:
         self.name, self.heard_at = name, now
         self.route: list[bytes] = []
         self.watching = False
+        self.waiting = 0  # commands
         self.has_commanded = False  # since it was last lost
         self.commands, self.others = RateLimit(COMMANDS_A_SECOND, now), RateLimit(OTHERS_A_SECOND, now)
         self.replies: dict[int, bytes | None] = {}  # by request id; None while the command waits

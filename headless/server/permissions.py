@@ -43,6 +43,7 @@ class Permissions:
         self._run = 0
 
     def perform(self, command: Command, peer: PeerName, role: Role, *, keep: bool) -> Any:
+        command.check_run(self._driver.run_number)
         if role is Role.PLAYER:
             self._check_player(command, peer)
         self._check_room(command)
@@ -52,8 +53,7 @@ class Permissions:
         elif isinstance(command, Remove) and self._owners:
             for id in command.ids:
                 self._owners.pop(id, None)
-        elif command.name == "reset":
-            self.note_run(self._driver.steppable.frame().run)
+        self.note_run(self._driver.run_number)
         return result
 
     def note_run(self, run: int) -> None:

@@ -87,6 +87,10 @@ class Relay(Service):
             socket.send(pack("hello", watching=False))
         for request in self._listener.requests():
             self._pass_up(request)
+        if self._listener.holds_revoked_key:
+            self._stop_proxy()
+            self._listener.cut_stream()
+            self._start_proxy()
         zmq.select([*socket.sockets, *self._listener.sockets], [], [], TURN / 1000)
 
     def _pass_up(self, request: Request) -> None:

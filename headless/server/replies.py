@@ -1,6 +1,6 @@
 """What a server and a relay both do with a request: read it, and word a refusal."""
 
-from ...protocol.errors import JostleError, ProtocolError, VersionError
+from ...protocol.errors import JostleError, OtherRunError, ProtocolError, VersionError
 from ...protocol.roles import Role
 from ...protocol.wire.messages import MAX_REQUEST, VERSION, Message, pack, typed, unpack
 from .listener import Request
@@ -42,6 +42,7 @@ def refusal(error: Exception, id: int | None = None) -> bytes:
         ProtocolError: "malformed",
         Forbidden: "forbidden",
         Busy: "busy",
+        OtherRunError: "other_run",
         Restarted: "restarted",
         JostleError: "refused",
     }

@@ -21,7 +21,8 @@ from .replies import Busy, Restarted, label, read_request, refusal
 
 log = logging.getLogger("jostle")
 
-MAX_WAITING = 4096  # commands, from all clients together
+MAX_WAITING = 4096  # commands, from all clients together. A client with none waiting may always send one
+MAX_WAITING_EACH = 1024
 
 
 class RequestHandler:
@@ -105,20 +106,25 @@ class RequestHandler:
             return
         if after is not None and not peer.has_seen(after):
             raise Busy(f"request {after}, which must go first, has not come.")
-        if self._waiting >= MAX_WAITING:
+        if peer.waiting >= MAX_WAITING_EACH:
+            raise Busy(f"{MAX_WAITING_EACH:,} commands of this client are waiting, the limit.")
+        if peer.waiting and self._waiting >= MAX_WAITING:
             raise Busy(f"{MAX_WAITING:,} commands are waiting, the server's limit.")
         if not peer.commands.spend(now):
             raise Busy(f"more than {COMMANDS_A_SECOND:,} commands a second.")
         try:
             command, keep = read_command(message), message.get("keep", typed(bool), False)
+            if (run := message.get("run", typed(int), None)) is not None:
+                command = command.for_run(run)
             check_role(role, command, keep=keep)
         except JostleError as error:
             self._settle(peer, id, refusal(error, id))
             return
         peer.replies[id], peer.has_commanded = None, True
-        self._waiting += 1
+        self._waiting, peer.waiting = self._waiting + 1, peer.waiting + 1
         action = partial(self._permissions.perform, peer=peer.name, role=role, keep=keep)
-        self._driver.submit(command, action).add_done_callback(partial(self._on_done, peer, id, command))
+        outcome = self._driver.submit(command, action, peer.name.sender)
+        outcome.add_done_callback(partial(self._on_done, peer, id, command))
 
     def _on_done(self, peer: Peer, id: int, command: Command, outcome: Future[Any]) -> None:
         """On the stepping thread."""
@@ -126,7 +132,7 @@ class RequestHandler:
         self._later(partial(self._reply, peer, id, outcome, shown_in))
 
     def _reply(self, peer: Peer, id: int, outcome: Future[Any], shown_in: int | None) -> None:
-        self._waiting -= 1
+        self._waiting, peer.waiting = self._waiting - 1, peer.waiting - 1
         error = outcome.exception()
         if isinstance(error, Exception):
             if not isinstance(error, JostleError):
@@ -146,7 +152,7 @@ class RequestHandler:
     def _release(self, peer: Peer) -> None:
         if peer.has_commanded:
             peer.has_commanded = False
-            self._driver.submit(Remove(()), lambda _: self._permissions.release(peer.name))
+            self._driver.submit(Remove(()), lambda _: self._permissions.release(peer.name), peer.name.sender)
 
     def _clock(self) -> dict[str, Any]:
         status = self._driver.status

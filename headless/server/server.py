@@ -158,6 +158,8 @@ class Server(Service):
         if self._broadcast.writer.serial:
             for request in self._listener.requests():
                 self._handler.take(request, now)
+        if self._listener.holds_revoked_key:
+            self._listener.cut_stream()
         self._handler.release_the_lost(now)
         self._metrics.warn_if_late(now)
         if self._stepping and not self._jobs:

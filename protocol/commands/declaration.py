@@ -23,7 +23,7 @@ from typing import (
 )
 
 from .. import arguments as check
-from ..errors import CommandError
+from ..errors import CommandError, OtherRunError
 from ..roles import Role
 from ..spelling import did_you_mean
 
@@ -101,6 +101,10 @@ class Command(Generic[Result]):
         bound = copy.copy(self)
         object.__setattr__(bound, "run", run)
         return bound
+
+    def check_run(self, run: int) -> None:
+        if self.run is not None and self.run != run:
+            raise OtherRunError(f"{self.name}: it was meant for a run that has ended, and changed nothing.")
 
     def arguments(self) -> dict[str, Any]:
         """Plain data, from which `parse_command` makes the same command again."""

@@ -111,11 +111,11 @@ class Client(Source):
             self._connection.waker.wake()
 
     def send(self, command: Command) -> Future[Any]:
-        return self._request("command", **command_fields(command))
+        return self._command(command)
 
     def apply(self, command: Command, *, keep: bool = False) -> Any:
         kept = {"keep": keep} if isinstance(command, AddAvatar) else {}
-        return self._wait_for(self._request("command", **kept, **command_fields(command)))
+        return self._wait_for(self._command(command, **kept))
 
     def add_avatar(self, position: Any, *, keep: bool = False, **options: Any) -> int:
         """Add an avatar and return its id. It goes when this client does, unless a controller says `keep`."""
@@ -127,6 +127,11 @@ class Client(Source):
 
     def close(self) -> None:
         self._stop()
+
+    def _command(self, command: Command, **fields: Any) -> Answer:
+        if command.run is not None:
+            fields["run"] = command.run
+        return self._request("command", **fields, **command_fields(command))
 
     def _request(self, kind: str, /, **fields: Any) -> Answer:
         answer = self._connection.requests.add(kind, fields, time.monotonic())

@@ -145,6 +145,8 @@ class ConnectionThread:
                 self.changed.notify_all()
 
     def _send(self, kind: str, /, **fields: Any) -> None:
+        if "run" in fields:  # a server that has restarted counts its runs from 0 again
+            fields["run"] -= self._added_runs
         self._socket.send(pack(kind, client=self._name, session=self._session, **fields))
 
     def _on_message(self, message: Message, now: float) -> None:

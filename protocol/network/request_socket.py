@@ -10,7 +10,7 @@ from zmq.utils.monitor import parse_monitor_message
 from ..source import Connection
 from .address import Address
 from .keys import KEY_VARIABLE, Key
-from .sockets import Context, Socket, client_socket, waiting_messages
+from .sockets import SERVER_FULL, Context, Socket, client_socket, waiting_messages
 
 HELLO_EVERY = 0.5  # s
 LOST_AFTER = 3.0  # s of silence
@@ -72,7 +72,8 @@ class RequestSocket:
     def upkeep(self, now: float) -> None:
         for parts in list(waiting_messages(self._monitor)) if self._monitor else []:
             if self._dealer:
-                self._on_event(parse_monitor_message(parts)["event"], now)
+                event = parse_monitor_message(parts)
+                self._on_event(event["event"], event["value"], now)
         if self.connection == "connected" and now - self.heard_at > LOST_AFTER:
             self.fail("lost", f"the server at {self.address} has stopped answering.")
         if self._dealer and now - max(self.heard_at, self._dialled_at) > self._patience:
@@ -107,12 +108,14 @@ class RequestSocket:
         self.close()
         self._dial_at = dial_at
 
-    def _on_event(self, event: int, now: float) -> None:
+    def _on_event(self, event: int, status: int, now: float) -> None:
         if event == zmq.EVENT_HANDSHAKE_SUCCEEDED:
             self._shook_hands = True
             return
         self._hang_ups += not self._shook_hands
-        if event == zmq.EVENT_HANDSHAKE_FAILED_AUTH:
+        if event == zmq.EVENT_HANDSHAKE_FAILED_AUTH and status == SERVER_FULL:
+            self.fail("refused", f"the server at {self.address} is full. Try later, or through a relay.")
+        elif event == zmq.EVENT_HANDSHAKE_FAILED_AUTH:
             self.fail("refused", f"the server at {self.address} does not know this key. Ask for a new one.")
         elif event & _REFUSALS or self._hang_ups >= _HANG_UPS_TO_REFUSAL:
             self.fail("refused", self._why_refused())

@@ -8,7 +8,7 @@ from concurrent.futures import Future, InvalidStateError
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import CommandError, ConnectionLostError, JostleError, VersionError
+from ..errors import CommandError, ConnectionLostError, JostleError, OtherRunError, VersionError
 from ..wire.messages import MAX_REQUEST, Message, count, pack, typed
 
 RESEND_AFTER = 1.0  # s
@@ -17,6 +17,7 @@ IN_FLIGHT = 64
 REPLIES_KEPT = 256  # by the server, for each client
 MOST_WAITING = 10_000
 _ENVELOPE = 1024  # bytes, for ids and for what relays add
+_ERRORS = {"restarted": ConnectionLostError, "version": VersionError, "other_run": OtherRunError}
 
 
 class Answer(Future[Any]):
@@ -83,7 +84,7 @@ class Requests:
         if error == "busy":
             self._waiting[id].send_at = now + BUSY_PAUSE
         elif error:
-            kind = {"restarted": ConnectionLostError, "version": VersionError}.get(error, CommandError)
+            kind = _ERRORS.get(error, CommandError)
             self._fail(id, kind(reply.get("message", typed(str), error)))
         else:
             shown_in, answer = reply.get("shown_in", count, 0), self._pop(id).answer

@@ -10,6 +10,8 @@ from ..wire.messages import MAX_MESSAGE
 from .address import Address
 from .keys import Key
 
+SERVER_FULL = 500  # the status with which a server turns a connection away for lack of room
+
 Socket = zmq.Socket[bytes]
 Context = zmq.Context[Socket]
 

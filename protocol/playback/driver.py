@@ -7,10 +7,11 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any, Protocol, runtime_checkable
 
-from ..commands import Advance, Command, Pacing, Pause, Query, Resume, Seek, SetPace
+from ..commands import Advance, Command, Pacing, Pause, Query, Reset, Resume, Seek, SetPace
 from ..errors import CommandError, JostleError
 from ..source import Snapshot, Status, Steppable
 from ..wire.journal import AppliedCommand
+from .fair_queue import FairQueue, Sender
 
 # A hiccup shorter than this is made up for by stepping faster; after a longer one the crowd would race.
 MOST_DEBT = 1.0  # s
@@ -50,6 +51,7 @@ class Driver:
         self.pace = SetPace(pace).pace
         self.paused = paused
         self.steps = self.commands = self.published = 0
+        self.run_number = steppable.frame().run
         self.lost_time = 0.0  # s by which the clock was put back, because the steps could not keep up
         self.step_times: deque[float] = deque(maxlen=100)  # s, of the latest steps
         self._publish, self._journal = publish, journal
@@ -57,7 +59,7 @@ class Driver:
         self._clock, self._real_time = clock or time.monotonic, clock is None
         self._last_due = self._clock()  # when the current tick was due: adding to it cannot drift
         self._late_until = -float("inf")
-        self._inbox: deque[tuple[Command, Action, Future[Any]]] = deque()
+        self._inbox: FairQueue[tuple[Command, Action, Future[Any]]] = FairQueue()
         self._advances: deque[tuple[int, Future[Any]]] = deque()  # each ends at a count of steps
         self._unseen = True  # something has changed since the last snapshot
         self._wake = threading.Event()
@@ -90,10 +92,12 @@ class Driver:
             position=playback.position if playback else None,
         )
 
-    def submit(self, command: Command, action: Action | None = None) -> Future[Any]:
+    def submit(
+        self, command: Command, action: Action | None = None, sender: Sender = (None, None)
+    ) -> Future[Any]:
         """Queue a command. An `action` stands in for `perform`, to do more between the same two ticks."""
         future: Future[Any] = Future()
-        self._inbox.append((command, action or self.perform, future))
+        self._inbox.put((command, action or self.perform, future), sender)
         self._wake.set()
         if self._stopped:
             self._refuse_the_rest()
@@ -101,10 +105,13 @@ class Driver:
 
     def perform(self, command: Command) -> Any:
         """Carry out a command now. Only for the stepping thread."""
+        command.check_run(self.run_number)
         if isinstance(command, Pacing):
             return self._set_clock(command)
         applied = AppliedCommand(self.commands, self.steps, self.steppable.tick, command)
         result = self.steppable.apply(command)
+        if isinstance(command, Reset):
+            self.run_number = self.steppable.frame().run
         if not isinstance(command, Query):
             self.commands += 1
             self._unseen = True
@@ -165,7 +172,9 @@ class Driver:
             made = self.steppable
             self._unseen = False
             self.published += 1
-            self._publish(Snapshot(made.frame(), made.world(), made.roster(), self.steps, self.commands))
+            frame = made.frame()
+            self.run_number = frame.run
+            self._publish(Snapshot(frame, made.world(), made.roster(), self.steps, self.commands))
 
     def _forgive_debt(self) -> None:
         if not self._real_time or self.lag <= MOST_DEBT:
@@ -177,8 +186,8 @@ class Driver:
 
     def _apply_commands(self) -> None:
         deadline = time.perf_counter() + COMMAND_BUDGET
-        while self._inbox and time.perf_counter() < deadline:
-            command, action, future = self._inbox.popleft()
+        while time.perf_counter() < deadline and (waiting := self._inbox.take()):
+            command, action, future = waiting
             if not future.set_running_or_notify_cancel():
                 continue
             try:
@@ -221,10 +230,7 @@ class Driver:
             self._advances.popleft()[1].set_result(self.steppable.tick)
 
     def _refuse_the_rest(self) -> None:
-        while True:
-            try:
-                command, _, future = self._inbox.popleft()
-            except IndexError:
-                return
+        while waiting := self._inbox.take():
+            command, _, future = waiting
             if future.set_running_or_notify_cancel():
                 future.set_exception(JostleError(f"{command.name}: the crowd has stopped."))

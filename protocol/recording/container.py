@@ -13,6 +13,7 @@ from typing import IO, NamedTuple
 
 import zstandard
 
+from ..descriptors import open_binary
 from ..errors import ProtocolError
 
 MAGIC = b"\x89MCAP0\r\n"
@@ -63,7 +64,7 @@ class Container:
         return [chunk for chunk in self.chunks if chunk.channels is None or chunk.channels & wanted]
 
     def entries(self, chunks: Iterable[Chunk], *topics: str) -> Iterator[Entry]:
-        with self.path.open("rb") as file:
+        with open_binary(self.path) as file:
             for chunk in chunks:
                 try:
                     for opcode, content in _records(self._unpack(file, chunk)):

@@ -182,3 +182,23 @@ def test_a_node_follows_a_person_up_the_games_hill(base, ground):
         assert covered(base).any()
         view.show(3.5)
         assert node.is_hidden()
+
+
+@pytest.mark.parametrize("then", ["leaps", "is released"])
+def test_a_binding_that_has_not_yet_seen_a_reset_touches_nobody(base, hall, then):
+    player = base.render.attach_new_node("player")
+    avatar = hall.bind_avatar(player)
+    play(hall, 0.5)
+    old_frame, old_id = hall.source.poll() or avatar._frame[0], avatar.id
+    hall.source.reset()
+    assert hall.source.spawn(positions=[[5, 3]]) == [old_id]
+    if then == "leaps":
+        player.set_pos(-7, -3, 0)
+        avatar.update(avatar._last[0] + 0.1, old_frame, hall.source.world)
+        assert not avatar._leapt  # the teleport was sent
+    else:
+        avatar.release()
+    assert hall.source.inspect(old_id)["position"] == pytest.approx([5, 3])
+    if then == "leaps":
+        play(hall, 1)
+        assert avatar.id != old_id and avatar.position == pytest.approx((-7, -3), abs=0.05)
