@@ -3,6 +3,7 @@
 import codecs
 import io
 import logging
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import accumulate
@@ -77,13 +78,16 @@ def read_dxf(path: Path) -> Drawing:
 
 def _open(path: Path) -> Any:
     with path.open("rb") as file:
-        start = file.read(4)
+        head = file.read(64)
+    start = head[:4]
     if start.startswith(b"AC10"):
         raise Invalid("this is a DWG file. Save it from the CAD program as DXF.")
     resaved = start.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or 0 in start
     try:
         if resaved:
-            return ezdxf.read(io.StringIO(read_text(path)))
+            return ezdxf.read(io.StringIO(re.sub(r"(?<![ \t])[ \t]++\n", "\n", read_text(path))))
+        if re.search(rb"SECTION[ \t]", head):  # ezdxf would take each padded name for an unknown one
+            return _recovered(path)
         try:
             return ezdxf.readfile(path)
         except (OSError, ezdxf.DXFError):
@@ -100,6 +104,7 @@ def _open(path: Path) -> Any:
 def _recovered(path: Path) -> Any:
     """Other programs' DXF often bends the rules. But a file with no end has lost part of its plan."""
     raw = path.read_bytes().replace(b"\r\n", b"\n").replace(b"\r", b"\n").lstrip()
+    raw = b"\n".join(line.rstrip(b" \t") for line in raw.split(b"\n"))
     if not raw.rstrip(b" \t\n\x1a\0").endswith((b"EOF", b"ENDSEC")):
         raise Invalid("this is not a whole DXF file: it does not end in EOF. Copy or save it again.")
     return ezdxf.recover.read(io.BytesIO(raw))[0]

@@ -60,7 +60,7 @@ def _figures(node: Any, properties: Mapping[str, Any], where: str, depth: int) -
         return
     if not isinstance(node, dict) or not isinstance(node.get("type"), str):
         raise Invalid(f'{where}{shown(node)} is not GeoJSON, whose objects each have a "type".')
-    kind = node["type"].casefold()
+    kind = node["type"].strip().casefold()
     if kind in _MEMBERS:
         yield from _figures(node.get(_MEMBERS[kind]) or [], properties, where, depth)
     elif kind == "feature":
@@ -99,6 +99,8 @@ def _geometries(kind: str, coordinates: Any) -> Iterator[BaseGeometry]:
 
 def _positions(positions: Any) -> NDArray[np.float64]:
     array = np.array([position[:2] for position in positions])
+    if array.dtype.kind == "U":  # numbers stored as text, as some exports from tables have them
+        array = array.astype(np.float64)
     if array.shape[1:] != (2,) or array.dtype.kind not in "fi" or not np.isfinite(array).all():
         raise ValueError
     return array.astype(np.float64)

@@ -303,7 +303,8 @@ def test_versions_code_pages_and_binary(tmp_path, version, encoding, kind, layer
 
 
 @pytest.mark.parametrize(
-    ("encoding", "line_end"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-8", "\r")]
+    ("encoding", "line_end"),
+    [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-8", "\r"), ("utf-8", " \n"), ("utf-16", " \n")],
 )
 def test_a_drawing_saved_again_by_a_text_editor(plan, encoding, line_end):
     plan.outline(box(0, 0, 8, 8), "Walkable")

@@ -56,6 +56,10 @@ def test_a_bare_geometry_and_a_sequence(tmp_path):
     assert floor_of(tmp_path / "a.json").area == 40
 
 
+def test_numbers_stored_as_text(saved):
+    assert floor_of(saved(feature([[str(x), str(y)] for x, y in box(0, 0, 2.5, 4)]))).area == 10
+
+
 def test_choosing_by_property(saved):
     path = saved(feature(box(0, 0, 9, 9), level=0), feature(box(0, 0, 5, 5), level=1, name="Café"))
     assert "where = { level = '0' }" in refusal(floor_of, path)
