@@ -20,7 +20,7 @@ from direct.actor.Actor import Actor
 from panda3d.core import ClockObject, ShaderAttrib
 
 from jostle.engine_plugin import Character, CrowdView
-from jostle.engine_plugin.assets.loading import load_model
+from jostle.engine_plugin.assets.loading import load_animated
 from jostle.engine_plugin.offscreen import open_offscreen
 from jostle.engine_plugin.render.lighting import set_shader
 from jostle.protocol import Frame, Roster, World, open_source
@@ -101,7 +101,7 @@ def actors(base, count, model, *, on_card):
     if on_card:
         set_shader(root, HERE / "actor.vert", HERE / "actor.frag")
         root.set_attrib(root.get_attrib(ShaderAttrib).set_flag(ShaderAttrib.F_hardware_skinning, True))
-    first = Actor(load_model(model))
+    first = Actor(load_animated(model))
     cast = [Actor(other=first) for _ in range(count)]
     for index, (actor, place) in enumerate(zip(cast, Walkers(count).frame().positions, strict=True)):
         actor.reparent_to(root)

@@ -12,6 +12,7 @@ MOVED_MODULES: dict[str, str | tuple[str, ...]] = {
     # engine_plugin
     "engine_plugin.baked": "engine_plugin.render.bake_cache",
     "engine_plugin.cast": "engine_plugin.character_mix",
+    "engine_plugin.characters.rig": "engine_plugin.characters.rigged_model",
     "engine_plugin.comings": "engine_plugin.events",
     "engine_plugin.culling": "engine_plugin.render.culling",
     "engine_plugin.drawing": "engine_plugin.render.renderer",
@@ -79,7 +80,7 @@ RENAMED: dict[str, str] = {
     "cli.snapshots:Request": "cli.snapshots:SourceOptions",
     # engine_plugin
     "engine_plugin.cast:Cast": "engine_plugin.character_mix:CharacterMix",
-    "engine_plugin.characters.rig:Mesh": "engine_plugin.characters.rig:SkinnedMesh",
+    "engine_plugin.characters.rig:Mesh": "engine_plugin.assets.skinned_mesh:SkinnedMesh",
     "engine_plugin.comings:Comings": "engine_plugin.events:CrowdEvents",
     "engine_plugin.culling:Sight": "engine_plugin.render.culling:CameraView",
     "engine_plugin.drawing:Drawing": "engine_plugin.render.renderer:CrowdRenderer",
@@ -89,6 +90,7 @@ RENAMED: dict[str, str] = {
     "engine_plugin.graphics:Table": "engine_plugin.render.buffers:BufferTexture",
     "engine_plugin.looks:Look": "engine_plugin.render.appearance:Appearance",
     "engine_plugin.looks:lots": "engine_plugin.render.appearance:seeded_random",
+    "engine_plugin.models:load_model": "engine_plugin.assets.loading:load_animated",
     "engine_plugin.scenery.mesh:Mesh": "engine_plugin.scenery.mesh:MeshBuilder",
     "engine_plugin.scenery.site:Site": "engine_plugin.scenery.site_plan:SitePlan",
     "engine_plugin.viewer.capture:Studio": "engine_plugin.viewer.capture:OffscreenViewer",

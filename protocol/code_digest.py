@@ -11,7 +11,7 @@ import importlib
 import sys
 from enum import Enum
 from functools import cached_property, partial
-from types import CodeType, FunctionType, MemberDescriptorType, MethodType, ModuleType
+from types import CodeType, FunctionType, GenericAlias, MemberDescriptorType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -75,7 +75,7 @@ class CodeDigest:
             return value.digest_parts()
         if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
             return value.dtype, value.shape, value.strides, hashlib.sha256(value.tobytes()).hexdigest()
-        if isinstance(value, np.dtype) or kind.__module__ == "typing":
+        if isinstance(value, np.dtype | GenericAlias) or kind.__module__ == "typing":
             return repr(value)
         if isinstance(value, Enum):
             return kind, value.name, value.value

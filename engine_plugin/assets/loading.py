@@ -1,8 +1,10 @@
 """Loading a game's models, and reading their meshes as arrays."""
 
+import logging
 import os
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,14 +25,30 @@ from panda3d.core import (
 
 from ...protocol import JostleError
 
+if TYPE_CHECKING:
+    from .gltf.file import GltfFile
+
+log = logging.getLogger("jostle")
+
 
 def load_model(path: str | os.PathLike[str] | Filename) -> NodePath:
-    """A glTF, Egg or Bam file, from where it is or from Panda3D's model path."""
-    if not isinstance(path, str | os.PathLike):
-        raise JostleError(f"a model is a NodePath or the name of a file, not {path!r}.")
-    name = _found(path)
+    """A glTF, Egg or Bam file, from where it is or from Panda3D's model path. glTF comes without clips."""
+    if not is_gltf(find_model(path)):
+        return load_animated(path)
+    from .gltf.scene_graph import scene_graph
+
+    file = open_gltf(path)
+    model = scene_graph(file)
+    if file.omissions:
+        log.warning("the model %s is read without %s", path, "; ".join(file.omissions))
+    return model
+
+
+def load_animated(path: str | os.PathLike[str] | Filename) -> NodePath:
+    """As Panda3D's own loaders read it, which is what an Actor needs."""
+    name = find_model(path)
     try:
-        if name.get_extension().lower() in ("gltf", "glb"):
+        if is_gltf(name):
             import gltf
 
             node = gltf.load_model(name)
@@ -44,7 +62,19 @@ def load_model(path: str | os.PathLike[str] | Filename) -> NodePath:
     return NodePath(node)
 
 
-def _found(path: str | os.PathLike[str] | Filename) -> Filename:
+def open_gltf(path: str | os.PathLike[str] | Filename) -> "GltfFile":
+    from .gltf.file import GltfFile
+
+    return GltfFile(find_model(path), str(path))
+
+
+def is_gltf(name: Filename) -> bool:
+    return name.get_extension().lower() in ("gltf", "glb", "vrm")
+
+
+def find_model(path: str | os.PathLike[str] | Filename) -> Filename:
+    if not isinstance(path, str | os.PathLike):
+        raise JostleError(f"a model is a NodePath or the name of a file, not {path!r}.")
     if Path(path).is_file():
         return Filename.from_os_specific(str(Path(path).absolute()))
     for suffix in ("", ".egg", ".bam", ".egg.pz", ".bam.pz"):

@@ -1,67 +1,90 @@
 """A rigged model as a kind of character."""
 
+import logging
 import os
-from itertools import chain
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 import numpy as np
-from direct.actor.Actor import Actor
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from panda3d.core import Geom, GeomNode, NodePath, Texture
 
 from ...protocol import JostleError
-from ..assets.loading import load_model
+from ..assets.loading import find_model, is_gltf, open_gltf
+from ..assets.skinned_mesh import SkinnedMesh, Surface, triangle_colours
 from ..render import gait_grid
-from ..render.appearance import Appearance, seeded_random
-from ..render.bake_cache import cached_arrays
+from ..render.appearance import Appearance, packed, seeded_random
+from ..render.bake_cache import cached_arrays, code_key
 from ..render.buffers import make_geom
 from ..render.kind import Gaits, Kind
 from ..render.person_shader import pose_texture, set_person_shader
-from .clips import bake_gaits
-from .rig import Rig, SkinnedMesh, Surface
-from .simplify import BUDGETS, simplified
+from .baking import bake_character
+from .clip_names import find_clip
+from .rig import Rig, own_actor
+from .rigged_model import RiggedModel
+
+log = logging.getLogger("jostle")
+
+ModelPath = str | os.PathLike[str]
+# How far copies differ from the height, as a share of it.
+_SPREAD_OF_OWN_HEIGHT, _SPREAD_OF_GIVEN_HEIGHT = 0.07, 0.015
+
+
+class CharacterReport(NamedTuple):
+    """What a model has, and what of it was chosen."""
+
+    clips: list[str]
+    roles: dict[str, str | None]  # the clip for "idle", "walk" and "run", or None
+    parts: list[str]  # that are drawn, apart from what is held
+    holdable: dict[str, str]  # each thing that it can hold, and the joint that holds it
+    holding: list[str]
+    left_out: list[str]
+    triangles: list[int]  # at each level of detail
 
 
 class Character(Kind):
-    """One of the game's own characters: a rigged model's file, a NodePath or an Actor.
+    """One of the game's own characters: a rigged model's file, a NodePath, or an Actor, which stays as is.
 
-    `idle`, `walk` and `run` name its clips; `run` may be None. `height` is in metres. Left out, it is the
-    model's own if that could be a person's, and otherwise 1.75. An Actor is left as it was.
+    `idle`, `walk` and `run` name its clips, and `clips` adds those of other files with the same skeleton.
+    `height` is in metres, or is the least and the greatest of its copies. Left out, it is the model's own if
+    that could be a person's, and otherwise 1.75. Each copy's colours are multiplied by one of `tints`.
+    `holding` names the things in its hands, and `without` any parts to leave out.
+    `report` says what was chosen.
     """
 
     def __init__(
         self,
-        model: str | os.PathLike[str] | NodePath,
+        model: ModelPath | NodePath,
         *,
         idle: str = "idle",
         walk: str = "walk",
         run: str | None = "run",
-        height: float | None = None,
+        height: float | tuple[float, float] | None = None,
+        clips: ModelPath | Sequence[ModelPath] = (),
+        holding: str | Sequence[str] | None = None,
+        without: str | Sequence[str] = (),
+        tints: ArrayLike = (1, 1, 1),
     ) -> None:
-        if height is not None and not 0.1 <= height <= 10:
-            raise JostleError(f"a character's height is 0.1 to 10 m, not {height!r}.")
-        name = f"the model {model.name if isinstance(model, NodePath) and model else model}"
-        actor = _own_actor(model, name)
-        try:
-            rig = Rig(actor, name)
-            wanted = {"idle": idle, "walk": walk, "run": run}
-            clips = [rig.clip_named(clip, role) for role, clip in wanted.items() if clip is not None]
-            sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(gait_grid.__file__)]
-            ingredients = chain(
-                map(Path.read_bytes, sources), [repr(height).encode()], rig.fingerprint(clips)
-            )
-            baked = cached_arrays("character", ingredients, lambda: _bake(rig, clips, height))
-        finally:
-            actor.cleanup()
+        usual_height, self._spread = _height_and_spread(height)
+        self._tints = _checked_tints(tints)
+        with _opened(model, _listed(clips)) as rig:
+            rig.choose(None if holding is None else _listed(holding), _listed(without))
+            roles = _roles(rig, idle, walk, run)
+            baked = _baked(rig, roles, usual_height)
+            self.report = _report(rig, roles, baked)
+        _warn(rig, self.report, chose_holding=holding is not None)
         self.height = float(baked["height"])
+        self.reach = float(baked["reach"])  # m from its position, when it stands
         self.gaits = Gaits(baked["strides"], float(baked["standing_cycle"]))
         self._poses = pose_texture(baked["poses"])
         self._levels = [_geoms(rig.mesh, rig.surfaces, baked, level) for level in range(gait_grid.LEVELS)]
 
     def dress(self, looks: NDArray[np.float32], seeds: NDArray[np.uint32], traits: NDArray) -> None:
-        tall, taller, wide = seeded_random(seeds, 3, purpose=1)
-        looks[:, Appearance.SCALE] = 1 + 0.07 * (tall + taller - 1)
+        tall, taller, wide, tint = seeded_random(seeds, 4, purpose=1)
+        looks[:, Appearance.SCALE] = 1 + self._spread * (tall + taller - 1)
         looks[:, Appearance.WIDTH] = 0.96 + 0.08 * wide
+        looks[:, Appearance.COLOURS] = self._tints.take((tint * len(self._tints)).astype(int), mode="clip")
 
     def attach(self, parent: NodePath, level: int, *, depth_only: bool) -> None:
         for surface, geom in self._levels[level]:
@@ -79,28 +102,109 @@ class Character(Kind):
             set_person_shader(node, "character", self._poses, level, depth_only=depth_only, **defines)
 
 
-def _own_actor(model: str | os.PathLike[str] | NodePath, name: str) -> Actor:
-    node = model if isinstance(model, NodePath) else load_model(model)
-    if node.is_empty() or node.find("**/+Character").is_empty():
+def _listed(values: Any) -> list[Any]:
+    return list(values) if isinstance(values, list | tuple | set) else [values]
+
+
+def _height_and_spread(height: Any) -> tuple[float | None, float]:
+    if height is None:
+        return None, _SPREAD_OF_OWN_HEIGHT
+    try:
+        low, high = np.broadcast_to(np.asarray(height, float), 2).tolist()
+    except (TypeError, ValueError):
+        low = high = 0.0
+    if not 0.1 <= low <= high <= 10:
         raise JostleError(
-            f"{name} has no rig. Skin its mesh to an armature, and export that with idle, walk and run clips."
+            f"a character's height is 0.1 to 10 m, or two such, the lesser first; not {height!r}."
         )
-    actor = Actor(other=node) if isinstance(node, Actor) else Actor(node, copy=True)
-    actor.show()
-    return actor
+    return (low + high) / 2, (high - low) / (high + low) if np.size(height) == 2 else _SPREAD_OF_GIVEN_HEIGHT
 
 
-def _bake(rig: Rig, clips: list[str], height: float | None) -> dict[str, NDArray]:
-    mesh = rig.mesh
-    head = (mesh.weights * rig.head_bones()[mesh.bones]).sum(axis=1)
-    baked = bake_gaits(mesh, head, [rig.clip(name) for name in clips], height)
-    x, _, z = (baked["standing"] / baked["height"]).T
-    baked["parts"] = np.column_stack([head, np.sign(x) * np.clip((0.42 - z) / 0.36, 0, 1)])
-    for level, budget in enumerate((len(mesh.triangles), *BUDGETS)):
-        baked[f"stand_ins{level}"], baked[f"kept{level}"] = simplified(
-            baked["standing"], mesh.triangles, budget
+def _checked_tints(tints: ArrayLike) -> NDArray[np.float32]:
+    try:
+        colours = np.atleast_2d(np.asarray(tints, float))
+    except (TypeError, ValueError):
+        colours = np.empty(0)
+    if colours.shape[1:] != (3,) or not colours.size or not ((colours >= 0) & (colours <= 1)).all():
+        raise JostleError(f"tints are colours as (red, green, blue), each from 0 to 1, not {tints!r}.")
+    return packed(colours)
+
+
+@contextmanager
+def _opened(model: ModelPath | NodePath, clip_files: list[ModelPath]) -> Iterator[RiggedModel]:
+    name = f"the model {model.name if isinstance(model, NodePath) and model else model}"
+    gltf = not isinstance(model, NodePath) and is_gltf(find_model(model))
+    for file in clip_files:
+        if is_gltf(find_model(file)) != gltf:
+            raise JostleError(
+                f"{name} cannot take the clips of {file}. Clips in glTF need the name of a glTF file as the "
+                "model, and clips in Egg or Bam need any other model."
+            )
+    if gltf:
+        from .gltf_rig import GltfRig
+
+        yield GltfRig(open_gltf(model), list(map(open_gltf, clip_files)), name)
+        return
+    actor = own_actor(model, clip_files, name)
+    try:
+        yield Rig(actor, name)
+    finally:
+        actor.cleanup()
+
+
+def _roles(rig: RiggedModel, idle: str, walk: str, run: str | None) -> dict[str, str | None]:
+    """A clip that the caller has named must be there. Of the usual ones, only something to walk with must."""
+    names = rig.clip_names
+    roles = {
+        role: wanted and (find_clip(names, role) if wanted == role else rig.clip_named(wanted, role))
+        for role, wanted in {"idle": idle, "walk": walk, "run": run}.items()
+    }
+    only = names[0] if len(names) == 1 and not roles["idle"] else None
+    return roles | {"walk": roles["walk"] or roles["run"] or only or rig.clip_named("walk", "walk")}
+
+
+def _baked(rig: RiggedModel, roles: dict[str, str | None], height: float | None) -> dict[str, NDArray]:
+    names = [name for name in roles.values() if name]
+    colours = triangle_colours(rig.mesh, rig.surfaces)
+
+    def bake() -> dict[str, NDArray]:
+        clips = [rig.clip(name) if name else None for name in roles.values()]
+        return bake_character(
+            rig.mesh, rig.body_size, rig.head_bones(), rig.foot_bones(), colours, clips, height
         )
-    return baked
+
+    settings = repr((height, [bool(name) for name in roles.values()])).encode()
+    ingredients = [code_key(bake_character), settings, colours.tobytes(), *rig.fingerprint(names)]
+    try:
+        return cached_arrays("character", ingredients, bake)
+    except JostleError as error:
+        raise JostleError(f"cannot use {rig.name}: {error}") from error
+
+
+def _report(rig: RiggedModel, roles: dict[str, str | None], baked: dict[str, NDArray]) -> CharacterReport:
+    drawn = {part.name: part.is_held for part in rig.chosen}
+    undrawn = dict.fromkeys(part.name for part in rig.parts if part.name not in drawn)
+    return CharacterReport(
+        rig.clip_names,
+        roles,
+        [name for name, held in drawn.items() if not held],
+        rig.holdable,
+        [name for name, held in drawn.items() if held],
+        [*undrawn, *rig.omissions],
+        [len(baked[f"kept{level}"]) for level in range(gait_grid.LEVELS)],
+    )
+
+
+def _warn(rig: RiggedModel, report: CharacterReport, *, chose_holding: bool) -> None:
+    if rig.omissions:
+        log.warning("%s is drawn without %s", rig.name, "; ".join(rig.omissions))
+    if not chose_holding and (unheld := [name for name in report.holdable if name in report.left_out]):
+        log.warning("%s holds none of %s. Choose among them with `holding`", rig.name, ", ".join(unheld))
+    walk = report.roles["walk"] or ""
+    if not report.roles["idle"]:
+        log.warning(
+            "%s has no clip for standing, so it stands still in the average pose of %r", rig.name, walk
+        )
 
 
 def _geoms(
@@ -108,7 +212,8 @@ def _geoms(
 ) -> list[tuple[Surface, Geom]]:
     kept, geoms = baked[f"kept{level}"], []
     for index in np.unique(mesh.surfaces[kept]):
-        own, triangles = np.unique(mesh.triangles[kept[mesh.surfaces[kept] == index]], return_inverse=True)
+        corners = baked[f"donors{level}"][mesh.triangles[kept[mesh.surfaces[kept] == index]]]
+        own, triangles = np.unique(corners, return_inverse=True)
         moved = baked[f"stand_ins{level}"][own]
         columns = {"vertex": mesh.vertex[moved], "bones": mesh.bones[moved], "weights": mesh.weights[moved]}
         columns |= {"parts": baked["parts"][moved], "facing": mesh.normal[own]}

@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...protocol import JostleError
+from ..assets.skinned_mesh import SkinnedMesh
 from ..render.gait_grid import PHASES, RUNNING, SPEEDS
-from .rig import SkinnedMesh
+from .orientation import facing
 
 USUAL_HEIGHT = 1.75
 _SAMPLES = 300  # vertices of the body, and as many of the feet
@@ -26,19 +28,25 @@ def bake_gaits(
 ) -> dict[str, NDArray]:
     """From the idle, walk and perhaps run clips. `head` is how much each vertex turns with the head."""
     standing = mesh.posed(clips[0][0][0])
-    own_height = max(float(np.ptp(standing[:, 2])), 1e-6)
+    own_height = float(np.ptp(standing[:, 2]))
+    if not 1e-9 < own_height < 1e12 or np.ptp(standing, axis=0).max() > 100 * own_height:
+        raise JostleError(
+            "it is flat, or has no size, when it stands. Check the scale of its nodes and joints."
+        )
     if height is None:
         height = own_height if 1 <= own_height <= 2.5 else USUAL_HEIGHT
     feet = _spread(np.flatnonzero(standing[:, 2] < standing[:, 2].min() + 0.08 * own_height))
     body = _spread(np.arange(len(standing)))
     idle, *moving = (_looped(mesh, matrices, body, own_height) for matrices, _ in clips)
 
-    placing = _placing(standing, _slide(mesh.posed(moving[0], feet), own_height), height / own_height)
-    idle, *moving = (_transformed(placing, matrices) for matrices in (idle, *moving))
+    scale = height / own_height
+    turn = facing(_slide(mesh.posed(moving[0], feet), own_height) * scale) * scale
+    idle, *moving = (_on_its_feet(mesh, turn @ matrices, feet, height) for matrices in (idle, *moving))
     standing = mesh.posed(idle[0])
     sides = [feet[standing[feet, 0] * side >= 0] for side in (1, -1)]
     sides = [side if len(side) else feet for side in sides]
     cycles = [_cycle(mesh, matrices, feet, sides, height) for matrices in moving]
+    cycles[0] = _grounded(mesh, cycles[0], feet, height)
     matrices, strides = _by_speed(_resampled(idle, 0, 1), cycles, height)
 
     rows = np.zeros((3 * idle.shape[1] + 2, len(SPEEDS), PHASES, 4), np.float32)
@@ -52,10 +60,24 @@ def bake_gaits(
     return {
         "poses": rows[None],
         "strides": strides,
-        "standing": standing,
+        "standing": idle[0],
         "height": np.array(height),
         "standing_cycle": np.array(max(clips[0][1], 0.1)),
     }
+
+
+def average_pose(mesh: SkinnedMesh, matrices: NDArray) -> NDArray:
+    """A clip of one frame, to stand in for an idle: each bone at its mean turn, size and place in a walk."""
+    mean = matrices.mean(axis=0, dtype=float)
+    left, _, right = np.linalg.svd(mean[..., :3])
+    sizes = np.linalg.norm(matrices[0, ..., :3], axis=1, keepdims=True)
+    turns = left @ right * sizes
+    # Each bone turns about the middle of what it moves, which stays at its mean place.
+    middles = np.zeros((len(mean), 3))
+    np.add.at(middles, mesh.bones, mesh.weights[..., None] * mesh.vertex[:, None])
+    middles /= np.maximum(np.bincount(mesh.bones.ravel(), mesh.weights.ravel(), len(mean)), 1e-9)[:, None]
+    places = mean[..., 3:] + (mean[..., :3] - turns) @ middles[..., None]
+    return np.concatenate([turns, places], axis=-1)[None].astype(np.float32)
 
 
 def _spread(rows: NDArray, most: int = _SAMPLES) -> NDArray:
@@ -93,21 +115,20 @@ def _slide(feet: NDArray, height: float) -> NDArray:
     return (planted.mean(axis=0) if len(planted) else usual) * len(feet)
 
 
-def _placing(standing: NDArray, slide: NDArray, scale: float) -> NDArray:
-    """The 3 by 4 matrix that stands the figure on the origin, facing +y, at its size."""
-    # Feet that do not travel tell nothing; most exporters face -y.
-    ahead = -slide if np.hypot(*slide) * scale > 0.15 else np.array([0.0, -1.0])
-    x, y = np.sign(ahead) * (np.arange(2) == np.argmax(np.abs(ahead)))
-    turn = np.array([[y, -x, 0], [x, y, 0], [0, 0, 1]]) * scale
-    middle = (standing.min(axis=0) + standing.max(axis=0)) / 2
-    # The rig's own origin is kept, unless it lies beside the body.
-    beside = np.hypot(*middle[:2]) * scale > 0.3
-    return np.column_stack([turn, -turn @ (middle[0] * beside, middle[1] * beside, standing[:, 2].min())])
-
-
-def _transformed(placing: NDArray, matrices: NDArray) -> NDArray:
-    moved = placing[:, :3] @ matrices
-    moved[..., 3] += placing[:, 3]
+def _on_its_feet(mesh: SkinnedMesh, matrices: NDArray, feet: NDArray, height: float) -> NDArray:
+    """Moved so that, over the clip, the feet touch the ground and do so about the origin."""
+    points = mesh.posed(matrices, feet)
+    lowest = points[..., 2].min(axis=1)
+    ground = np.quantile(lowest, 0.25)
+    low = points[..., 2] <= ground + 0.1 * height
+    # The middle of their extent, since a mean would lie wherever the mesh is finest.
+    middles = [
+        (frame[near].min(axis=0) + frame[near].max(axis=0)) / 2
+        for frame, near in zip(points, low, strict=True)
+        if near.any()
+    ]
+    moved = matrices.copy()
+    moved[..., 3] -= (*np.mean(middles, axis=0)[:2], ground)
     return moved
 
 
@@ -119,6 +140,14 @@ def _cycle(mesh: SkinnedMesh, matrices: NDArray, feet: NDArray, sides: list[NDAr
     start = -np.angle(spectrum[strides]) / (2 * np.pi * strides)
     stride = -_slide(mesh.posed(matrices, feet), height)[1] / strides
     return Cycle(_resampled(matrices, start, 1 / strides), stride if stride > 0.15 else 0.8 * height)
+
+
+def _grounded(mesh: SkinnedMesh, walk: Cycle, feet: NDArray, height: float) -> Cycle:
+    """A walker always has a foot on the ground, or nearly. Some clips hop, or dip through it."""
+    lowest = mesh.posed(walk.matrices, feet)[..., 2].min(axis=1)
+    matrices = walk.matrices.copy()
+    matrices[..., 2, 3] -= (lowest - np.clip(lowest, -0.005 * height, 0.015 * height))[:, None]
+    return walk._replace(matrices=matrices)
 
 
 def _resampled(matrices: NDArray, start: float, length: float) -> NDArray:

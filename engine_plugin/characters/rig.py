@@ -1,15 +1,15 @@
 """Reading an Actor: its skinned mesh, its surfaces, and its bones' matrices in each frame of a clip."""
 
-import re
-from collections.abc import Iterator
-from typing import NamedTuple
+import os
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from direct.actor.Actor import Actor
 from numpy.typing import NDArray
 from panda3d.core import (
     AlphaTestAttrib,
-    CharacterJoint,
     ColorAttrib,
     CullFaceAttrib,
     GeomVertexData,
@@ -28,11 +28,10 @@ from panda3d.core import (
 )
 
 from ...protocol import JostleError
-from ..assets.loading import column, meshes_of, triangles_of
+from ..assets.loading import column, load_animated, meshes_of, triangles_of
+from ..assets.skinned_mesh import SkinnedMesh, Surface, compacted, vertex_normals
+from .rigged_model import MOST_FRAMES, ModelPart, RiggedModel
 
-MOST_BONES = 300  # three rows a bone and gait have to fit into a texture's height
-MOST_FRAMES = 240  # taken from one clip
-_HEAD = re.compile(r"(?<!fore)head\d*$", re.IGNORECASE)
 _COLOUR_MODES = (
     TextureStage.M_modulate,
     TextureStage.M_modulate_glow,
@@ -41,90 +40,61 @@ _COLOUR_MODES = (
 )
 
 
-class Surface(NamedTuple):
-    texture: Texture | None
-    two_sided: bool
-    cut_out: bool  # the texture's alpha makes holes
-
-
-class SkinnedMesh(NamedTuple):
-    """One row a vertex, but for the last two, which have one a triangle."""
-
-    vertex: NDArray
-    normal: NDArray
-    uv: NDArray
-    colour: NDArray
-    bones: NDArray  # four each, heaviest first
-    weights: NDArray
-    triangles: NDArray
-    surfaces: NDArray
-
-    def posed(self, matrices: NDArray, rows: NDArray | slice = slice(None)) -> NDArray:
-        """Vertices under matrices of (..., bone, 3, 4)."""
-        blended = np.einsum("vk,...vkij->...vij", self.weights[rows], matrices[..., self.bones[rows], :, :])
-        return np.einsum("...vij,vj->...vi", blended[..., :3], self.vertex[rows]) + blended[..., 3]
-
-
-class Rig:
-    def __init__(self, actor: Actor, name: str) -> None:
-        self._actor, self.name = actor, name
-        self._bones: dict[tuple[int, int], tuple[int, NodePath, VertexTransform | None]] = {}
-        self.surfaces: list[Surface] = []
-        finest = actor.getLOD(actor.getLODNames()[0]) if actor.hasLOD() else actor
-        pieces, count = [], 0
-        for node, geom, state in meshes_of(finest):
-            if not node.is_hidden():
-                piece = self._piece(node, geom.get_vertex_data(), triangles_of(geom), state)
-                pieces.append(piece._replace(triangles=piece.triangles + count))
-                count += len(piece.vertex)
-        if not pieces:
-            raise JostleError(f"{name} has a skeleton but no mesh. Export the mesh along with it.")
-        if len(self._bones) > MOST_BONES:
-            raise JostleError(
-                f"{name} has {len(self._bones)} bones that move it, past the limit of {MOST_BONES}."
-            )
-        self.mesh = SkinnedMesh(*map(np.concatenate, zip(*pieces, strict=True)))
-
-    def clip_named(self, wanted: str, role: str) -> str:
-        """The clip of this name, in any case, or else the shortest name that contains it."""
-        names = sorted(self._actor.getAnimNames(), key=lambda name: (name != wanted, len(name), name))
-        for name in names:
-            if wanted.lower() in name.lower() and self._actor.getAnimControls(name, allowAsyncBind=False):
-                return name
-        has = f"It has {', '.join(map(repr, sorted(names)))}" if names else "It has no clips at all"
-        otherwise = ", or pass run=None to do without" * (role == "run")
+def own_actor(model: str | os.PathLike[str] | NodePath, clip_files: list[Any], name: str) -> Actor:
+    """A copy, which may be posed. Each of the files adds a clip that is named after it."""
+    node = model if isinstance(model, NodePath) else load_animated(model)
+    if node.is_empty() or node.find("**/+Character").is_empty():
         raise JostleError(
-            f"{self.name} has no clip {wanted!r}. {has}. Name the right one with {role}=…{otherwise}."
+            f"{name} has no rig. Skin its mesh to an armature, and export that with idle, walk and run clips."
         )
+    clips = {Path(file).name.partition(".")[0]: load_animated(file) for file in clip_files}
+    for file, clip in zip(clip_files, clips.values(), strict=False):
+        if clip.find("**/+AnimBundleNode").is_empty():
+            raise JostleError(f"{file} has no clips. Export it with its animations.")
+    actor = Actor(other=node) if isinstance(node, Actor) else Actor(node, copy=True)
+    if clips:
+        actor.loadAnims(clips)
+    actor.show()
+    return actor
 
-    def clip(self, name: str) -> tuple[NDArray, float]:
-        """Matrices as (frame, bone, 3, 4), and the clip's length in seconds."""
-        count = self._actor.getNumFrames(name)
+
+class Rig(RiggedModel):
+    def __init__(self, actor: Actor, name: str) -> None:
+        self._actor = actor
+        self._bones: dict[tuple[int, int], tuple[int, NodePath, VertexTransform | None]] = {}
+        self._joint_paths: dict[str, tuple[str, ...]] = {}
+        for joint in actor.getJoints():  # parents come first
+            path = self._joint_paths.setdefault(joint.name, (joint.name,))
+            self._joint_paths.update({child.name: (child.name, *path) for child in joint.get_children()})
+        finest = actor.getLOD(actor.getLODNames()[0]) if actor.hasLOD() else actor
+        parts = [
+            self._part(node, geom.get_vertex_data(), triangles_of(geom), state)
+            for node, geom, state in meshes_of(finest)
+            if not node.is_hidden()
+        ]
+        joints = [
+            by.get_joint().name if isinstance(by, JointVertexTransform) else self._attachment(node)[1]
+            for _, node, by in self._bones.values()
+        ]
+        super().__init__(name, parts, [self._joint_paths.get(joint, ()) for joint in joints])
+
+    @property
+    def clip_names(self) -> list[str]:
+        return self._actor.getAnimNames()
+
+    def _all_bones(self, clip: str) -> tuple[NDArray, float]:
+        if not self._actor.getAnimControls(clip, allowAsyncBind=False):
+            raise JostleError(f"the clip {clip!r} cannot be read, or is not for the skeleton of {self.name}.")
+        count = self._actor.getNumFrames(clip)
         frames = np.linspace(0, count - 1, min(count, MOST_FRAMES)).round()
-        return np.array([self._matrices(name, frame) for frame in frames]), self._actor.getDuration(name)
+        return np.array([self._matrices(clip, frame) for frame in frames]), self._actor.getDuration(clip)
 
-    def head_bones(self) -> NDArray[np.bool_]:
-        """Which bones turn with the head: the joint called so, and those below it."""
-        names: set[str] = set()
-        for joint in self._actor.getJoints():
-            if _HEAD.search(joint.name):
-                names.update(_descendants(joint))
-        return np.array(
-            [
-                isinstance(by, JointVertexTransform) and by.get_joint().name in names
-                for _, _, by in self._bones.values()
-            ]
-        )
-
-    def fingerprint(self, clips: list[str]) -> Iterator[bytes]:
-        """All that a bake depends on."""
-        yield from (np.ascontiguousarray(values).tobytes() for values in self.mesh)
-        yield self.head_bones().tobytes()
-        for clip in clips:
-            yield self._matrices(clip, 0).tobytes()
-            yield from (
-                control.get_anim().encode_to_bam_stream() for control in self._actor.getAnimControls(clip)
-            )
+    def _attachment(self, node: NodePath) -> tuple[str, str]:
+        """The name of the thing that a mesh belongs to, and of the exposed joint that it hangs from."""
+        for thing, above in pairwise(node.get_ancestors()):
+            if above.name in self._joint_paths:
+                return thing.name, above.name
+        return node.name or "mesh", ""
 
     def _matrices(self, clip: str, frame: float) -> NDArray:
         self._actor.pose(clip, frame)
@@ -138,9 +108,9 @@ class Rig:
             matrices.append(placed if transform is None else joint * placed)
         return np.array(matrices, np.float32).transpose(0, 2, 1)[:, :3]
 
-    def _piece(
+    def _part(
         self, node: NodePath, vertices: GeomVertexData, triangles: NDArray, state: RenderState
-    ) -> SkinnedMesh:
+    ) -> ModelPart:
         points = column(vertices, "vertex", 3)
         assert points is not None
         normals = column(vertices, "normal", 3)
@@ -151,17 +121,17 @@ class Rig:
             two_sided=cull is not None and cull.get_actual_mode() == CullFaceAttrib.M_cull_none,
             cut_out=state.has_attrib(AlphaTestAttrib) or state.has_attrib(TransparencyAttrib),
         )
-        if surface not in self.surfaces:
-            self.surfaces.append(surface)
-        return SkinnedMesh(
+        mesh = SkinnedMesh(
             points,
-            _normals(points, triangles) if normals is None else normals,
+            vertex_normals(points, triangles) if normals is None else normals,
             np.zeros((len(points), 2), np.float32) if uv is None else uv,
             _colours(vertices, state),
             *self._skin(node, vertices),
             triangles,
-            np.full(len(triangles), self.surfaces.index(surface)),
+            np.zeros(len(triangles), np.intp),
         )
+        name, joint = self._attachment(node)
+        return ModelPart(name, compacted(mesh), surface, joint)
 
     def _skin(self, node: NodePath, vertices: GeomVertexData) -> tuple[NDArray, NDArray]:
         """What has no weights of its own, such as a hat on a joint, moves with its node."""
@@ -194,10 +164,6 @@ class Rig:
         return self._bones.setdefault(key, (len(self._bones), node, transform))[0]
 
 
-def _descendants(joint: CharacterJoint) -> list[str]:
-    return [joint.name, *(name for child in joint.get_children() for name in _descendants(child))]
-
-
 def _texture(vertices: GeomVertexData, state: RenderState) -> tuple[Texture | None, NDArray | None]:
     textures = state.get_attrib(TextureAttrib)
     for stage in textures.get_on_stages() if textures else ():
@@ -222,10 +188,3 @@ def _colours(vertices: GeomVertexData, state: RenderState) -> NDArray:
     if material and material.has_base_color():
         return (colours * material.get_base_color().xyz) ** (1 / 2.2)
     return colours * material.get_diffuse().xyz if material and material.has_diffuse() else colours
-
-
-def _normals(points: NDArray, triangles: NDArray) -> NDArray:
-    a, b, c = points[triangles.T]
-    normals = np.zeros_like(points)
-    np.add.at(normals, triangles, np.cross(b - a, c - a)[:, None])
-    return normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-20)

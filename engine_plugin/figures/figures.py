@@ -1,14 +1,13 @@
 """Our own pedestrians as a kind of character."""
 
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 from panda3d.core import Geom, GeomNode, NodePath, Texture
 
 from ..render import gait_grid
-from ..render.bake_cache import cached_arrays
+from ..render.bake_cache import cached_arrays, code_key
 from ..render.buffers import BufferTexture, make_geom
 from ..render.kind import Gaits, Kind
 from ..render.person_shader import pose_texture, set_person_shader
@@ -37,8 +36,7 @@ class Figures(Kind):
 
 @cache
 def _uploaded() -> tuple[list[Geom], BufferTexture, Texture]:
-    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(gait_grid.__file__)]
-    arrays = cached_arrays("figures", (path.read_bytes() for path in sources), assembly.assemble)
+    arrays = cached_arrays("figures", [code_key(assembly.assemble)], assembly.assemble)
     geoms = [
         make_geom({"vertex": arrays[f"vertices{level}"]}, arrays[f"triangles{level}"])
         for level in range(gait_grid.LEVELS)

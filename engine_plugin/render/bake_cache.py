@@ -1,15 +1,21 @@
 """Keeping baked arrays on disk."""
 
 import hashlib
-import zipfile
+import io
 from collections.abc import Callable, Iterable
-from contextlib import suppress
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...protocol.errors import JostleError
-from ...protocol.files import cache_folder, whole_file
+from ...protocol.code_digest import CodeDigest
+from ...protocol.files import read_cached, write_cached
+
+
+@cache
+def code_key(bake: Callable[..., object]) -> bytes:
+    """An ingredient that changes with all the code that a function reaches. It needs no source files."""
+    return CodeDigest("panda3d").of(bake).encode()
 
 
 def cached_arrays(
@@ -19,11 +25,10 @@ def cached_arrays(
     digest = hashlib.sha256()
     for ingredient in ingredients:
         digest.update(hashlib.sha256(ingredient).digest())
-    path = cache_folder("characters") / f"{name}-{digest.hexdigest()[:24]}.npz"
-    with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile), np.load(path) as kept:
-        return dict(kept)
+    entry = f"{name}-{digest.hexdigest()[:24]}.npz"
+    if kept := read_cached("characters", entry):
+        return dict(np.load(io.BytesIO(kept)))
     arrays = bake()
-    # A full disk only costs the next start its time.
-    with suppress(JostleError), whole_file(path, overwrite=True) as draft:
-        np.savez(draft, allow_pickle=False, **arrays)
+    np.savez(data := io.BytesIO(), allow_pickle=False, **arrays)
+    write_cached("characters", entry, data.getvalue())
     return arrays

@@ -45,7 +45,7 @@ void main() {
     position = (p3d_ModelViewMatrix * vertex).xyz;
     normal = p3d_NormalMatrix * (person.turn * outward);
     on_texture = uv;
-    colour = paint;
+    colour = paint * unpack_colour(look(person, 2).x);
     over = vec4(unpack_colour(max(person.tint, 0.0)), step(0.0, person.tint));
 #endif
 }

@@ -1,0 +1,45 @@
+"""From a rigged model to the arrays that are drawn, and kept on disk."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...protocol import JostleError
+from ..assets.skinned_mesh import SkinnedMesh
+from .clips import average_pose, bake_gaits
+from .orientation import upright
+from .simplify import BUDGETS, simplified, texture_donors
+
+
+def bake_character(
+    mesh: SkinnedMesh,
+    body_size: int,
+    head_bones: NDArray,
+    foot_bones: NDArray,
+    colours: NDArray,
+    roles: list[tuple[NDArray, float] | None],
+    height: float | None,
+) -> dict[str, NDArray]:
+    """`roles` are the idle, walk and run clips, of which the walk is needed.
+
+    The vertices after `body_size` are of things that it holds. `colours` has an RGB for each triangle.
+    """
+    clips = [clip for clip in roles if clip]
+    if not all((np.abs(matrices) < 1e12).all() for matrices, _ in clips):
+        raise JostleError("its joints are moved or scaled by an absurd amount.")
+    if not roles[0]:
+        clips.insert(0, (average_pose(mesh, clips[0][0]), 1.0))
+    head, foot = ((mesh.weights * bones[mesh.bones]).sum(axis=1) for bones in (head_bones, foot_bones))
+    body = SkinnedMesh(*(values[:body_size] for values in mesh))
+    turn = upright(mesh.posed(clips[0][0][0]), head, foot)
+    baked = bake_gaits(body, head[:body_size], [(turn @ clip, length) for clip, length in clips], height)
+    standing = mesh.posed(baked["standing"])
+    baked["reach"] = np.hypot(*standing[:, :2].T).max()
+    x, _, z = (standing / baked["height"]).T
+    of_leg = np.sign(x) * np.clip((0.42 - z) / 0.36, 0, 1) * (np.arange(len(x)) < body_size)
+    baked["parts"] = np.column_stack([head, of_leg])
+    attributes = np.column_stack([mesh.normal, mesh.uv, mesh.colour])
+    for level, budget in enumerate((len(mesh.triangles), *BUDGETS)):
+        stand_ins, kept = simplified(standing, mesh.triangles, budget, colours)
+        baked[f"stand_ins{level}"], baked[f"kept{level}"] = stand_ins, kept
+        baked[f"donors{level}"] = texture_donors(standing, attributes, mesh.triangles, stand_ins)
+    return baked
