@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
+    from ..protocol.network.faulty import FaultyNetwork
     from .server_handle import ServerHandle
 
 
@@ -37,6 +38,18 @@ def jostle_replay(request: pytest.FixtureRequest) -> Iterator[Callable[..., "Ser
     Keywords are the options of `jostle replay`.
     """
     yield from _starter("replay", request)
+
+
+@pytest.fixture
+def jostle_network() -> Iterator[Callable[..., "FaultyNetwork"]]:
+    """`jostle_network(server, seed=1, drop=0.1, delay=(0, 0.2), disconnect=0.01)` adds faults to a server.
+
+    Connect to the `address` of what it returns. The keywords are those of `jostle.protocol.FaultyNetwork`.
+    """
+    from ..protocol.network.faulty import FaultyNetwork
+
+    with ExitStack() as networks:
+        yield lambda server, **faults: networks.enter_context(FaultyNetwork(server, **faults))
 
 
 @pytest.fixture

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from .frame import Frame, Region, State
     from .network.address import is_address
     from .network.client import Client
+    from .network.every_frame import EveryFrameClient
+    from .network.faulty import FaultyNetwork
     from .playback.opening import open_source
     from .recording.compare import Difference, diff_recordings
     from .recording.formats import open_recording
@@ -40,6 +42,8 @@ __all__ = [
     "Commandable",
     "ConnectionLostError",
     "Difference",
+    "EveryFrameClient",
+    "FaultyNetwork",
     "Frame",
     "JostleError",
     "OtherRunError",
@@ -84,6 +88,8 @@ _MODULES = (
     "recording.compare",
     "recording.recorder",
     "network.client",
+    "network.every_frame",
+    "network.faulty",
 )
 
 

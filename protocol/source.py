@@ -59,6 +59,7 @@ class Status:
     position: float | None = None  # within `span`; it is the frame's time unless the run was reset
     problem: str | None = None  # why there is no connection, in words for a user
     restarts: int = 0  # how often another server has turned up at the address
+    stopped: bool = False  # the server has said that it ends on purpose, which one that crashes cannot
 
 
 class Source(Commandable, PacingCommands):

@@ -24,6 +24,7 @@ def command(
     """Record a running server, until Ctrl-C, --duration or the server's end.
 
     The file also gets the scene and the commands so far, so it can be verified however late it began.
+    If the server crashes or can no longer be reached, the file is closed and the status is 2.
 
     Example: jostle record tcp://127.0.0.1:5555 run.mcap --duration 60
     """

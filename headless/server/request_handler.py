@@ -13,10 +13,11 @@ from ...protocol.roles import Role
 from ...protocol.wire.frames import window_of
 from ...protocol.wire.journal import read_command
 from ...protocol.wire.messages import Message, count, pack, typed
-from ...protocol.wire.stream import Revisions, StreamWriter
+from ...protocol.wire.stream import Revisions
+from .broadcast import Broadcast
 from .listener import Listener, Request
 from .peers import COMMANDS_A_SECOND, MAX_PEERS, OTHERS_A_SECOND, Peer, PeerName, Peers
-from .permissions import Permissions, check_role
+from .permissions import Forbidden, Permissions, check_role
 from .replies import Busy, Restarted, label, read_request, refusal
 
 log = logging.getLogger("jostle")
@@ -29,7 +30,7 @@ class RequestHandler:
     def __init__(
         self,
         listener: Listener,
-        stream: StreamWriter,
+        broadcast: Broadcast,
         driver: Driver,
         permissions: Permissions,
         questions: dict[str, Callable[[Message], Any]],
@@ -38,7 +39,8 @@ class RequestHandler:
         """`questions` answer requests that change nothing. `later` runs a function on this thread."""
         self.peers = Peers()
         self.bytes_sent = 0
-        self._listener, self._stream, self._driver, self._permissions = listener, stream, driver, permissions
+        self._listener, self._driver, self._permissions = listener, driver, permissions
+        self._stream, self._backlog = broadcast.writer, broadcast.backlog
         self._questions, self._later = questions, later
         self._waiting = 0
 
@@ -61,6 +63,12 @@ class RequestHandler:
         for peer in self.peers.newly_lost(now):
             self._release(peer)
 
+    def say_bye(self) -> None:
+        """So that a viewer can tell a server that was stopped from one that crashed."""
+        for peer in self.peers.present.values():
+            if peer.watching:
+                self._send(peer.route, pack("bye", session=self._stream.session, serial=self._stream.serial))
+
     def _dispatch(self, message: Message, peer: Peer, role: Role, now: float) -> None:
         if message.kind == "hello":
             peer.watching = message.get("watching", typed(bool), True)
@@ -76,12 +84,19 @@ class RequestHandler:
             raise Restarted("the server has restarted, so the request was not carried out.")
         elif message.kind == "command":
             self._command(message, peer, role, now)
-        elif message.kind != "catch_up" and message.kind not in self._questions:
+        elif message.kind not in ("catch_up", "backlog", *self._questions):
             raise message.fault("this server knows no such request")
         elif not peer.others.spend(now):
             raise Busy(f"more than {OTHERS_A_SECOND} such requests a second.")
         elif message.kind == "catch_up":
             self._catch_up(message, peer)
+        elif message.kind == "backlog":
+            if role is not Role.CONTROLLER:
+                raise Forbidden(
+                    "the server waits for a client that takes every frame, so only a controller may."
+                )
+            page = self._backlog.fetch(peer, message.get("serial", count, 0))
+            self._send(peer.route, pack("reply", id=message.get("id", count, None), result=page))
         else:
             result = self._questions[message.kind](message)
             self._send(peer.route, pack("reply", id=message.get("id", count, None), result=result))
@@ -150,6 +165,7 @@ class RequestHandler:
         self._send(peer.route, reply)
 
     def _release(self, peer: Peer) -> None:
+        self._backlog.forget(peer)
         if peer.has_commanded:
             peer.has_commanded = False
             self._driver.submit(Remove(()), lambda _: self._permissions.release(peer.name), peer.name.sender)

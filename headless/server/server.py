@@ -20,6 +20,7 @@ from .broadcast import Broadcast
 from .journal import Journal
 from .listener import Listener
 from .metrics import Metrics
+from .peers import LOST_AFTER
 from .permissions import MAX_PEOPLE, Permissions
 from .request_handler import RequestHandler
 from .service import Service
@@ -83,17 +84,19 @@ class Server(Service):
             "journal": lambda message: self._journal.page(message.get("start", count, 0)),
         }
         self._handler = RequestHandler(
-            self._listener, self._broadcast.writer, self._driver, self._permissions, questions, self._later
+            self._listener, self._broadcast, self._driver, self._permissions, questions, self._later
         )
         self._on_tick, self._last_tick = on_tick, (-1, -1)
         self._failure: Exception | None = None
-        self._stepping = True
+        self._stepping, self._has_ended_well = True, False
+        self._room_held = 0  # for snapshots that were published while the backlog was full
 
     def run(self, until: Callable[[], bool] = lambda: False) -> None:
         network = threading.Thread(target=self._run_network, name="jostle-network", daemon=True)
         network.start()
         try:
             self._driver.run(partial(self._is_over, until))
+            self._has_ended_well = True
         finally:
             self._stepping = False
             self._waker.wake()
@@ -118,7 +121,7 @@ class Server(Service):
         self._metrics.sample()
         while not self._room.acquire(timeout=TURN):
             self._raise_failures()
-        self._later(partial(self._publish, snapshot))
+        self._later(partial(self._publish, snapshot, self._driver.ended))
         if self._recording:
             self._recording.add(snapshot)
         if (tick := (snapshot.frame.run, snapshot.frame.tick)) != self._last_tick:
@@ -134,9 +137,15 @@ class Server(Service):
         self._jobs.append(job)
         self._waker.wake()
 
-    def _publish(self, snapshot: Snapshot) -> None:
-        self._broadcast.publish(snapshot)
-        self._room.release()
+    def _publish(self, snapshot: Snapshot, ended: bool) -> None:
+        self._broadcast.publish(snapshot, ended=ended)
+        self._room_held += 1
+        self._make_room()
+
+    def _make_room(self) -> None:
+        if self._room_held and not self._broadcast.backlog.is_full:
+            self._room.release(self._room_held)
+            self._room_held = 0
 
     def _run_network(self) -> None:
         try:
@@ -146,10 +155,20 @@ class Server(Service):
                 if now - turned_at > STALLED_AFTER:
                     self._handler.peers.excuse_silence(now)
                 self._turn(turned_at := now)
+            if self._has_ended_well:
+                self._see_clients_off()
         except Exception as error:
             self._failure = error
         finally:
             self._listener.close()
+
+    def _see_clients_off(self) -> None:
+        backlog, deadline = self._broadcast.backlog, time.monotonic() + LOST_AFTER
+        backlog.is_stopping = True
+        while backlog.has_readers and time.monotonic() < deadline:
+            self._waker.wait(self._listener.sockets, TURN)
+            self._turn(time.monotonic())
+        self._handler.say_bye()
 
     def _turn(self, now: float) -> None:
         self._broadcast.read_subscriptions()
@@ -161,6 +180,7 @@ class Server(Service):
         if self._listener.holds_revoked_key:
             self._listener.cut_stream()
         self._handler.release_the_lost(now)
+        self._make_room()
         self._metrics.warn_if_late(now)
         if self._stepping and not self._jobs:
             self._waker.wait(

@@ -159,6 +159,8 @@ class ConnectionThread:
                 self._socket.fail("refused", message.get("message", typed(str)))
             self._note_clock(message)
             self.requests.on_reply(message, now)
+        elif message.kind == "bye":
+            self._set_status(stopped=message.get("session", count) == self._session)
         elif self._subscription and message.kind == "caught_up":
             self._subscription.on_caught_up(message)
         elif self._subscription:
@@ -170,7 +172,7 @@ class ConnectionThread:
             self.requests.give_up_sent("the server restarted before it answered; the new one was not asked.")
             self._added_runs = self._last_run + 1
             with self.changed:
-                self._set_status(restarts=self.status.restarts + 1)
+                self._set_status(restarts=self.status.restarts + 1, stopped=False)
                 if self._keep == 1:
                     self.received.clear()
         is_new = self._socket.connection != "connected" or port != self._stream_port

@@ -8,6 +8,7 @@ import zmq
 from zmq.utils.monitor import parse_monitor_message
 
 from ..source import Connection
+from ..wire.messages import prefix
 from .address import Address
 from .keys import KEY_VARIABLE, Key
 from .sockets import SERVER_FULL, Context, Socket, client_socket, waiting_messages
@@ -38,6 +39,7 @@ class RequestSocket:
         self._monitor: Socket | None = None
         self._dial_at = self._hello_at = self._dialled_at = 0.0
         self._patience = LOST_AFTER
+        self._byes: list[list[bytes]] = []
         self._shook_hands, self._hang_ups = False, 0
 
     @property
@@ -58,7 +60,8 @@ class RequestSocket:
         messages = list(waiting_messages(self._dealer)) if self._dealer else []
         if messages:
             self.heard_at = time.monotonic()
-        return messages
+        byes, self._byes = self._byes, []
+        return byes + messages
 
     def welcomed(self) -> None:
         self.connection, self.problem, self._hang_ups = "connected", None, 0
@@ -105,6 +108,9 @@ class RequestSocket:
         self._dialled_at, self._hello_at, self._shook_hands = now, now, False
 
     def _hang_up(self, dial_at: float) -> None:
+        # A server's `bye` may have come since the last `receive`, just before it hung up.
+        last = waiting_messages(self._dealer) if self._dealer else ()
+        self._byes = [parts for parts in last if parts[-1].startswith(prefix("bye"))]
         self.close()
         self._dial_at = dial_at
 

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +16,8 @@ from .reader import TIME_SLACK
 from .writer import RecordingWriter
 
 log = logging.getLogger("jostle")
+
+BYE_WITHIN = 1.0  # s after the connection has ended
 
 
 class Captured(NamedTuple):
@@ -30,7 +33,10 @@ def capture(
     duration: float = math.inf,
     until: Callable[[], bool] = lambda: False,
 ) -> Captured:
-    """Until `duration` simulated seconds are in the file, `until()` holds, or the server stops."""
+    """Until `duration` simulated seconds are in the file, `until()` holds, or the server stops.
+
+    If the server is lost instead, the file is closed and `ConnectionLostError` is raised.
+    """
     client.wait_until_connected()
     setup = client.setup()
     first = client.next_snapshot(client.timeout)
@@ -39,25 +45,45 @@ def capture(
     with RecordingWriter(
         path, Setup.read(setup) if setup else None, overwrite=overwrite, exact=False
     ) as writer:
-        commands, seen, last = 0, 0, first
+        commands, seen, last, is_gone = 0, 0, first, False
         snapshot: Snapshot | None = first
         while not until():
             if snapshot:
                 try:
                     commands = _copy_commands(client, writer, commands, snapshot.commands)
                 except ConnectionLostError:  # a frame without its commands would spoil the file for `verify`
-                    log.info("the server has stopped.")
+                    is_gone = True
                     break
                 writer.add(snapshot)
                 seen, last = seen + (snapshot.steps > last.steps), snapshot
                 if (last.steps - first.steps) * last.world.step >= duration - TIME_SLACK:
                     break
             elif not client.connected or client.status.restarts or client.status.ended:
-                log.info("the server has %s.", "reached its end" if client.status.ended else "stopped")
+                is_gone = True
                 break
             writer.check()
             snapshot = client.next_snapshot(0.5)
+    if is_gone:
+        _report_the_end(client, writer, (last.steps - first.steps) * last.world.step, duration)
     return Captured(writer.frames, last.steps - first.steps - seen)
+
+
+def _report_the_end(client: BufferedClient, writer: RecordingWriter, seconds: float, duration: float) -> None:
+    deadline = time.monotonic() + BYE_WITHIN
+    while not (client.status.stopped or client.status.ended):
+        if time.monotonic() > deadline:
+            raise ConnectionLostError(
+                f"the server at {client.address} was lost before its run had ended. "
+                f"{writer.path} holds the {writer.frames:,} frames up to then, which span {seconds:g} s."
+            )
+        time.sleep(0.05)
+    how = "reached its end" if client.status.ended else "stopped"
+    if math.isinf(duration):
+        log.info("the server has %s.", how)
+    else:
+        log.warning(
+            "the server has %s, so the file holds %g s of the %g s asked for.", how, seconds, duration
+        )
 
 
 def _copy_commands(client: BufferedClient, writer: RecordingWriter, held: int, wanted: int) -> int:
