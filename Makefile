@@ -16,7 +16,7 @@ demo: .venv/has-rvo2
 test-slow: CHOSEN := -m slow
 test test-slow: lint
 	@sh tools/system-packages.sh $(MESA) $(VIRTUAL_SCREEN)
-	$(BIN)/python tools/compile_kernels.py
+	$(BIN)/jostle warm
 	$(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal $(CHOSEN)
 
 # mypy wants the namespace on disk, so it looks at the checkout through a link named jostle.

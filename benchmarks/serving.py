@@ -41,11 +41,11 @@ def crossing_simulation(people, threads=None, *, churn=0):
 
 
 def serve(pipe, make_crowd, people):
+    from jostle.headless import warm
     from jostle.headless.server import Server
-    from jostle.headless.server.warmup import warm_up
 
     crowd, stepped_at = make_crowd(people), {}
-    warm_up("hybrid")  # as `jostle serve` does
+    warm(models=["hybrid"])  # as `jostle serve` does
     crowd.step()
 
     def note(snapshot):

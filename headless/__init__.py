@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .engine.run import start_problems
     from .engine.stuck import Stuck
     from .simulation import Simulation
+    from .warmup import warm
 
 __all__ = [
     "MODEL_VERSION",
@@ -20,6 +21,7 @@ __all__ = [
     "Stuck",
     "is_checkpoint",
     "start_problems",
+    "warm",
 ]
 
 # Loaded on first use, so that a relay or a plot, which live under this package too, does not wait for Numba.
@@ -31,6 +33,7 @@ _HOMES = {
     "Simulation": ".simulation",
     "Stuck": ".engine.stuck",
     "start_problems": ".engine.run",
+    "warm": ".warmup",
 }
 
 

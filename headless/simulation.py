@@ -16,6 +16,8 @@ from .engine.model_version import MODEL_VERSION
 from .engine.publishing import Publisher
 from .engine.readings import Readings
 from .engine.run import Run
+from .precompile.compiling import prepare_all, prepare_first_step
+from .precompile.exercise import exercise
 
 MOST_THREADS = 1024
 
@@ -35,6 +37,7 @@ class Simulation(Readings, Commandable):
             )
         seed = _whole("seed", scene.seed if seed is None else seed, 0, 2**63 - 1)
         workers = _workers(threads)
+        prepare_first_step(str(model or scene.model), workers.threads)
         self._adopt(Run(scene, seed, model or scene.model, workers), workers)
 
     def _adopt(self, run: Run, workers: Workers) -> None:
@@ -51,6 +54,7 @@ class Simulation(Readings, Commandable):
     @classmethod
     def from_checkpoint(cls, checkpoint: Checkpoint, threads: int | None = None) -> Self:
         simulation, workers = cls.__new__(cls), _workers(threads)
+        prepare_first_step(checkpoint.model, workers.threads)
         simulation._adopt(_resumed(checkpoint, workers), workers)
         return simulation
 
@@ -140,6 +144,14 @@ class Simulation(Readings, Commandable):
             if not isinstance(command, Query):
                 self.applied.append(command)
             return result
+
+    def warm(self) -> None:
+        """Get all of this model ready, so that no later step or command waits for the compiler.
+
+        A server or a `CrowdView` calls it before the clock starts. The run itself is not touched.
+        """
+        prepare_all([self.model], self.threads, None)
+        exercise(Simulation, self.model)
 
     def close(self) -> None:
         """End the worker threads. Dropping the last reference does so too."""

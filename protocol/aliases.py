@@ -50,7 +50,7 @@ MOVED_MODULES: dict[str, str | tuple[str, ...]] = {
     # headless
     "headless.server.desk": "headless.server.request_handler",
     "headless.server.front": "headless.server.listener",
-    "headless.server.rehearsal": "headless.server.warmup",
+    "headless.server.rehearsal": "headless.warmup",
     "headless.server.steward": "headless.server.permissions",
     "headless.server.vitals": "headless.server.metrics",
     "headless.studies.validation.measured": "headless.studies.weidmann",
@@ -105,7 +105,7 @@ RENAMED: dict[str, str] = {
     "headless.server.desk:Desk": "headless.server.request_handler:RequestHandler",
     "headless.server.front:Front": "headless.server.listener:Listener",
     "headless.server.peers:Allowance": "headless.server.peers:RateLimit",
-    "headless.server.rehearsal:rehearse": "headless.server.warmup:warm_up",
+    "headless.server.rehearsal:rehearse": "headless.warmup:warm_model",
     "headless.server.steward:Steward": "headless.server.permissions:Permissions",
     "headless.server.vitals:Vitals": "headless.server.metrics:Metrics",
     "headless.studies.jobs:Venue": "headless.studies.jobs:WorkerOptions",

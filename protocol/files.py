@@ -13,12 +13,15 @@ import platformdirs
 
 from .errors import JostleError
 
+SHIPPED = Path(__file__).parents[1] / "shipped"  # exists only in a packaged game
+
+_collections: list[Path] = []
 _inputs: set[Path] | None = None  # the files read so far, inside `sparing_inputs`
 
 
 def cache_folder(name: str) -> Path:
     """A writable folder for one kind of cached result, under `JOSTLE_CACHE` or the user's cache."""
-    folder = _cache_root() / name
+    folder = cache_root() / name
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -28,17 +31,43 @@ def cache_folder(name: str) -> Path:
     return folder
 
 
+def cache_root() -> Path:
+    return Path(os.environ.get("JOSTLE_CACHE") or platformdirs.user_cache_dir("jostle", appauthor=False))
+
+
 def read_cached(kind: str, entry: str) -> bytes | None:
-    """What `write_cached` kept, or None. A cache that can't be written is still read."""
-    return read_sealed(_cache_root() / kind / entry) or read_sealed(cache_folder(kind) / entry)
+    """What a packaged game has brought, or `write_cached` has kept, or None. The cache may be read-only."""
+    data = (
+        read_sealed(SHIPPED / kind / entry)
+        or read_sealed(cache_root() / kind / entry)
+        or read_sealed(cache_folder(kind) / entry)
+    )
+    if data:
+        _collect(kind, entry, data)
+    return data
 
 
 def write_cached(kind: str, entry: str, data: bytes) -> None:
     write_sealed(cache_folder(kind) / entry, data)
+    _collect(kind, entry, data)
 
 
-def _cache_root() -> Path:
-    return Path(os.environ.get("JOSTLE_CACHE") or platformdirs.user_cache_dir("jostle", appauthor=False))
+@contextmanager
+def collecting_cached(folder: Path) -> Iterator[None]:
+    """Copy every entry of the cache that is read or written meanwhile into a folder, for a game to bring."""
+    _collections.append(folder)
+    try:
+        yield
+    finally:
+        _collections.remove(folder)
+
+
+def _collect(kind: str, entry: str, data: bytes) -> None:
+    for folder in _collections:
+        path = folder / kind / entry
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with whole_file(path, overwrite=True) as draft:
+            draft.write_bytes(_seal(path, data) + b"\n" + data)
 
 
 @cache

@@ -13,7 +13,13 @@ _STYLED = ("bold", "italic", "oblique", "light", "thin", "black", "mono", "serif
 
 def font_for(letter: str) -> Path | None:
     """None if no font has it. The first such letter gets a warning."""
-    found = _search(letter)
+    try:
+        found = _search(letter)
+    except ImportError:  # a packaged game has no Matplotlib to search with
+        if not _lacking:
+            _lacking.append(letter)
+            log.warning("the game's fonts lack the letter %s, so some names are not drawn in full.", letter)
+        return None
     if found is None and not _lacking:
         _lacking.append(letter)
         log.warning(

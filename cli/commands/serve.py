@@ -58,7 +58,6 @@ def command(
     """
     from ...headless.server import Server
     from ...headless.server.listener import checked_address
-    from ...headless.server.warmup import warm_up
     from ...protocol.commands import SetPace
     from ..run_report import summary_text
 
@@ -69,7 +68,7 @@ def command(
         sim = stack.enter_context(
             options.simulation_with_options(scene, seed, model, duration, threads, settings)
         )
-        warm_up(sim.model)
+        sim.warm()
         stopping = stack.enter_context(serving.stop_requests(with_input=with_input))
         exporter = None
         if export:

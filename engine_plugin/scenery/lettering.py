@@ -17,10 +17,19 @@ from panda3d.core import (
     TextPropertiesManager,
 )
 
+from ...protocol.files import SHIPPED
 from ...protocol.fonts import font_for
 
 SANS, BOLD, SERIF = "DejaVuSans", "DejaVuSans-Bold", "DejaVuSerif-Bold"
 _LONGEST = 400  # characters
+
+
+def font_folder() -> Path:
+    """Matplotlib's, or the few fonts that a packaged game has brought from it."""
+    package = importlib.util.find_spec("matplotlib")
+    if SHIPPED.is_dir() or not (package and package.origin):
+        return SHIPPED / "fonts"
+    return Path(package.origin).parent / "mpl-data/fonts/ttf"
 
 
 @cache
@@ -29,10 +38,7 @@ def font(name: str, pixels: int, *, scaled: bool = False) -> TextFont:
 
     It is sharp at `pixels` high. Ask for `scaled` if it will be seen at other sizes.
     """
-    package = importlib.util.find_spec("matplotlib")
-    path = (
-        Path(package.origin if package and package.origin else "").parent / f"mpl-data/fonts/ttf/{name}.ttf"
-    )
+    path = font_folder() / f"{name}.ttf"
     return _loaded(path, pixels, scaled) if path.is_file() else TextProperties.get_default_font()
 
 

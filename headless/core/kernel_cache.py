@@ -8,6 +8,7 @@ import hashlib
 import logging
 import pickle
 from functools import cache
+from types import FunctionType
 from typing import Any
 
 from numba.core import serialize
@@ -27,6 +28,13 @@ class KernelCache(NullCache):
     def __init__(self, kernel: Any) -> None:
         self._kernel = kernel
         self._function = kernel.py_func
+
+    def holds(self, signature: Any) -> bool:
+        return read_cached("kernels", self._entry(_DIGEST, signature, self._kernel.targetctx)) is not None
+
+    def functions(self) -> list[FunctionType]:
+        """The kernel's own, and those of all its parts."""
+        return [each for each in _DIGEST.definitions(self._kernel) if isinstance(each, FunctionType)]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         stored = read_cached("kernels", self._entry(_DIGEST, signature, context))

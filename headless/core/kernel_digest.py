@@ -67,6 +67,17 @@ class KernelDigest(_CompilerDigest):
         settings = [repr(getattr(config, name)) for name in _SETTINGS]
         return self.of(kernel, tuple(getattr(signature, "args", signature)), versions, settings)
 
+    def definitions(self, value: Any) -> list[Any]:
+        """The functions and classes that a value reaches."""
+        reached: list[Any] = []
+        self.describe(value, reached)
+        found = {}
+        for definition in reached:
+            if id(definition) not in found:
+                found[id(definition)] = definition
+                reached += self._definition(definition)[1]
+        return list(found.values())
+
     def parts(self, value: Any) -> Any:
         return self._intrinsic(value) if isinstance(value, _Intrinsic) else super().parts(value)
 

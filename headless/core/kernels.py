@@ -11,6 +11,8 @@ import numba
 import numpy as np
 
 from .kernel_cache import KernelCache
+from .part_compiler import PartCompiler
+from .processors import target_shipped_family
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,6 +21,10 @@ f32: Any = np.float32
 i32: Any = np.int32
 intp: Any = np.intp
 u32: Any = np.uint32  # as an index, it spares Numba's test for counting from the end
+
+KERNELS: list[Any] = []  # all that have been imported
+
+target_shipped_family()  # Numba fixes its target when the first kernel is declared
 
 _njit: Any = numba.njit  # its stubs lack the options used here
 _COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
@@ -45,11 +51,14 @@ def subroutine(function: Function) -> Function:
 
 
 def _part(function: Function, **options: bool) -> Function:
-    compiled = _njit(_nrt=False, no_cpython_wrapper=True, **_COMMON, **options)(function)
+    compiled = _njit(_nrt=False, no_cpython_wrapper=True, pipeline_class=PartCompiler, **_COMMON, **options)(
+        function
+    )
     return cast(Function, compiled)
 
 
 def _cached(function: Function, **options: bool) -> Function:
     compiled: Any = _njit(nogil=True, **_COMMON, **options)(function)
     compiled._cache = KernelCache(compiled)
+    KERNELS.append(compiled)
     return cast(Function, compiled)

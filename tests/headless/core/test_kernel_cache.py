@@ -2,7 +2,7 @@ import os
 import subprocess
 import sys
 
-from jostle.headless.core import chance
+from jostle.headless.core import rng
 from jostle.protocol import files
 
 DRAW = "from jostle.headless.core.rng import uniforms; print(uniforms(1, [7], 0, 0))"
@@ -15,7 +15,7 @@ def test_only_the_first_start_compiles_and_says_so(tmp_path):
         done = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
         return done.stdout, "Compiling" in done.stderr
 
-    drawn = f"{chance.uniforms(1, [7], 0, 0)}\n"
+    drawn = f"{rng.uniforms(1, [7], 0, 0)}\n"
     assert [start(), start()] == [(drawn, True), (drawn, False)]
     (entry,) = (tmp_path / "kernels").iterdir()
     entry.write_bytes(entry.read_bytes()[:-100])

@@ -1,0 +1,1 @@
+"""Compiles and loads kernels before they are needed."""
