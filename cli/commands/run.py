@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from ...protocol.logged_warnings import logged_warnings
 from .. import options
 from ..exit_statuses import INTERRUPTED
 
@@ -37,9 +38,10 @@ def command(
 
     options.check_outputs(record, export, overwrite=overwrite)
     with ExitStack() as stack:
-        sim = stack.enter_context(
-            options.simulation_with_options(scene, seed, model, duration, threads, settings)
-        )
+        with logged_warnings() as at_the_start:
+            sim = stack.enter_context(
+                options.simulation_with_options(scene, seed, model, duration, threads, settings)
+            )
         step, after_step = sim.step, None
         if export:
             from ...headless.studies.exports import open_export
@@ -57,6 +59,7 @@ def command(
         began = perf_counter()
         progress = run_to_end(sim, step, after_step)
         result = sim.summary() | {"real_time": round(perf_counter() - began, 3)}
+        result["warnings"] = list(dict.fromkeys([*at_the_start, *sim.warnings]))
         if profile:
             result["profile"] = profile_of(sim, progress)
     print(json.dumps(result) if as_json else summary_text(result, written=[record, export]))

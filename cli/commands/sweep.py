@@ -46,6 +46,7 @@ def command(
     """Run a scene over a grid of any of its keys, and over seeds.
 
     Repeat the command to resume after an interruption. The exit status is 1 if a run failed.
+    A run that ends before everybody has arrived is marked in the table, the means and the plot.
 
     Example: jostle sweep single-exit --vary groups.crowd.count=50:200:50 --seeds 10 --plot egress.png
     """
@@ -64,7 +65,7 @@ def command(
     runs = grid.plan_runs(scene, grid.parse_axes(vary or []), seeds, overrides)
     table = RunTable(out, runs)
     for name in show or []:
-        if name not in table.figures:
+        if name not in (*table.figures, "to_come"):
             raise JostleError(f"--show: there is no column '{name}'. {suggestion(name, table.figures)}")
     if plot:
         check_picture(plot, overwrite=True)
@@ -80,8 +81,8 @@ def command(
     if plot:
         save_picture(means.draw(found, Path(scene).stem), plot, overwrite=overwrite)
     failed = sum(isinstance(outcome, Failure) for outcome in outcomes.values())
-    logging.getLogger("jostle").info(
-        "%s holds %d runs%s.", out, len(runs), f", of which {failed} failed" * (failed > 0)
-    )
+    counts = {"failed": failed, "did not finish": sum(mean.unfinished for mean in found)}
+    faults = " and ".join(f"{count} {what}" for what, count in counts.items() if count)
+    logging.getLogger("jostle").info("%s holds %d runs%s.", out, len(runs), faults and f", of which {faults}")
     if failed:
         raise typer.Exit(1)

@@ -8,16 +8,18 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from ....protocol.errors import JostleError
+from ....protocol.logged_warnings import logged_warnings
 from ....scenes import SceneError, load_scene, parse_override
 from ....scenes.errors import shown
+from ....scenes.overrides import overridden
 
 MOST_POINTS = 10_000
 MOST_RUNS = 100_000
+_NAME_SALT = "0.1.0"  # the first release put its version in every name, and its tables must resume
 _NUMBER = r"\s*([+-]?(?:\d{1,15}(?:\.\d{0,15})?|\.\d{1,15}))\s*"
 
 Axes = dict[str, list[Any]]  # the values of each varied key
@@ -29,6 +31,7 @@ class SweepRun:
     point: dict[str, Any]  # the varied keys' values
     seed: int
     scene: dict[str, Any] | SceneError  # complete in itself, or else why this point makes no scene
+    warnings: tuple[str, ...] = ()  # from reading the scene
 
 
 def parse_axes(texts: Sequence[str]) -> Axes:
@@ -80,17 +83,24 @@ def plan_runs(source: str | Path, axes: Axes, seeds: int, overrides: Mapping[str
     """Every point with every seed, counting up from the scene's own, the last key varying fastest."""
     _check_grid(axes, seeds, overrides)
     points = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
-    scenes = [_scene_at(source, {**overrides, **point}) for point in points]
+    scenes, warnings = [], []
+    for point in points:
+        with logged_warnings() as messages:
+            scenes.append(_scene_at(source, {**overrides, **point}))
+        warnings.append(tuple(messages))
     sound = [scene for scene in scenes if isinstance(scene, dict)]
     if not sound:
         assert isinstance(scenes[0], SceneError)
         raise scenes[0]
-    first, release, runs = sound[0]["seed"], version("jostle"), []
-    for point, scene in zip(points, scenes, strict=True):
+    _check_each_key_acts(axes, sound[0])
+    first, runs = sound[0]["seed"], []
+    for point, scene, warned in zip(points, scenes, warnings, strict=True):
         # The seed is left out, so that rows stay valid when the range of seeds moves.
         content = {**scene, "seed": None} if isinstance(scene, dict) else None
-        stem = hashlib.sha256(json.dumps([release, point, content], default=str).encode()).hexdigest()[:12]
-        runs += [SweepRun(f"r{stem}-{seed}", point, seed, scene) for seed in range(first, first + seeds)]
+        stem = hashlib.sha256(json.dumps([_NAME_SALT, point, content], default=str).encode()).hexdigest()[:12]
+        runs += [
+            SweepRun(f"r{stem}-{seed}", point, seed, scene, warned) for seed in range(first, first + seeds)
+        ]
     return runs
 
 
@@ -102,6 +112,30 @@ def _scene_at(source: str | Path, overrides: Mapping[str, Any]) -> dict[str, Any
     if math.isinf(scene.duration):
         return SceneError(f"{source} has no time limit, so a run might never end. Give --duration SECONDS.")
     return scene.to_dict()
+
+
+def _check_each_key_acts(axes: Axes, scene: dict[str, Any]) -> None:
+    """A key that a later one overwrites would label rows with values that were not run.
+
+    Two spellings can name one key, as a group's number and its name do. So each is set to a
+    mark, which must outlast the later keys.
+    """
+    keys = list(axes)
+    for index, key in enumerate(keys):
+        mark = f"\0{index}"
+        marked = overridden(scene, {key: {mark: True}}, [])
+        for later in keys[index + 1 :] if _holds(marked, mark) else ():
+            marked = overridden(marked, {later: {}}, [])
+            if not _holds(marked, mark):
+                raise JostleError(
+                    f"--vary {later} also sets {key}, whose values would then not be run. Keep one."
+                )
+
+
+def _holds(data: Any, key: str) -> bool:
+    if isinstance(data, dict):
+        return key in data or any(_holds(item, key) for item in data.values())
+    return isinstance(data, list) and any(_holds(item, key) for item in data)
 
 
 def _check_grid(axes: Axes, seeds: int, overrides: Mapping[str, Any]) -> None:

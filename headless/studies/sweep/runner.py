@@ -6,9 +6,10 @@ from contextlib import closing
 from functools import partial
 
 from ....protocol.files import check_writable
+from ...engine.model_version import MODEL_VERSION
 from ..attempts import Failure
 from ..jobs import WorkerOptions, refuse_if_all_bad, run_jobs
-from .figures import Figures, measure_run
+from .figures import NOT_FINISHED, Figures, joined, measure_run
 from .grid import SweepRun, label
 from .table import Outcomes, RunTable
 
@@ -33,6 +34,8 @@ def carry_out(
     begun, failures = False, 0
     with closing(_outcomes_of(pending, where)) as finished:
         for run, outcome in finished:
+            if not isinstance(outcome, Failure):
+                outcome["warnings"] = joined([*run.warnings, outcome["warnings"]])
             outcomes[run.name] = outcome
             failed = isinstance(outcome, Failure)
             failures += failed
@@ -46,7 +49,33 @@ def carry_out(
             on_progress(len(outcomes), len(table.runs))
     refuse_if_all_bad(outcomes.values())
     table.rewrite(outcomes)
+    _warn_of_doubtful_rows(table, outcomes)
     return outcomes
+
+
+def _warn_of_doubtful_rows(table: RunTable, outcomes: Outcomes) -> None:
+    rows = [(run, row) for run in table.runs.values() if not isinstance(row := outcomes[run.name], Failure)]
+    for run, row in rows:
+        if row["status"] in NOT_FINISHED:
+            coming = f", and {row['to_come']:,} still to come" if row["to_come"] else ""
+            people = f"{row['arrived']:,} arrived, {row['remaining']:,} still inside{coming}"
+            log.warning("%s is %s at %g s: %s.", _describe(run), row["status"], row["time"], people)
+    if short := sum(row["status"] in NOT_FINISHED for _, row in rows):
+        log.warning(
+            "%d of %d runs did not finish. They have no egress or arrival time, so means of those leave out "
+            "the slowest runs. A longer --duration may let them finish.",
+            short,
+            len(table.runs),
+        )
+    if warned := sum(bool(row["warnings"]) for _, row in rows):
+        log.warning("%d of %d runs gave warnings: see the column 'warnings'.", warned, len(table.runs))
+    if other := sum(row["model_version"] != MODEL_VERSION for _, row in rows):
+        log.warning(
+            "%d of %d rows come from a version of jostle in which people walked otherwise (see the column "
+            "'model_version'), so they cannot be compared with new runs. --overwrite runs them all again.",
+            other,
+            len(table.runs),
+        )
 
 
 def _outcomes_of(

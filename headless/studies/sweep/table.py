@@ -14,11 +14,15 @@ from ....scenes.errors import Invalid
 from ....scenes.text_files import find_file, read_text
 from ..attempts import Failure
 from ..exports.spreadsheet import as_text
-from .figures import Figures, figure_names, tidy
+from .figures import NOT_FINISHED, Figures, figure_names, joined, tidy, with_status
 from .grid import SweepRun, label
 
 Outcomes = dict[str, Figures | Failure]  # by the run's name
 REMEDY = "Choose another --out, or pass --overwrite to start afresh."
+
+# The first release had none of these. They come last, for programs that take columns by number.
+LATER_COLUMNS = ("to_come", "model_version", "warnings")
+_COUNTS = ("spawned", "arrived", "remaining", "to_come", ".count")
 
 
 class RunTable:
@@ -35,6 +39,7 @@ class RunTable:
             *self.figures,
             "digest",
             "error",
+            *LATER_COLUMNS,
         ]
 
     def finished_runs(self) -> Outcomes:
@@ -46,7 +51,7 @@ class RunTable:
             if row["run"] not in self.runs:
                 raise JostleError(
                     f"{self.path} has the run '{row['run'][:40]}', which is not in this sweep: the scene, "
-                    f"the values, the seeds or jostle's version differ. {REMEDY}"
+                    f"the values or the seeds differ. {REMEDY}"
                 )
             if figures := self._figures_in(row):
                 finished[row["run"]] = figures
@@ -71,17 +76,26 @@ class RunTable:
             value if type(value) in (int, float) else as_text(label(value)) for value in run.point.values()
         )
         if isinstance(outcome, Failure):
-            error = as_text(" ".join(outcome.message.split()))
-            return [name, *point, run.seed, "failed", *[None] * len(self.figures), None, error]
-        return [name, *point, run.seed, "ok", *map(outcome.get, self.figures), outcome["digest"], None]
+            outcome = {"status": "failed", "error": joined([outcome.message])}
+        cells = (outcome.get(column) for column in self.header[len(run.point) + 2 :])
+        return [name, *point, run.seed, *(as_text(cell) if isinstance(cell, str) else cell for cell in cells)]
 
     def _figures_in(self, row: Mapping[str, str]) -> Figures | None:
+        """None for a row that is not as it was written, so that its run is done again."""
+        status, numbers = row["status"].casefold(), (*self.figures, "to_come", "model_version")
         try:
-            numbers = {name: row[name].replace(",", ".") for name in self.figures}
-            figures = {name: tidy(float(text)) if text else None for name, text in numbers.items()}
+            figures: Figures = {name: _number(name, row[name]) for name in numbers if name in row}
         except ValueError:
             return None
-        return figures | {"digest": row["digest"]} if row["digest"] else None
+        if not row["digest"] or status not in ("ok", *NOT_FINISHED) or None in map(figures.get, _COUNTS[:3]):
+            return None
+        figures |= {"status": status, "digest": row["digest"], "warnings": row.get("warnings", "")}
+        scene = self.runs[row["run"]].scene
+        return (
+            figures
+            if figures.get("model_version") or not isinstance(scene, dict)
+            else with_status(figures, scene)
+        )
 
     def _read(self) -> Iterable[dict[str, str]]:
         """The whole rows, also as a spreadsheet may have saved them."""
@@ -96,16 +110,30 @@ class RunTable:
         if not rows:
             return []
         names = [name.casefold() for name in rows[0]]
-        if sorted(filter(None, names)) != sorted(name.casefold() for name in self.header):
-            missing = [name for name in self.header if name.casefold() not in names]
+        columns = [name for name in self.header if name not in LATER_COLUMNS or name in names]
+        if sorted(filter(None, names)) != sorted(name.casefold() for name in columns):
+            missing = [name for name in columns if name.casefold() not in names]
             fault = (
                 f"lacks the column '{missing[0]}'" if missing else "has added columns, which would be lost"
             )
             raise JostleError(f"{self.path} exists and is not this sweep's table: it {fault}. {REMEDY}")
-        places = {name: names.index(name.casefold()) for name in self.header}
+        places = {name: names.index(name.casefold()) for name in columns}
         # A kill or a full disk can cut the last row short. That run is done again.
-        whole = (row for row in rows[1:] if len(row) > max(places.values()))
+        whole = (
+            row for row in rows[1 : -1 if text.count('"') % 2 else None] if len(row) > max(places.values())
+        )
         return [{name: row[place] for name, place in places.items()} for row in whole]
+
+
+def _number(name: str, text: str) -> float | None:
+    if not text:
+        return None
+    # A spreadsheet's thousands mark in a count could not be told from a decimal mark.
+    if name.endswith(_COUNTS) and not re.fullmatch(r"\d+([.,]00?)?", text):
+        raise ValueError(text)
+    if (value := tidy(float(text.replace(",", ".")))) is None:
+        raise ValueError(text)
+    return value
 
 
 def _writer(file: TextIO) -> Any:

@@ -138,7 +138,8 @@ def test_another_sweeps_table_and_other_files_are_left_alone(tmp_path):
 
 def test_the_columns_of_the_first_release_still_stand(tmp_path):
     table = RunTable(tmp_path / "a.csv", plan_runs("door", {"groups.0.count": [5]}, 1, {}))
-    assert table.header == list(rows(SAMPLES / "sweep-1.csv")[0])
+    released = list(rows(SAMPLES / "sweep-1.csv")[0])
+    assert table.header[: len(released)] == released
 
 
 def test_failed_runs_are_reported_beside_the_rest(cli, tmp_path):
