@@ -4,8 +4,10 @@ import numpy as np
 import shapely
 
 from ...scenes import Group, Scene
+from ...scenes.timing import mean_time
 from ..core.dynamic_floor import DynamicFloor
 from ..core.people import Array
+from ..core.times import packed_timing
 from .columns import NONE, ActivityTuning
 from .queue_spots import queue_spots
 from .queueing import SIGHT
@@ -20,7 +22,7 @@ def lay_out_goals(scene: Scene, dynamic_floor: DynamicFloor, tuning: ActivityTun
     for record, goal in zip(goals, scene.goals.values(), strict=True):
         record["kind"] = QUEUE if goal.queue is not None else WAIT if goal.wait[1] else 0
         record["is_point"] = not goal.area.area
-        record["least_wait"], record["most_wait"] = goal.wait
+        record["wait"], record["mean_wait"] = packed_timing(goal.wait), mean_time(goal.wait)
     radius = max((group.radius for group in scene.groups), default=Group.radius)
     goals["is_thin"] = _are_thin(dynamic_floor, radius + 0.03) & (goals["is_point"] == 0)
     spots, walls = [np.zeros(0, SPOT)], [np.zeros((0, 4))]

@@ -8,6 +8,7 @@ from ...scenes import Group
 from ..core.clock import Clock
 from ..core.columns import Body, Desired, Preferences
 from ..core.people import Array, People
+from ..core.setting import Setting
 from ..core.state import Stateful
 from ..routing import Destination, Router
 from .columns import ActivityTuning, Doing
@@ -26,6 +27,7 @@ class ActivityContext:
     seed: int
     step: float  # s, as float32
     period: float  # m, as float32: the length of a floor that wraps, or 0
+    setting: Setting  # for its events, names of actions and warnings
 
     @property
     def columns(self) -> tuple[Body, Array, Desired, Doing, Destination]:
@@ -51,6 +53,10 @@ class Activity(Stateful, ABC):
 
     def welcome(self, rows: slice, group: Group) -> None:
         """Hear of those who have just come in."""
+        return
+
+    def show(self, actions: Array) -> None:
+        """Write what its people are seen to do into a frame's column, as numbers from `setting.actions`."""
         return
 
     @abstractmethod

@@ -11,12 +11,14 @@ from ..core.dynamic_floor import DynamicFloor
 from ..core.geometry import centre_of
 from ..core.kernels import f32
 from ..core.people import Array, People
+from ..core.setting import Setting
 from ..core.state import CACHE, Saved, Stateful, require, require_within
 from ..routing import Destination, Router
 from .columns import NONE, ActivityTuning, Doing
 from .goals import lay_out_goals
 from .interface import ActivityContext
-from .legs import Legs, Route, take_next_legs
+from .legs import Legs, Route, find_goals, take_next_legs
+from .milestones import milestones_passed
 from .parties import part_company
 from .registry import ACTIVITIES
 from .states import (
@@ -45,13 +47,14 @@ class Itineraries(Stateful):
         router: Router,
         tuning: ActivityTuning,
         clock: Clock,
-        seed: int,
+        setting: Setting,
         alike: "Itineraries | None" = None,
     ) -> None:
         """`alike` serves another run of the same scene and seed, and saves laying out the goals again."""
         self._people = people
         self._clock = clock
-        self._seed = seed
+        self._seed = seed = setting.seed
+        self._events = setting.events
         self._names = list(scene.goals)
         self._landmarks = {name: np.round(centre_of(area), 4) for name, area in dynamic_floor.goals.items()}
         self._tables: GoalTables = (
@@ -59,7 +62,9 @@ class Itineraries(Stateful):
         )
         self._legs = Legs(router, scene.goals, self._tables.goals)
         step, period = f32(clock.step), f32(dynamic_floor.period)
-        context = ActivityContext(people, self._tables, self._legs, router, tuning, clock, seed, step, period)
+        context = ActivityContext(
+            people, self._tables, self._legs, router, tuning, clock, seed, step, period, setting
+        )
         self._activities = {kind.__name__: kind(context) for kind in ACTIVITIES}
 
     def state(self) -> Saved:
@@ -121,22 +126,36 @@ class Itineraries(Stateful):
         self._lose_places(np.array([row]))
 
     def goal_of(self, row: int) -> str | None:
-        doing = self._people[Doing]
-        if _among(doing.activity[row], WITHOUT_GOAL):
-            return None
-        if doing.spot[row] != NONE:
-            return self._names[self._tables.spots["goal"][doing.spot[row]]]
-        goal = self._legs.table["goal"][doing.leg[row]]
-        chosen = self._people[Destination].goal[row] if goal == NONE else goal
-        return self._names[chosen] if chosen >= 0 else None
+        (goal,) = self._goals_of(np.array([row]))
+        return self._names[goal] if goal >= 0 else None
+
+    def announce(self, kind: str, rows: Array) -> None:
+        """Add an event for each of these people, with the name of their goal."""
+        self._events.emit_named(kind, self._people[Body].id[rows], self._goals_of(rows), self._names)
+
+    def show(self, actions: Array) -> None:
+        """Fill in a frame's column of actions."""
+        for activity in self._activities.values():
+            if activity.in_use:
+                activity.show(actions)
 
     def guide(self) -> bool:
         """Complete each `Desired` that routing has begun. Returns whether anybody is done with a leg."""
-        return sum(activity.guide() for activity in self._activities.values() if activity.in_use) > 0
+        states = self._people[Doing].activity
+        before = states.copy()
+        done = sum(activity.guide() for activity in self._activities.values() if activity.in_use)
+        for kind, rows in milestones_passed(before, states):
+            self.announce(kind, rows)
+        return done > 0
 
     def go_on(self) -> Array:
         """Send those who are done on to their next leg. Returns the rows of those whose route has ended."""
         return self._take_next_legs(0)
+
+    def _goals_of(self, rows: Array) -> Array:
+        goals, columns = np.empty(len(rows), np.int32), (self._people[Doing], self._people[Destination])
+        find_goals(rows, *columns, self._legs.table, self._tables.spots, goals)
+        return goals
 
     def _lose_places(self, rows: Array) -> None:
         doing = self._people[Doing]

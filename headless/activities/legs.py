@@ -16,7 +16,9 @@ from .states import (
     DONE,
     NEXT_LEG,
     NO_LEGS,
+    WITHOUT_GOAL,
     after,
+    among,
 )
 from .tables import LEG
 
@@ -157,3 +159,18 @@ def take_next_legs(
         doing.activity[row], doing.leg[row] = after(DONE, NEXT_LEG), leg
         destination.id[row] = legs[leg].destination
     return count
+
+
+@kernel
+def find_goals(
+    rows: Array, doing: Doing, destination: Destination, legs: Array, spots: Array, out: Array
+) -> None:
+    """The goal that each is at or bound for, or none."""
+    for index, row in enumerate(rows):
+        if among(doing.activity[row], WITHOUT_GOAL) or doing.leg[row] == NONE:
+            out[index] = NONE
+        elif doing.spot[row] != NONE:
+            out[index] = spots[doing.spot[row]].goal
+        else:
+            goal = legs[doing.leg[row]].goal
+            out[index] = destination.goal[row] if goal == NONE else goal

@@ -6,7 +6,8 @@ from typing import Any
 from ..core.columns import Body, Desired
 from ..core.kernels import f32, inline, subroutine
 from ..core.people import Array
-from ..core.rng import stream_named, uniform
+from ..core.rng import stream_named
+from ..core.times import draw_time
 from .columns import ALONE, Doing
 
 LAST = f32(1e9)  # a `Desired.distance` with which one gives way to everybody who is on their way
@@ -52,7 +53,7 @@ def time_held_up(held: Array, body: Body, row: int, wanted_speed: float, step: f
 def draw_wait(goal: Any, doing: Doing, party: int, person: int, row: int, seed: int) -> float:
     """Seconds at this goal. It is the same throughout a leg, and for all of a party."""
     who = person if party == ALONE else party
-    return goal.least_wait + (goal.most_wait - goal.least_wait) * uniform(seed, who, doing.due[row], _WAIT)
+    return f32(draw_time(goal.wait, seed, who, doing.due[row], _WAIT))
 
 
 @inline

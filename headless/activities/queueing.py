@@ -50,7 +50,7 @@ class Queueing(Activity):
         run, (goals, spots, walls) = self.context, self.context.tables
         done = queue_up(*run.columns, goals, run.legs.table, spots, walls, run.step, run.seed, run.clock.tick)
         if run.clock.tick % 10 == 0:
-            service = (goals["least_wait"] + goals["most_wait"]) / 2 + CHANGEOVER
+            service = goals["mean_wait"] + CHANGEOVER
             run.router.goal_waits[:] = np.where(goals["kind"] == QUEUE, goals["visitors"] * service, 0)
         return done
 
@@ -83,7 +83,7 @@ def _shortest_queue(
         goal = goals[legs[option].goal]
         if goal.kind == QUEUE and _last_in_sight(goal, spots, walls, who, _tail(goal)) != NONE:
             tail = spots[_tail(goal)]
-            time = f32(goal.visitors) * (f32(0.5) * (goal.least_wait + goal.most_wait) + CHANGEOVER)
+            time = f32(goal.visitors) * (goal.mean_wait + CHANGEOVER)
             time += length(tail.x - who[0], tail.y - who[1])
             if time < least:
                 best, least = _tail(goal), time

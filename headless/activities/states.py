@@ -96,6 +96,12 @@ AT_GOAL = _set_of(WAITING, READY)
 FINISHED_LEG = _set_of(READY, DONE)
 WITHOUT_GOAL = _set_of(STANDING, STEERED, DELAYED, HEADING)
 
+# An event, and the states before and after a step that give it. One step may pass through several states.
+MILESTONES = (
+    ("reached", _set_of(WALKING, SETTLING, JOINING), _set_of(WAITING, QUEUEING, SERVED, READY, DONE)),
+    ("served", _set_of(SERVED), FINISHED_LEG),
+)
+
 
 @inline
 def after(state: int, trigger: int) -> int:

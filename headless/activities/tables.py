@@ -17,8 +17,8 @@ GOAL = np.dtype(
         ("is_point", np.int32),
         ("is_thin", np.int32),  # an area that nobody can stand in, such as a strip along a wall
         ("destination", np.int32),  # the router's number for this goal alone
-        ("least_wait", np.float32),  # s
-        ("most_wait", np.float32),
+        ("wait", np.float32, (3,)),  # as `packed_timing` gives it
+        ("mean_wait", np.float32),  # s
         ("first_spot", np.int32),
         ("inner_spots", np.int32),  # how many of its spots lie in the goal's area; those come first
         ("spots", np.int32),

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from .actions import ActionNames
+from .event_log import EventLog
 from .run_warnings import RunWarnings
 from .workers import Workers
 
@@ -16,3 +18,5 @@ class Setting:
     tuning: Mapping[str, float]
     workers: Workers
     warnings: RunWarnings = field(default_factory=RunWarnings)
+    events: EventLog = field(default_factory=EventLog)
+    actions: ActionNames = field(default_factory=ActionNames)

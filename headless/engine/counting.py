@@ -9,10 +9,11 @@ from ...scenes import Line
 from ..activities.moves import nearest_lap
 from ..core.columns import Body
 from ..core.dynamic_floor import DynamicFloor
+from ..core.event_log import EventLog
 from ..core.kernels import f32, inline, kernel
+from ..core.log import Log
 from ..core.people import Array, Column, People
 from ..core.state import Stateful
-from .log import Log
 
 
 def counted_block(lines: int) -> type:
@@ -32,10 +33,11 @@ class LineCounter(Stateful):
 
     lasting = ("logs",)
 
-    def __init__(self, lines: Mapping[str, Line], dynamic_floor: DynamicFloor) -> None:
+    def __init__(self, lines: Mapping[str, Line], dynamic_floor: DynamicFloor, events: EventLog) -> None:
+        self._events = events
         self.block: Any = counted_block(len(lines))
         self.logs = {name: Log() for name in lines}
-        self._by_index = list(self.logs.values())
+        self._names = list(lines)
         ends = [line.points - dynamic_floor.origin for line in lines.values()]
         self._ends = np.array(ends, np.float32).reshape(-1, 4)
         self._period = f32(dynamic_floor.period)
@@ -57,9 +59,10 @@ class LineCounter(Stateful):
             count = _cross(self._before, body.x, body.y, marks, self._ends, self._period, self._found)
             if count:
                 rows, lines, directions = self._found[:count].T
-                for line in set(lines.tolist()):
-                    here = lines == line
-                    self._by_index[line].append(tick, body.id[rows[here]], directions[here])
+                for line in sorted(set(lines.tolist())):
+                    here, name = lines == line, self._names[line]
+                    self.logs[name].append(tick, body.id[rows[here]], directions[here])
+                    self._events.emit("crossed", body.id[rows[here]], name)
             if count < len(self._found):
                 return
             self._found = np.empty((4 * count, 3), np.int32)

@@ -13,6 +13,7 @@ from ..collision.nearby import Nearby
 from ..core.clock import Clock
 from ..core.columns import BasePreferences, Body, Desired, Person, Preferences
 from ..core.dynamic_floor import DynamicFloor
+from ..core.log import Log
 from ..core.people import People
 from ..core.run_warnings import RunWarnings
 from ..core.setting import Setting
@@ -25,7 +26,6 @@ from ..routing import Router
 from ..spawning.reachability import Reachability
 from ..spawning.spawner import Spawner
 from .counting import LineCounter
-from .log import Log
 from .scene_events import SceneEvents, hopeless_spawns
 from .stuck import Progress, StuckDetector
 
@@ -44,6 +44,8 @@ class Run(Stateful):
         "arrivals",
         "stuck_detector",
         "events",
+        "event_log",
+        "actions",
     )
     cached = ("model", "_followed")
 
@@ -73,8 +75,9 @@ class Run(Stateful):
         self.clock = clock = Clock(scene.step or kind.default_step)
         self.warnings = RunWarnings()
         setting = Setting(clock.step, seed, tuning, workers, self.warnings)
+        self.event_log, self.actions = setting.events, setting.actions
         self.dynamic_floor = place = DynamicFloor(scene)
-        self.counter = LineCounter(scene.lines, place)
+        self.counter = LineCounter(scene.lines, place, setting.events)
         own = (Body, BasePreferences, Preferences, Person, Progress, self.counter.block)
         self.people = people = People(
             (*own, *Itineraries.blocks, *Router.blocks), cached=(Desired, *Router.cached_blocks, *kind.blocks)
@@ -90,7 +93,7 @@ class Run(Stateful):
             self.router,
             activity_tuning,
             clock,
-            seed,
+            setting,
             alike.itineraries if alike else None,
         )
         self.spawner = Spawner(
@@ -128,6 +131,7 @@ class Run(Stateful):
         rows = self.itineraries.go_on()
         if len(rows):
             self.arrivals.append(self.clock.tick, self.people[Body].id[rows], self.people[Person].group[rows])
+            self.itineraries.announce("arrived", rows)
             self.people.remove(rows)
 
     def _hand_on_floor(self) -> None:

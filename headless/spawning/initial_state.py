@@ -3,10 +3,12 @@
 import numpy as np
 
 from ...scenes import Group, Personality
+from ...scenes.timing import Timing
 from ..activities.columns import ALONE
 from ..core.columns import BasePreferences, Body, preference_columns
 from ..core.people import Array, People
-from ..core.rng import normals, stream_named, uniforms
+from ..core.rng import normals, stream_named
+from ..core.times import draw_times
 from ..personality import sample_personalities
 
 SLOWEST = 0.2  # of the group's speed: a wide spread must not leave anybody standing for ever
@@ -60,7 +62,6 @@ def party_column(first_id: int, parties: Array) -> Array:
     return np.repeat(np.where(parties > 1, firsts + 1, ALONE), parties)
 
 
-def draw_delays(ids: Array, parties: Array, delay: tuple[float, float], seed: int) -> Array:
+def draw_delays(ids: Array, parties: Array, delay: Timing, seed: int) -> Array:
     """Seconds before each sets off. A party sets off together."""
-    lots = uniforms(seed, np.where(parties == ALONE, ids, parties), 0, _DELAY)
-    return delay[0] + (delay[1] - delay[0]) * lots
+    return draw_times(delay, seed, np.where(parties == ALONE, ids, parties), 0, _DELAY)

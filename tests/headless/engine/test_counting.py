@@ -3,7 +3,7 @@ import pytest
 import shapely
 from support.small_scenes import advance, box, finish, hall, simulate
 
-from jostle.headless.engine.log import Log
+from jostle.headless.core.log import Log
 from jostle.protocol.errors import JostleError
 
 MIDDLE = {"middle": {"points": [[10, 0], [10, 10]]}}

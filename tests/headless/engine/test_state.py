@@ -10,8 +10,8 @@ from shapely.geometry.base import BaseGeometry
 from support.eventful import go_on, market
 
 from jostle.headless import Checkpoint, Simulation
+from jostle.headless.core.log import Log
 from jostle.headless.core.people import People
-from jostle.headless.engine.log import Log
 from jostle.headless.engine.stuck import StuckDetector
 from jostle.scenes import Scene
 from jostle.scenes.scene import MODELS
