@@ -33,10 +33,21 @@ def status_text(answer: dict[str, Any]) -> str:
         ("people", "{people:,}, of whom {avatars:,} are avatars".format_map(status)),
         ("viewers", "{viewers:,} of {clients:,} clients, with {regions} regions".format_map(status)),
         ("commands", f"{status['commands']:,}"),
+        *([("given by", ", ".join(status["controllers"]))] if status["controllers"] else []),
+        *([("rewind", f"up to {status['rewind']:g} s")] if status["rewind"] else []),
         ("bytes", f"{status['frame_bytes']:,} a frame{each}"),
         ("", "{bytes_published:,} published and {bytes_answered:,} in answers so far".format_map(status)),
         ("step", "{step_ms:.2f} ms of {step_budget_ms:.1f}".format_map(status)),
         *((f"  {stage}", f"{ms:.2f} ms") for stage, ms in (status["stage_ms"] or {}).items()),
     ]
+    return labelled_rows(rows)
+
+
+def labelled_rows(rows: list[tuple[str, str]]) -> str:
     width = max(len(name) for name, _ in rows) + 2
-    return "\n".join(f"{name:<{width}}{text}" for name, text in rows)
+    return "\n".join(f"{name:<{width}}{_printable(text)}" for name, text in rows)
+
+
+def _printable(text: str) -> str:
+    """Names and notes come from other people, and must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -4,6 +4,7 @@ import contextlib
 import json
 import re
 import tomllib
+from pathlib import Path
 from typing import Any
 
 from ..protocol import arguments as check
@@ -19,12 +20,7 @@ _KINDS_OF_SCENE_KEYS = {"name": check.name, "route": check.route, "area": check.
 
 def read_words(words: list[str]) -> tuple[str | None, Command | None]:
     """The address, if one is among the words, and the command, or None for `status`."""
-    # After the verb, a bare HOST:PORT could be a door's name.
-    addresses = [
-        word for at, word in enumerate(words) if (is_address(word) if at == 0 else word.startswith("tcp://"))
-    ]
-    verb, *rest = [word for word in words if word not in addresses] or [""]
-    verb, address = verb.replace("-", "_").lower(), next(iter(addresses), None)
+    address, verb, rest = _split(words)
     if verb == "status":
         if rest:
             raise CommandError(f"status takes no arguments, and was given {rest[0]!r}.")
@@ -33,8 +29,27 @@ def read_words(words: list[str]) -> tuple[str | None, Command | None]:
         try:
             parse_command(verb)
         except CommandError as error:
-            raise CommandError(f"{error} `jostle ctl --help` shows these, and status.") from None
+            raise CommandError(f"{error} `jostle ctl --help` shows these, status and save.") from None
     return address, parse_command(verb, _arguments(verb, rest))
+
+
+def read_save(words: list[str]) -> tuple[str | None, Path] | None:
+    """The address and the file, if the verb is `save`."""
+    address, verb, rest = _split(words)
+    if verb != "save":
+        return None
+    if len(rest) != 1:
+        raise CommandError("save takes the name of one file, as in: jostle ctl save noon.jostle")
+    return address, Path(re.sub(r"^(--)?path=", "", rest[0]))
+
+
+def _split(words: list[str]) -> tuple[str | None, str, list[str]]:
+    # After the verb, a bare HOST:PORT could be a door's name.
+    addresses = [
+        word for at, word in enumerate(words) if (is_address(word) if at == 0 else word.startswith("tcp://"))
+    ]
+    verb, *rest = [word for word in words if word not in addresses] or [""]
+    return next(iter(addresses), None), verb.replace("-", "_").lower(), rest
 
 
 def _arguments(verb: str, words: list[str]) -> dict[str, Any]:
@@ -84,7 +99,7 @@ def _put(table: dict[str, Any], path: list[str], value: Any) -> None:
 
 def _value(name: str, kind: object, words: list[str]) -> Any:
     text = " ".join(words).strip()
-    if kind in (check.name, check.door):
+    if kind in (check.name, check.door, check.label, check.text):
         return text
     if text.startswith(("[", "{", '"')):
         return _written_out(name, text)

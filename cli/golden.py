@@ -9,7 +9,15 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from ..protocol import JostleError, Recorder, RecordingError, Steppable, VersionError, open_recording
+from ..protocol import (
+    JostleError,
+    Recorder,
+    Recording,
+    RecordingError,
+    Steppable,
+    VersionError,
+    open_recording,
+)
 from ..protocol.files import whole_file
 from ..protocol.recording.compare import compare_recordings
 
@@ -27,7 +35,7 @@ def recorded(
     with ExitStack() as stack:
         simulation = run if isinstance(run, Steppable) else stack.enter_context(_simulation_of(run))
         seconds = (
-            getattr(getattr(simulation, "scene", None), "duration", math.inf)
+            getattr(getattr(simulation, "scene", None), "duration", math.inf) - simulation.time
             if duration is None
             else duration
         )
@@ -46,9 +54,13 @@ def recorded(
 
 
 def _simulation_of(scene: Any) -> Any:
-    from ..headless import Simulation
+    from ..headless import Checkpoint, Simulation, is_checkpoint
     from ..scenes import Scene, load_scene
 
+    if isinstance(scene, Checkpoint):
+        return Simulation.from_checkpoint(scene)
+    if is_checkpoint(scene):
+        return Simulation.load(scene)
     return Simulation(scene if isinstance(scene, Scene) else load_scene(scene))
 
 
@@ -72,10 +84,19 @@ def mismatch(new: Path, golden: Path, *, tolerance: float, refresh: bool, report
     elif (comparison := compare_recordings(golden, run, tolerance=tolerance)).difference:
         report.write_text(json.dumps(comparison.plain()), "utf-8")
         return (
-            f"The run differs from {golden} at {comparison.difference}.\n"
+            f"The run differs from {golden} at {comparison.difference}.{_cause(golden, run)}\n"
             f"Watch it with: jostle view {new}\nThe same as JSON: {report}\n{_ADVICE}"
         )
     return None
+
+
+def _cause(golden: Path, run: Recording) -> str:
+    from ..headless.engine.model_version import model_change
+
+    old, new = open_recording(golden).setup, run.setup
+    if old is None or new is None or old.model_version == new.model_version:
+        return ""
+    return f"\n{model_change(old.model_version, golden) or model_change(new.model_version, run.path)}"
 
 
 def _refresh(new: Path, golden: Path, tolerance: float) -> None:

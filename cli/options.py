@@ -1,22 +1,28 @@
 """The options that the commands which simulate have in common, and the loading of a scene by them."""
 
+import logging
+import math
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..protocol.files import check_writable
+from ..protocol.checkpoint_file import is_checkpoint
+from ..protocol.files import check_writable, sparing_inputs
 
 if TYPE_CHECKING:
-    from ..headless import Simulation
+    from ..headless import Checkpoint, Simulation
     from ..scenes import Scene
+
+log = logging.getLogger("jostle")
 
 SceneArgument = Annotated[
     str,
     typer.Argument(
         metavar="SCENE",
-        help="A scene file, a drawing with exit and start layers, or a built-in scene's name.",
+        help="A scene file, a drawing with exit and start layers, a built-in scene's name or a checkpoint.",
     ),
 ]
 SeedOption = Annotated[int | None, typer.Option("--seed", metavar="N", help="In place of the scene's seed.")]
@@ -68,11 +74,19 @@ def scene_with_options(
     settings: Sequence[str] | None = None,
 ) -> "Scene":
     """The options become part of the scene, so they are checked like its keys and go into recordings."""
-    from ..scenes import load_scene, parse_override
+    from ..scenes import load_scene
 
-    overrides: dict[str, Any] = dict(map(parse_override, settings or ()))
+    return load_scene(scene, _overrides(seed, model, duration, settings))
+
+
+def _overrides(
+    seed: int | None, model: str | None, duration: float | None, settings: Sequence[str] | None
+) -> dict[str, Any]:
+    from ..scenes import parse_override
+
     given = {"seed": seed, "model": model, "duration": duration}
-    return load_scene(scene, overrides | {key: value for key, value in given.items() if value is not None})
+    overrides: dict[str, Any] = dict(map(parse_override, settings or ()))
+    return overrides | {key: value for key, value in given.items() if value is not None}
 
 
 def simulation_with_options(
@@ -82,8 +96,33 @@ def simulation_with_options(
     duration: float | None = None,
     threads: int | None = None,
     settings: Sequence[str] | None = None,
+    *,
+    saved_to: Path | None = None,
+    endless_if_over: bool = False,
 ) -> "Simulation":
-    loaded = scene_with_options(scene, seed, model, duration, settings)
+    """Of a scene, or going on from a checkpoint, which the checkpoint at `saved_to` may replace."""
+    if not is_checkpoint(scene):
+        loaded = scene_with_options(scene, seed, model, duration, settings)
+        from ..headless import Simulation
+
+        return Simulation(loaded, threads=threads)
+    overrides = _overrides(seed, model, duration, settings)
+    start = _read_checkpoint(Path(scene), saved_to).changed(overrides)
+    if start.time >= start.scene.duration - 1e-9 and "duration" not in overrides:
+        over = f"{scene} is at the end of its duration, {start.scene.duration:g} s"
+        if endless_if_over:
+            log.info("%s, so it goes on with no end.", over)
+            start = start.changed({"duration": math.inf})
+        else:
+            log.warning("%s. To go on, give a longer --duration.", over)
     from ..headless import Simulation
 
-    return Simulation(loaded, threads=threads)
+    return Simulation.from_checkpoint(start, threads)
+
+
+def _read_checkpoint(path: Path, saved_to: Path | None) -> "Checkpoint":
+    from ..headless import Checkpoint
+
+    in_place = saved_to and saved_to.exists() and path.exists() and path.samefile(saved_to)
+    with sparing_inputs() if in_place else nullcontext():  # an inner block's inputs are forgotten after it
+        return Checkpoint.read(path)

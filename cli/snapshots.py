@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.progress import Progress
 
 from ..protocol import JostleError, is_address, open_recording
+from ..protocol.checkpoint_file import is_checkpoint
 from ..protocol.source import Snapshot
 from .options import simulation_with_options
 
@@ -43,7 +44,7 @@ class SourceOptions:
 def snapshots_of(given: SourceOptions) -> Iterator[Iterator[Snapshot]]:
     if is_address(given.source):
         raise JostleError(f"{given.source} is an address. Record it first: jostle record ADDRESS run.mcap")
-    is_recording = Path(given.source).suffix.lower() in RECORDING_SUFFIXES
+    is_recording = Path(given.source).suffix.lower() in RECORDING_SUFFIXES and not is_checkpoint(given.source)
     with (_recorded if is_recording else _simulated)(given) as (snapshots, end):
         console = Console(stderr=True)
         with Progress(console=console, transient=True, disable=not sys.stderr.isatty()) as progress:

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 from ..protocol.alias_importer import keep_old_names
 
 if TYPE_CHECKING:
-    from .engine.checkpoint import Checkpoint, CheckpointError, is_checkpoint
+    from ..protocol.checkpoint_file import is_checkpoint
+    from ..protocol.errors import CheckpointError
+    from .engine.checkpoint import Checkpoint
     from .engine.model_version import MODEL_VERSION
     from .engine.run import start_problems
     from .engine.stuck import Stuck
@@ -28,8 +30,8 @@ __all__ = [
 _HOMES = {
     "MODEL_VERSION": ".engine.model_version",
     "Checkpoint": ".engine.checkpoint",
-    "CheckpointError": ".engine.checkpoint",
-    "is_checkpoint": ".engine.checkpoint",
+    "CheckpointError": "..protocol.errors",
+    "is_checkpoint": "..protocol.checkpoint_file",
     "Simulation": ".simulation",
     "Stuck": ".engine.stuck",
     "start_problems": ".engine.run",

@@ -4,7 +4,7 @@ import os
 from typing import Any, Self
 
 from ..protocol.arguments import whole
-from ..protocol.commands import Command, Commandable, Query, Reset
+from ..protocol.commands import Command, Commandable, Query, Reset, Rewind
 from ..protocol.errors import CommandError, JostleError
 from ..scenes import Scene, SceneError
 from .core.clock import Stopwatch
@@ -39,12 +39,14 @@ class Simulation(Readings, Commandable):
         workers = _workers(threads)
         prepare_first_step(str(model or scene.model), workers.threads)
         self._adopt(Run(scene, seed, model or scene.model, workers), workers)
+        self.is_fresh = True
 
     def _adopt(self, run: Run, workers: Workers) -> None:
         super().__init__(run)
         self._workers = workers
         self._stopwatch = Stopwatch()
         self.applied: list[Command] = []  # from outside since the last step, for recorders
+        self.is_fresh = False  # whether the scene, the seed and `applied` say all about it
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], threads: int | None = None) -> Self:
@@ -72,15 +74,21 @@ class Simulation(Readings, Commandable):
         with self._lock:
             twin, workers = type(self).__new__(type(self)), _workers(threads or self.threads)
             twin._adopt(_resumed(self.checkpoint(), workers, self._run), workers)
-            twin._run_number = self._run_number
+            twin._run_number, twin.max_people = self._run_number, self.max_people
             return twin
 
     def restore(self, checkpoint: Checkpoint) -> None:
         """Go back, or on, to a checkpoint, wholly or not at all. As after a reset, `frame().run` rises."""
         with self._lock:
-            self._run = _resumed(checkpoint, self._workers, self._run)
-            self._run_number += 1
-            self._publisher = Publisher()
+            back = Rewind(max(0, round(self.time - checkpoint.time, 9))).leading_to(checkpoint)
+            self._replace_run(_resumed(checkpoint, self._workers, self._run))
+            self._publisher, self.is_fresh = Publisher(), False
+            self.applied.append(back)
+
+    def _replace_run(self, run: Run) -> None:
+        run.spawner.max_people = self.max_people
+        self._run = run
+        self._run_number += 1
 
     def __copy__(self) -> Self:
         return self.copy()
@@ -129,6 +137,15 @@ class Simulation(Readings, Commandable):
         return over or not (self.remaining or run.spawner.expecting or run.events.bring_people)
 
     @property
+    def max_people(self) -> int | None:
+        """A limit on the crowd, as a server sets one. Commands past it are refused, and arrivals wait."""
+        return self._run.spawner.max_people
+
+    @max_people.setter
+    def max_people(self, limit: int | None) -> None:
+        self._run.spawner.max_people = None if limit is None else _whole("max_people", limit, 0, 2**63 - 1)
+
+    @property
     def threads(self) -> int:
         return self._workers.threads
 
@@ -140,6 +157,7 @@ class Simulation(Readings, Commandable):
     def apply(self, command: Command) -> Any:
         """Carry out a command at once, wholly or not at all. A refusal is a `CommandError`."""
         with self._lock:
+            command.check_run(self._run_number)
             result = self._carry_out(command)
             if not isinstance(command, Query):
                 self.applied.append(command)
@@ -168,7 +186,7 @@ class Simulation(Readings, Commandable):
         return f"Simulation({self.scene.name!r}, time={self.time:g}, people={self.remaining})"
 
     def _apply_events(self) -> None:
-        self.applied = []
+        self.applied, self.is_fresh = [], False
         while event := self._run.events.next_due():
             try:
                 self._carry_out(event.command)
@@ -180,12 +198,16 @@ class Simulation(Readings, Commandable):
         if not isinstance(command, Reset):
             return carry_out(self._run, command)
         try:
-            self._run = Run(
+            run = Run(
                 self.scene, self.seed if command.seed is None else command.seed, self.model, self._workers
             )
         except SceneError as error:
             raise CommandError(f"reset: {error}") from None
-        self._run_number += 1
+        if self.max_people is not None and run.people.count > self.max_people:
+            raise CommandError(
+                f"reset: its {run.people.count:,} people would pass the limit of {self.max_people:,}."
+            )
+        self._replace_run(run)
         return None
 
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .commands import *  # noqa: F403
     from .commands import Command, Commandable, Pacing, Query, parse_command
     from .errors import (
+        CheckpointError,
         CommandError,
         ConnectionLostError,
         JostleError,
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from .network.faulty import FaultyNetwork
     from .playback.opening import open_source
     from .recording.compare import Difference, diff_recordings
+    from .recording.editing import cut_recording, mend_recording
     from .recording.formats import open_recording
     from .recording.reader import Recording
     from .recording.recorder import Recorder
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Area",
+    "CheckpointError",
     "Client",
     "Command",
     "CommandError",
@@ -66,8 +69,10 @@ __all__ = [
     "WorldDoor",
     "WorldGoal",
     "area_of",
+    "cut_recording",
     "diff_recordings",
     "is_address",
+    "mend_recording",
     "open_recording",
     "open_source",
     "parse_command",
@@ -87,6 +92,7 @@ _MODULES = (
     "recording.formats",
     "recording.compare",
     "recording.recorder",
+    "recording.editing",
     "network.client",
     "network.every_frame",
     "network.faulty",

@@ -9,6 +9,7 @@ from typing import Any
 
 MAX_DEPTH = 12
 MAX_NAME = 200
+MAX_TEXT = 2000
 MAX_ID = 2**32 - 1
 MAX_COORDINATE = 1e9  # m
 MAX_AVATAR_SPEED = 50.0  # m/s
@@ -35,6 +36,8 @@ def plain(value: Any, *, finite: bool = True, depth: int = 0) -> Any:
         return float(value)
     if isinstance(value, Mapping):
         return {name(key): plain(item, finite=finite, depth=depth + 1) for key, item in value.items()}
+    if hasattr(value, "as_table"):  # a command inside another
+        return value.as_table()
     if hasattr(value, "wkt"):
         return value.wkt
     if hasattr(value, "tolist"):
@@ -96,6 +99,20 @@ def people(value: Any) -> tuple[int, ...]:
 def name(value: Any) -> str:
     if not isinstance(value, str) or not 0 < len(value) <= MAX_NAME:
         raise _refusal(f"a name of 1 to {MAX_NAME} characters", value)
+    value.encode()
+    return str(value)
+
+
+def label(value: Any) -> str:
+    """A name that is shown to others, and so may hold no control characters."""
+    if not name(value).isprintable():
+        raise _refusal("printable text on one line", value)
+    return str(value)
+
+
+def text(value: Any) -> str:
+    if not isinstance(value, str) or len(value) > MAX_TEXT:
+        raise _refusal(f"text of at most {MAX_TEXT:,} characters", value)
     value.encode()
     return str(value)
 

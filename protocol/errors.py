@@ -32,6 +32,10 @@ class RecordingError(JostleError):
     """A recording cannot be read or written."""
 
 
+class CheckpointError(JostleError):
+    """A checkpoint is cut short, damaged, too new, or no checkpoint at all."""
+
+
 class MissingExtraError(JostleError, ImportError):
     """An optional dependency is not installed."""
 

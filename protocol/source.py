@@ -1,12 +1,14 @@
 """The two small interfaces between what makes a crowd and what shows one."""
 
+import os
 from abc import abstractmethod
 from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol, Self, runtime_checkable
 
-from .commands import Command, Commandable, PacingCommands, Seek
-from .errors import JostleError
+from .checkpoint_file import write_checkpoint
+from .commands import Command, Commandable, LockStepCommands, PacingCommands, Seek
+from .errors import CommandError, JostleError
 from .frame import Frame, Region
 from .world import Roster, World
 
@@ -62,7 +64,7 @@ class Status:
     stopped: bool = False  # the server has said that it ends on purpose, which one that crashes cannot
 
 
-class Source(Commandable, PacingCommands):
+class Source(Commandable, PacingCommands, LockStepCommands):
     """A crowd to show: a server, a recording or a simulation of one's own.
 
     `poll`, `send`, `seek` and `set_region` never wait. The methods named after commands wait for the answer.
@@ -113,6 +115,13 @@ class Source(Commandable, PacingCommands):
 
     def apply(self, command: Command) -> Any:
         return self.send(command).result()
+
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write a checkpoint of the run on this machine, as `Simulation.save` does."""
+        write_checkpoint(path, self._checkpoint, overwrite=overwrite)
+
+    def _checkpoint(self) -> bytes:
+        raise CommandError("save: this source has no simulation to save. A recording has only frames.")
 
     def _hand_out(self, snapshot: Snapshot) -> Frame:
         region = self._region

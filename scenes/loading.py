@@ -8,6 +8,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
+from ..protocol.checkpoint_file import is_checkpoint
 from ..protocol.files import note_input
 from . import limits
 from .drawn_scene import drawn_scene
@@ -58,6 +59,8 @@ def examine_scene(
     path = _locate(source)
     shapes = ShapeReader(path.parent)
     problems: list[Problem] = []
+    if is_checkpoint(path):
+        raise SceneError(f"{path} is a checkpoint, not a scene. Open it with Simulation.load.")
     if path.suffix.lower() == ".mcap":
         raise SceneError(
             f"{path} is a recording, not a scene. Try jostle view, replay, verify, export or plot."

@@ -22,7 +22,7 @@ def command(
     paused: serving.PausedOption = False,
     loop: Annotated[bool, typer.Option("--loop", help="Begin again at the end.")] = False,
     seek: Annotated[
-        float | None, typer.Option("--seek", metavar="SECONDS", help="Begin at this time.")
+        str | None, typer.Option("--seek", metavar="WHEN", help="Begin at this time, or this bookmark.")
     ] = None,
     exit_when_done: Annotated[
         bool, typer.Option("--exit-when-done", help="Stop at the end, rather than hold the last frame.")
@@ -49,9 +49,12 @@ def command(
 
     opened = open_recording(recording, frame_rate=frame_rate, unit=unit)
     first, last = opened.span
-    if seek is not None and not (0 <= seek <= last or math.isclose(seek, last)):
-        raise JostleError(f"--seek {seek:g} is outside {recording}, which runs from {first:g} to {last:g} s.")
-    playback = Playback(opened, loop=loop, start=seek)
+    start = None if seek is None else opened.time_of(seek)
+    if start is not None and not (0 <= start <= last or math.isclose(start, last)):
+        raise JostleError(
+            f"--seek {start:g} is outside {recording}, which runs from {first:g} to {last:g} s."
+        )
+    playback = Playback(opened, loop=loop, start=start)
     with serving.stop_requests(with_input=with_input) as stopping:
         server = Server(
             playback,

@@ -10,6 +10,7 @@ import typer
 from ...protocol.logged_warnings import logged_warnings
 from .. import options
 from ..exit_statuses import INTERRUPTED
+from ..saving import AutosaveOption, SaveOption, check_saving, saving
 
 ProfileOption = Annotated[bool, typer.Option("--profile", help="Also report the time that each stage takes.")]
 
@@ -26,6 +27,8 @@ def command(
     overwrite: options.OverwriteOption = False,
     as_json: options.JsonOption = False,
     profile: ProfileOption = False,
+    save: SaveOption = None,
+    autosave: AutosaveOption = None,
 ) -> None:
     """Simulate a scene with no window, as fast as it goes, and print what happened.
 
@@ -37,21 +40,27 @@ def command(
     from ..run_report import profile_of, summary_text
 
     options.check_outputs(record, export, overwrite=overwrite)
+    check_saving(save, autosave, record, export, overwrite=overwrite)
     with ExitStack() as stack:
         with logged_warnings() as at_the_start:
             sim = stack.enter_context(
-                options.simulation_with_options(scene, seed, model, duration, threads, settings)
+                options.simulation_with_options(
+                    scene, seed, model, duration, threads, settings, saved_to=save
+                )
             )
-        step, after_step = sim.step, None
+        step, writer = sim.step, None
         if export:
             from ...headless.studies.exports import open_export
 
             writer = stack.enter_context(open_export(export, sim.world(), overwrite=overwrite))
+        save_if_due = stack.enter_context(saving(sim, save, autosave))
 
-            def after_step() -> None:
+        def after_step() -> None:
+            if writer:
                 writer.write(sim.frame(), sim.roster(), sim.world())
+            save_if_due()
 
-            after_step()
+        after_step()
         if record:
             from ...protocol import Recorder
 
@@ -62,6 +71,6 @@ def command(
         result["warnings"] = list(dict.fromkeys([*at_the_start, *sim.warnings]))
         if profile:
             result["profile"] = profile_of(sim, progress)
-    print(json.dumps(result) if as_json else summary_text(result, written=[record, export]))
+    print(json.dumps(result) if as_json else summary_text(result, written=[record, export, save]))
     if progress.interrupted:
         raise typer.Exit(INTERRUPTED)

@@ -11,6 +11,7 @@ import typer
 
 from ...protocol.network.address import DEFAULT_ADDRESS
 from .. import options, serving
+from ..saving import AutosaveOption, SaveOption, check_saving, saving
 
 if TYPE_CHECKING:
     from ...protocol.source import Snapshot
@@ -21,6 +22,18 @@ MaxPeopleOption = Annotated[
     int,
     typer.Option(
         "--max-people", metavar="N", min=0, help="Refuse commands that would make the crowd larger."
+    ),
+]
+RewindOption = Annotated[
+    float,
+    typer.Option(
+        "--rewind-limit", metavar="SECONDS", min=0, help="How far `rewind` can go back. 0: not at all."
+    ),
+]
+PartOption = Annotated[
+    float | None,
+    typer.Option(
+        "--part-length", metavar="SECONDS", help="Record in parts: F-0001.mcap, F-0002.mcap and so on."
     ),
 ]
 DoneOption = Annotated[
@@ -48,6 +61,10 @@ def command(
     max_people: MaxPeopleOption = 1_000_000,
     exit_when_done: DoneOption = False,
     with_input: serving.WithParentOption = False,
+    save: SaveOption = None,
+    autosave: AutosaveOption = None,
+    rewind_limit: RewindOption = 300.0,
+    part_length: PartOption = None,
 ) -> None:
     """Simulate a scene in real time, for any number of viewers and controllers.
 
@@ -63,10 +80,13 @@ def command(
 
     checked_address(bind, keys=keys, insecure=insecure)
     SetPace(pace)
-    options.check_outputs(record, export, overwrite=overwrite)
+    options.check_outputs(record if part_length is None else None, export, overwrite=overwrite)
+    check_saving(save, autosave, record, export, overwrite=overwrite)
     with ExitStack() as stack:
         sim = stack.enter_context(
-            options.simulation_with_options(scene, seed, model, duration, threads, settings)
+            options.simulation_with_options(
+                scene, seed, model, duration, threads, settings, saved_to=save, endless_if_over=True
+            )
         )
         sim.warm()
         stopping = stack.enter_context(serving.stop_requests(with_input=with_input))
@@ -92,16 +112,29 @@ def command(
             overwrite=overwrite,
             max_people=max_people,
             on_tick=on_tick,
+            rewind_limit=rewind_limit,
+            part_length=part_length,
         )
         end = sim.scene.duration
-        lasting = "" if math.isinf(end) else f" for {end:g} simulated seconds (--duration inf for no end)"
+        lasting = (
+            ""
+            if math.isinf(end)
+            else f" for {end - sim.time:g} simulated seconds (--duration inf for no end)"
+        )
         serving.announce(
             server.address, f"Serving {sim.scene.name}{lasting}", on_output=with_input or not as_json
         )
+        save_if_due = stack.enter_context(saving(sim, save, autosave))
+
+        def is_over() -> bool:
+            save_if_due()
+            return stopping() or sim.time >= end - 1e-9 or (exit_when_done and sim.finished)
+
         began = perf_counter()
-        server.run(lambda: stopping() or sim.time >= end - 1e-9 or (exit_when_done and sim.finished))
+        server.run(is_over)
         summary = sim.summary() | {"real_time": round(perf_counter() - began, 3)}
+    parts = record.with_stem(f"{record.stem}-*") if record and part_length else None
     if as_json:
         print(json.dumps(summary))
     else:
-        log.info("%s", summary_text(summary, written=[record, export]))
+        log.info("%s", summary_text(summary, written=[parts or record, export, save]))

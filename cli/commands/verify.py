@@ -29,6 +29,7 @@ def command(
 
     Example: jostle verify run.mcap --threads 1
     """
+    from ...headless.engine.model_version import model_change
     from ...headless.server.verify import simulation_of, verify
     from ...protocol.recording.formats import open_recording
     from ...scenes import parse_override
@@ -38,14 +39,17 @@ def command(
     with simulation_of(opened, threads=threads, overrides=dict(map(parse_override, settings or ()))) as sim:
         progress = at_most_every(LINE_EVERY, lambda: log.info("compared up to %.0f s", sim.time))
         verdict = verify(opened, sim, progress)
+    cause = verdict.difference and opened.setup and model_change(opened.setup.model_version, recording)
     passed = not verdict.difference and (opened.complete or partial)
     compared = f"{verdict.frames:,} ticks compared, {verdict.commands:,} commands"
     if as_json:
         counts = {"ticks": verdict.frames, "commands": verdict.commands, "complete": opened.complete}
         difference = verdict.difference and verdict.difference._asdict() | {"subject": verdict.subject}
-        print(json.dumps({"same": passed, **counts, "difference": difference}))
+        print(json.dumps({"same": passed, **counts, "difference": difference, "cause": cause}))
     elif verdict.difference:
         print(f"{recording} differs from a new run at {verdict.difference}.")
+        if cause:
+            print(cause)
     elif opened.complete:
         print(f"{recording} is reproduced exactly: {compared}.")
     else:

@@ -8,8 +8,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ...protocol.checkpoint_file import is_checkpoint
 from ...protocol.errors import JostleError
-from ..options import ModelOption, OverwriteOption, SeedOption, SetOption, ThreadsOption, scene_with_options
+from ..options import (
+    ModelOption,
+    OverwriteOption,
+    SeedOption,
+    SetOption,
+    ThreadsOption,
+    scene_with_options,
+    simulation_with_options,
+)
 from ..serving import KeyOption
 
 if TYPE_CHECKING:
@@ -86,14 +95,21 @@ def command(
     choices = viewer.Choices(mode, person, colouring, trails, density, parse_size(size))
     wanted = viewer.Capture(screenshot, video, at, length, fps, spin, overwrite)
     wanted.check()
-    if loop and (screenshot or video or is_address(source) or _is_scene(source)):
+    if loop and (screenshot or video or is_address(source) or _is_scene(source) or is_checkpoint(source)):
         raise JostleError("--loop is for a recording in a window.")
     if key and not is_address(source):
         raise JostleError(f"--key is for a server's address, and {source} is not one.")
 
     with ExitStack() as stack:
         shown: Any = source
-        if _is_scene(source):
+        if is_checkpoint(source):
+            resumed = simulation_with_options(
+                source, seed, model, None, threads, settings, endless_if_over=True
+            )
+            shown = stack.enter_context(resumed)
+            _check_look(resumed.scene, source)
+            check_range("--at", resumed.time if at is None else at, resumed.time, resumed.scene.duration)
+        elif _is_scene(source):
             scene = scene_with_options(source, seed, model, None, settings)
             _check_look(scene, source)
             check_range("--at", at or 0, 0, scene.duration)
@@ -164,7 +180,7 @@ def _show_in_window(
             "--at: a window shows a server as it is now. Add --screenshot or --video, or leave it out."
         )
     if isinstance(shown, Steppable):
-        for _ in range(math.ceil((at or 0) / shown.step_length - 1e-6)):
+        for _ in range(math.ceil(((at or 0) - shown.time) / shown.step_length - 1e-6)):
             shown.step()
     with open_source(shown, key=key, loop=loop) as source:
         # So that nothing is missed while the window opens. A server's clock is not ours to stop.

@@ -4,29 +4,27 @@ import hashlib
 import os
 import struct
 import weakref
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ...protocol.errors import JostleError
-from ...protocol.files import note_input, whole_file
-from ...scenes import Scene, SceneError, limits, scene_from_dict
+from ...protocol.checkpoint_file import MAGIC, write_checkpoint
+from ...protocol.errors import CheckpointError
+from ...protocol.files import note_input
+from ...scenes import Event, Scene, SceneError, limits, scene_from_dict
+from ..core.clock import Clock
 from .model_version import MODEL_VERSION
 from .state_codec import decode, encode
 
 FORMAT = 1
-SUFFIX = ".jostle"
-# As in PNG, the line ends show a transfer that took the file for text.
-MAGIC = b"\x89JOSTLE\r\n\x1a\n"
 _HEADER = struct.Struct(f"<{len(MAGIC)}sIQQ32s")  # magic, format, people, length and SHA-256 of the rest
 # A file may not expand to more than all of these together.
 BYTES_A_PERSON, BYTES_BESIDE, EXPANSION = 2000, 2**28, 100
+CHANGEABLE = ("duration", "seed", "events", "tuning", "look", "name", "description")  # keys of the scene
 
 _scene_data: weakref.WeakKeyDictionary[Scene, bytes] = weakref.WeakKeyDictionary()
-
-
-class CheckpointError(JostleError):
-    """A checkpoint is cut short, damaged, too new, or no checkpoint at all."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +47,45 @@ class Checkpoint:
     def people(self) -> int:
         return self.state["people"]["count"]
 
+    @cached_property
+    def nbytes(self) -> int:
+        """Roughly the memory that it holds, apart from the scene."""
+        return _size_of(self.state)
+
     def __repr__(self) -> str:
         return f"Checkpoint({self.scene.name!r}, time={self.time:g}, people={self.people})"
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Checkpoint.unpack, (self.pack(), self.name)
+
+    def changed(self, overrides: Mapping[str, Any]) -> "Checkpoint":
+        """The same moment with another future. `overrides` are by dotted key, as for `load_scene`."""
+        if not overrides:
+            return self
+        before = self.scene.to_dict() | {"seed": self.seed, "model": self.model}
+        scene = scene_from_dict(before, overrides)
+        after = scene.to_dict()
+        if fixed := [
+            key for key in before | after if key not in CHANGEABLE and before.get(key) != after.get(key)
+        ]:
+            raise CheckpointError(
+                f"{self.name} has begun already, so its '{fixed[0]}' cannot be changed. What can be: "
+                f"{', '.join(CHANGEABLE)}. For anything else, start from the scene."
+            )
+        if self._past_events(scene) != self._past_events(self.scene):
+            raise CheckpointError(f"{self.name} is at {self.time:g} s, so only later events can be changed.")
+        if scene.duration != self.scene.duration and scene.duration < self.time - 1e-9:
+            raise CheckpointError(
+                f"{self.name} is at {self.time:g} s, past a duration of {scene.duration:g} s. "
+                "The duration counts from the start of the run, not from the checkpoint."
+            )
+        return replace(self, scene=scene, seed=scene.seed)
+
+    def _past_events(self, scene: Scene) -> list[Event]:
+        if not self.tick:
+            return []
+        clock = Clock(self.time / self.tick)
+        return [event for event in scene.events if clock.tick_at(event.at) < self.tick]
 
     def pack(self) -> bytes:
         if self.scene not in _scene_data:
@@ -69,13 +101,7 @@ class Checkpoint:
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the file whole or not at all. It replaces a checkpoint; any other file needs `overwrite`."""
-        path = Path(path)
-        if not overwrite and path.is_file() and path.stat().st_size and not is_checkpoint(path):
-            raise CheckpointError(f"{path} exists and is not a checkpoint. Choose another name.")
-        with whole_file(path, overwrite=True) as draft, draft.open("wb") as file:
-            file.write(self.pack())
-            file.flush()
-            os.fsync(file.fileno())
+        write_checkpoint(path, self.pack, overwrite=overwrite)
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Checkpoint":
@@ -113,24 +139,15 @@ class Checkpoint:
 MALFORMED = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, StopIteration)
 
 
+def _size_of(value: Any) -> int:
+    if isinstance(value, dict | list):
+        return 64 + sum(map(_size_of, value.values() if isinstance(value, dict) else value))
+    return 32 + getattr(value, "nbytes", 0)
+
+
 def damaged(name: str, cause: object) -> CheckpointError:
     why = f"it lacks {cause}" if isinstance(cause, KeyError) else str(cause)[:200]
     return CheckpointError(f"{name} is damaged: {why}. Use another copy, or an earlier checkpoint.")
-
-
-def is_checkpoint(path: Any) -> bool:
-    """Whether this is the path of a checkpoint, sound or not: by its suffix, or else by how it begins."""
-    if not isinstance(path, str | os.PathLike):
-        return False
-    try:
-        if Path(path).suffix.lower() == SUFFIX:
-            return True
-        if not Path(path).is_file():
-            return False
-        with open(path, "rb") as file:
-            return file.read(7) == MAGIC[:7]
-    except (OSError, ValueError):
-        return False
 
 
 def _check_header(header: bytes, size: int, name: str) -> tuple[int, bytes]:

@@ -18,6 +18,7 @@ from ..core.columns import BasePreferences, Body, Desired, Person, Preferences, 
 from ..core.people import Array
 from ..routing import Destination
 from ..spawning.initial_state import give_personalities
+from . import live_counts
 from .run import Run
 
 MOST_OBSTACLES = limits.ITEMS
@@ -167,4 +168,7 @@ _HANDLERS: dict[type, Callable[[Run, Any], Any]] = {
     commands.AddAvatar: _add_avatar,
     commands.MoveAvatar: _move_avatar,
     commands.Inspect: _inspect,
+    commands.Bookmark: lambda run, command: None,  # only recordings take note of it
+    commands.Counts: live_counts.counts,
+    commands.ArrivalsSince: live_counts.arrivals_since,
 }

@@ -1,6 +1,5 @@
 """All that can be read from a `Simulation`. Arrays are copies: later steps leave them alone."""
 
-import math
 import threading
 from typing import Any
 
@@ -13,7 +12,7 @@ from ...scenes import Scene
 from ...scenes.errors import suggestion
 from ..core.columns import BasePreferences, Body, Person, Preferences
 from ..core.people import Array, People
-from .flow import line_flow
+from .live_counts import line_summary
 from .model_version import MODEL_VERSION
 from .publishing import Publisher
 from .readout import headings_and_speeds, pairs
@@ -185,12 +184,8 @@ class Readings:
                 "spawned": self.spawned,
                 "arrived": self.arrived,
                 "remaining": self.remaining,
-                "lines": {name: self._line_summary(name) for name in self.scene.lines},
+                "lines": {name: line_summary(self._run, name) for name in self.scene.lines},
                 "stuck": self.stuck and self.stuck.plain(),
                 "warnings": self.warnings,
                 "digest": self.digest(),
             }
-
-    def _line_summary(self, name: str) -> dict[str, Any]:
-        flow = line_flow(self.crossings(name)[0])
-        return {"count": self._run.counter.logs[name].total, "flow": None if math.isnan(flow) else flow}

@@ -4,15 +4,18 @@ import itertools
 import threading
 from collections import deque
 
+from ...protocol.commands import Rewind
 from ...protocol.wire.journal import AppliedCommand
 
 MAX_BYTES = 2**22
+MAX_CHECKPOINT_BYTES = 2**28  # in rewinds, beside the rest
 PAGE_BYTES = 2**18
 
 
 class Journal:
     def __init__(self) -> None:
         self._entries: deque[bytes] = deque()
+        self._rewinds: dict[int, int] = {}  # their sizes, by number
         self._first = self._bytes = 0
         self._lock = threading.Lock()
 
@@ -20,9 +23,16 @@ class Journal:
         entry = applied.pack()
         with self._lock:
             self._entries.append(entry)
-            self._bytes += len(entry)
-            while self._bytes > MAX_BYTES:
-                self._bytes -= len(self._entries.popleft())
+            if isinstance(applied.command, Rewind):
+                self._rewinds[applied.number] = len(entry)
+            else:
+                self._bytes += len(entry)
+            while self._bytes > MAX_BYTES or (
+                len(self._rewinds) > 1 and sum(self._rewinds.values()) > MAX_CHECKPOINT_BYTES
+            ):
+                oldest = self._entries.popleft()
+                if self._rewinds.pop(self._first, None) is None:
+                    self._bytes -= len(oldest)
                 self._first += 1
 
     def page(self, start: int) -> list[bytes]:

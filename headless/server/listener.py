@@ -39,6 +39,7 @@ class Request(NamedTuple):
     data: bytes
     user: str  # the public key, or "" where there are no keys
     role: Role | None  # None if the key has been revoked
+    key_name: str = ""
 
 
 class Listener:
@@ -48,6 +49,7 @@ class Listener:
         address = checked_address(bind, keys=keys, insecure=insecure)
         self._keyring = Keyring(keys) if keys else None
         self._roles: dict[str, Role | None] = {}
+        self._names: dict[str, str] = {}
         self._roles_read_at, self._warned_at = -math.inf, -math.inf
         self._admitted: set[str] = set()  # the keys that have connected since the stream was last cut
         self.context: Context = zmq.Context()
@@ -82,7 +84,13 @@ class Listener:
                 return
             if len(route) <= MAX_HOPS + 1 and all(len(part) < 256 for part in route):
                 user = str(last.get("User-Id")) if self._keyring else ""
-                yield Request([part.bytes for part in route], last.bytes, user, self._role_of(user))
+                yield Request(
+                    [part.bytes for part in route],
+                    last.bytes,
+                    user,
+                    self._role_of(user),
+                    self._names.get(user, ""),
+                )
 
     def answer(self, route: list[bytes], data: bytes) -> None:
         """Never waits: what a client has no room for is dropped, and it asks again."""
@@ -165,7 +173,9 @@ class Listener:
         if self._keyring and (at_once or time.monotonic() - self._roles_read_at > KEYS_READ_EVERY):
             self._roles_read_at = time.monotonic()
             try:
-                self._roles = {key.public: key.role for key in self._keyring.allowed().values()}
+                allowed = self._keyring.allowed()
+                self._roles = {key.public: key.role for key in allowed.values()}
+                self._names = {key.public: name for name, key in allowed.items()}
             except OSError as error:  # the last list holds until the folder can be read again
                 log.debug("cannot read the keys: %s", error)
 

@@ -45,6 +45,7 @@ class Peer:
         self.name, self.heard_at = name, now
         self.route: list[bytes] = []
         self.watching = False
+        self.known_as: str | None = None  # in the log, once it has given a command
         self.waiting = 0  # commands
         self.has_commanded = False  # since it was last lost
         self.commands, self.others = RateLimit(COMMANDS_A_SECOND, now), RateLimit(OTHERS_A_SECOND, now)

@@ -17,7 +17,7 @@ from ...protocol.network.sockets import Socket, client_socket
 from ...protocol.roles import Role
 from ...protocol.wire.messages import Message, count, pack, prefix, typed, unpack
 from .listener import Listener, Request
-from .replies import label, read_request, refusal
+from .replies import label, read_request, refusal, sender_name
 from .service import Service
 
 log = logging.getLogger("jostle")
@@ -101,6 +101,8 @@ class Relay(Service):
                 "client": message.get("client", label, "") or request.route[0].hex(),
                 "role": str(role.lesser(self._most_role)),
             }
+            if message.kind == "command":
+                origin["by"] = sender_name(request, message)
             if not all(isinstance(key, str) for key in message.fields):
                 raise message.fault("a key is not text")
             if self._socket.connection == "connected":

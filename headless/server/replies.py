@@ -8,6 +8,7 @@ from .permissions import Forbidden
 
 MAX_REQUEST_ITEMS = 1_000_000
 MAX_LABEL = 512  # characters, of `client` and `via`
+MAX_NAME = 400  # characters, of `by`
 
 
 class Busy(JostleError):
@@ -28,6 +29,14 @@ def read_request(request: Request) -> tuple[Message, Role]:
             f"the client's protocol version is newer than the server's, {VERSION}. Upgrade the server."
         ) from None
     return message, request.role.lesser(message.get("role", Role, Role.CONTROLLER))
+
+
+def sender_name(request: Request, message: Message) -> str:
+    """Who gave a command: the name that the client gives itself, and the key, which it cannot make up."""
+    client = message.get("client", label, "") or request.route[0].hex()
+    name = message.get("by", label, "") or f"client {client[:8]}"
+    name = "".join(filter(str.isprintable, name))[:MAX_NAME]
+    return f"{name} (key {request.key_name})" if request.key_name else name
 
 
 def label(value: object) -> str:

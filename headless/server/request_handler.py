@@ -16,9 +16,10 @@ from ...protocol.wire.messages import Message, count, pack, typed
 from ...protocol.wire.stream import Revisions
 from .broadcast import Broadcast
 from .listener import Listener, Request
+from .long_answers import LongAnswers
 from .peers import COMMANDS_A_SECOND, MAX_PEERS, OTHERS_A_SECOND, Peer, PeerName, Peers
 from .permissions import Forbidden, Permissions, check_role
-from .replies import Busy, Restarted, label, read_request, refusal
+from .replies import Busy, Restarted, label, read_request, refusal, sender_name
 
 log = logging.getLogger("jostle")
 
@@ -42,6 +43,7 @@ class RequestHandler:
         self._listener, self._driver, self._permissions = listener, driver, permissions
         self._stream, self._backlog = broadcast.writer, broadcast.backlog
         self._questions, self._later = questions, later
+        self._long_answers = LongAnswers(driver, lambda peer, data: self._send(peer.route, data), later)
         self._waiting = 0
 
     def take(self, request: Request, now: float) -> None:
@@ -55,6 +57,8 @@ class RequestHandler:
             )
             if peer is None:
                 raise Busy(f"the server has {MAX_PEERS:,} clients, its limit.")
+            if message.kind == "command":
+                peer.known_as = sender_name(request, message)
             self._dispatch(message, peer, role, now)
         except JostleError as error:
             self._send(request.route, refusal(error, id))
@@ -62,6 +66,7 @@ class RequestHandler:
     def release_the_lost(self, now: float) -> None:
         for peer in self.peers.newly_lost(now):
             self._release(peer)
+        self._long_answers.downloads.forget_unused(now)
 
     def say_bye(self) -> None:
         """So that a viewer can tell a server that was stopped from one that crashed."""
@@ -84,7 +89,7 @@ class RequestHandler:
             raise Restarted("the server has restarted, so the request was not carried out.")
         elif message.kind == "command":
             self._command(message, peer, role, now)
-        elif message.kind not in ("catch_up", "backlog", *self._questions):
+        elif message.kind not in ("catch_up", "backlog", "save", "download", *self._questions):
             raise message.fault("this server knows no such request")
         elif not peer.others.spend(now):
             raise Busy(f"more than {OTHERS_A_SECOND} such requests a second.")
@@ -97,9 +102,14 @@ class RequestHandler:
                 )
             page = self._backlog.fetch(peer, message.get("serial", count, 0))
             self._send(peer.route, pack("reply", id=message.get("id", count, None), result=page))
+        elif message.kind == "save":
+            if role is not Role.CONTROLLER:
+                raise Forbidden("save: it takes the server's time, so it needs a controller's key.")
+            self._long_answers.save(peer, message)
+        elif message.kind == "download":
+            self._long_answers.send_piece(peer, message)
         else:
-            result = self._questions[message.kind](message)
-            self._send(peer.route, pack("reply", id=message.get("id", count, None), result=result))
+            self._long_answers.answer(peer, message, partial(self._questions[message.kind], message))
 
     def _catch_up(self, message: Message, peer: Peer) -> None:
         kind = message.get("frame", typed(str), "frame")
@@ -137,7 +147,7 @@ class RequestHandler:
             return
         peer.replies[id], peer.has_commanded = None, True
         self._waiting, peer.waiting = self._waiting + 1, peer.waiting + 1
-        action = partial(self._permissions.perform, peer=peer.name, role=role, keep=keep)
+        action = partial(self._permissions.perform, peer=peer.name, role=role, keep=keep, by=peer.known_as)
         outcome = self._driver.submit(command, action, peer.name.sender)
         outcome.add_done_callback(partial(self._on_done, peer, id, command))
 
@@ -166,6 +176,7 @@ class RequestHandler:
 
     def _release(self, peer: Peer) -> None:
         self._backlog.forget(peer)
+        self._long_answers.downloads.forget(peer.name)
         if peer.has_commanded:
             peer.has_commanded = False
             self._driver.submit(Remove(()), lambda _: self._permissions.release(peer.name), peer.name.sender)

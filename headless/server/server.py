@@ -13,6 +13,9 @@ from ...protocol.frame import State
 from ...protocol.network.address import DEFAULT_ADDRESS
 from ...protocol.network.sockets import Waker
 from ...protocol.playback.driver import Driver, Seekable
+from ...protocol.playback.history import REWIND_LIMIT
+from ...protocol.recording.parts import PartWriter
+from ...protocol.recording.writer import RecordingWriter
 from ...protocol.source import Snapshot, Steppable
 from ...protocol.wire.journal import AppliedCommand, Setup
 from ...protocol.wire.messages import VERSION, Message, count
@@ -28,6 +31,7 @@ from .service import Service
 SNAPSHOTS_QUEUED = 3  # past this, the steps wait for the encoding
 TURN = 0.2  # s
 STALLED_AFTER = 2.0  # s without a turn: the process was suspended
+MOST_NAMED = 100  # controllers, in the status
 
 
 class Server(Service):
@@ -51,12 +55,27 @@ class Server(Service):
         overwrite: bool = False,
         max_people: int = MAX_PEOPLE,
         on_tick: Callable[[Snapshot], None] = lambda snapshot: None,
+        rewind_limit: float = REWIND_LIMIT,
+        part_length: float | None = None,
     ) -> None:
         if len(crowd.roster()) > max_people:
             raise JostleError(
                 f"the crowd has {len(crowd.roster()):,} people, over --max-people {max_people:,}."
             )
-        self._driver = Driver(crowd, self._on_snapshot, pace=pace, paused=paused, journal=self._on_command)
+        if not rewind_limit >= 0:
+            raise JostleError(f"--rewind-limit must be 0 or more seconds, not {rewind_limit:g}.")
+        if part_length is not None and not record:
+            raise JostleError("--part-length is for a recording. Add --record F.mcap.")
+        if hasattr(crowd, "max_people"):
+            crowd.max_people = max_people
+        self._driver = Driver(
+            crowd,
+            self._on_snapshot,
+            pace=pace,
+            paused=paused,
+            journal=self._on_command,
+            rewind_limit=rewind_limit,
+        )
         self._permissions, self._journal, self._metrics = (
             Permissions(self._driver, max_people),
             Journal(),
@@ -65,15 +84,11 @@ class Server(Service):
         self._setup = Setup.of(crowd)
         self._listener = Listener(bind, keys=keys, insecure=insecure, stream_port=stream_port)
         self.address = str(self._listener.address)
-        self._recording = None
-        if record:
-            from ...protocol.recording.writer import RecordingWriter
-
-            try:  # last of all, so that a server that cannot start replaces no file
-                self._recording = RecordingWriter(record, self._setup, overwrite=overwrite)
-            except JostleError:
-                self._listener.close()
-                raise
+        try:  # last of all, so that a server that cannot start replaces no file
+            self._recording = self._open_recording(record, part_length, overwrite) if record else None
+        except JostleError:
+            self._listener.close()
+            raise
         self._broadcast = Broadcast(self._listener.stream, exact=not isinstance(crowd, Seekable))
         self._jobs: deque[Callable[[], None]] = deque()  # for the network thread, in order
         self._room, self._waker = threading.Semaphore(SNAPSHOTS_QUEUED), Waker()
@@ -105,6 +120,16 @@ class Server(Service):
             if self._recording:
                 self._recording.close()
         self._raise_failures()
+
+    def _open_recording(
+        self, path: str | Path, part_length: float | None, overwrite: bool
+    ) -> RecordingWriter | PartWriter:
+        def setup_at(first: Snapshot) -> Setup | None:
+            return Setup.of(self._driver.steppable, steps=first.steps, commands=first.commands)
+
+        if part_length is None:
+            return RecordingWriter(path, self._setup, overwrite=overwrite)
+        return PartWriter(path, self._setup, setup_at, part_length, overwrite=overwrite)
 
     def _is_over(self, until: Callable[[], bool]) -> bool:
         self._raise_failures()
@@ -213,6 +238,8 @@ class Server(Service):
             **self._metrics.report(),
             "clients": len(peers),
             "viewers": sum(peer.watching for peer in peers),
+            "controllers": [peer.known_as for peer in peers if peer.known_as][:MOST_NAMED],
+            "rewind": self._driver.history.reach if self._driver.history else 0,
             "regions": self._broadcast.windows,
             "commands": self._driver.commands,
             "frame_bytes": len(stream.frame()),

@@ -45,6 +45,7 @@ class Spawner(Stateful):
         clock: Clock,
         setting: Setting,
     ) -> None:
+        self.max_people: int | None = None  # a server's limit, which is no part of the run's state
         self.next_id = 0
         self.spawned = 0  # not counting avatars
         self.avatars = 0  # present now
@@ -185,16 +186,19 @@ class Spawner(Stateful):
         self._itineraries.refuse_excess([(group.route, group.loop) for group in groups])
 
     def _refuse_crowd(self, count: int) -> None:
-        if count > MOST_PEOPLE - self._people.count:
+        if count > self._limit() - self._people.count:
             raise SceneError(
                 f"{count:,} more people beside the {self._people.count:,} who are here would pass "
-                f"the limit of {MOST_PEOPLE:,}. Remove some first."
+                f"the limit of {self._limit():,}. Remove some first."
             )
         if count > self._vacancies():
             raise SceneError(f"this run has used up its {LAST_ID + 1:,} ids. Reset it.")
 
+    def _limit(self) -> int:
+        return MOST_PEOPLE if self.max_people is None else min(self.max_people, MOST_PEOPLE)
+
     def _vacancies(self) -> int:
-        return min(MOST_PEOPLE - self._people.count, LAST_ID + 1 - self.next_id)
+        return min(self._limit() - self._people.count, LAST_ID + 1 - self.next_id)
 
     def _occasion(self) -> int:
         # Counted from the state alone, so that a refused command leaves no trace in later draws.

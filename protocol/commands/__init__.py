@@ -12,6 +12,7 @@ from .floor import *
 from .avatars import *
 from .run import *
 from .pacing import *
+from .lock_step import *
 
 
 class Commandable(PeopleCommands, FloorCommands, AvatarCommands, RunCommands):

@@ -96,7 +96,7 @@ class Command(Generic[Result]):
                 raise CommandError(f"{self.name}: '{each.key}' {error}.") from None
             object.__setattr__(self, each.attribute, value)
 
-    def for_run(self, run: int) -> Self:
+    def for_run(self, run: int | None) -> Self:
         """The same command, to be refused unless `Frame.run` is still this. A new run uses ids again."""
         bound = copy.copy(self)
         object.__setattr__(bound, "run", run)
@@ -116,6 +116,10 @@ class Command(Generic[Result]):
             elif not (each.kw_only and each.default is not MISSING and value == each.check(each.default)):
                 data[each.key] = check.plain(value)
         return data
+
+    def as_table(self) -> dict[str, Any]:
+        """As a scene's event has it, without the time."""
+        return {"command": self.name, **self.arguments()}
 
     @classmethod
     def argument_names(cls) -> list[str]:

@@ -1,5 +1,8 @@
 """Commands for whatever keeps the time: a server, or a source in this process."""
 
+import copy
+from typing import Any, ClassVar, Self
+
 from .. import arguments as check
 from .declaration import CommandTarget, Pacing, argument, command, method_for
 
@@ -38,8 +41,23 @@ class Seek(Pacing[int]):
     time: float = argument(check.number(-1e12, 1e12))
 
 
+@command("rewind", "10")
+class Rewind(Pacing[int]):
+    """Take a server's run back by so many seconds, undoing the commands since. Returns the tick."""
+
+    checkpoint: ClassVar[Any] = None  # in a journal: the state that it led to, as bytes or ready to pack
+
+    seconds: float = argument(check.number(0, 1e12))
+
+    def leading_to(self, checkpoint: Any) -> Self:
+        done = copy.copy(self)
+        object.__setattr__(done, "checkpoint", checkpoint)
+        return done
+
+
 class PacingCommands(CommandTarget):
     pause = method_for(Pause)
     resume = method_for(Resume)
     advance = method_for(Advance)
     set_pace = method_for(SetPace)
+    rewind = method_for(Rewind)

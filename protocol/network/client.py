@@ -8,20 +8,25 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
+from .. import arguments as check
 from ..commands import AddAvatar, Command
 from ..errors import ConnectionLostError, JostleError
 from ..frame import Frame, Region
 from ..source import Snapshot, Source, Status
 from ..wire.frames import Window
 from ..wire.journal import command_fields
+from ..wire.messages import Message, count, unpack
 from .address import DEFAULT_ADDRESS, Address
 from .connection_thread import ConnectionThread, Received
+from .download import download
 from .keys import client_key
 from .request_socket import no_answer
 from .requests import Answer
 from .subscription import covers
 
 KeyFile = str | os.PathLike[str] | None
+MOST_DOWNLOAD = 2**32  # bytes
+NAME_VARIABLE = "JOSTLE_NAME"
 LONGEST_WAIT = 1e6  # s: a lock refuses to wait for infinity
 
 
@@ -32,6 +37,7 @@ class Client(Source):
     region: (least x, least y, greatest x, greatest y), to get only the people there.
     timeout: seconds without a server after which a command fails. A busy server is waited for.
     watch: False for a client that only commands, and is sent no frames.
+    name: what the server's log of commands calls this client; by default JOSTLE_NAME, if it is set.
     """
 
     _frames_kept = 1
@@ -44,8 +50,13 @@ class Client(Source):
         region: Region | None = None,
         timeout: float = 10.0,
         watch: bool = True,
+        name: str | None = None,
     ) -> None:
         parsed = Address.parse(address)
+        try:
+            self.name = check.optional(check.label)(name or os.environ.get(NAME_VARIABLE) or None)
+        except ValueError as error:
+            raise JostleError(f"a client's name {error}.") from None
         if not isinstance(timeout, int | float) or not timeout > 0:
             raise JostleError(f"the timeout must be more than 0 seconds, not {timeout!r}.")
         self.address, self.timeout = str(parsed), min(timeout, LONGEST_WAIT)
@@ -56,6 +67,7 @@ class Client(Source):
         )
         self._awaited = (0, 0)  # restarts, and the serial of the frame that shows the last command's effect
         self._shown_window: Window | None = None
+        self._downloading = threading.Lock()  # a server holds one long answer for each client
         self._stop = weakref.finalize(self, self._connection.stop)
 
     @property
@@ -128,7 +140,28 @@ class Client(Source):
     def close(self) -> None:
         self._stop()
 
+    def _checkpoint(self) -> bytes:
+        return self._ask_at_length("save")
+
+    def _ask_at_length(self, kind: str, /, **fields: Any) -> Any:
+        """A request whose result may be long, and is then fetched in pieces."""
+        with self._downloading:
+            result = self._wait_for(self._request(kind, in_pieces=True, **fields))
+            if not isinstance(result, dict):
+                return result
+            notice = Message("reply", result)
+            id = notice.get("download", count)
+
+            def fetch(offset: int, length: int) -> Any:
+                return self._wait_for(self._request("download", of=id, offset=offset, length=length))
+
+            return unpack(download(fetch, notice.get("bytes", count)), most_bytes=MOST_DOWNLOAD).fields[
+                "result"
+            ]
+
     def _command(self, command: Command, **fields: Any) -> Answer:
+        if self.name:
+            fields["by"] = self.name
         if command.run is not None:
             fields["run"] = command.run
         return self._request("command", **fields, **command_fields(command))
@@ -186,10 +219,10 @@ class BufferedClient(Client):
 
     def journal(self, start: int) -> list[bytes]:
         """`command` messages from the one with this number, or from the oldest that the server still has."""
-        return self._wait_for(self._request("journal", start=start))
+        return self._ask_at_length("journal", start=start)
 
     def setup(self) -> bytes | None:
-        return self._wait_for(self._request("setup"))
+        return self._ask_at_length("setup")
 
     def poll(self) -> Frame | None:
         """Waits until the server has reached the clock, unless it is paused or gone."""

@@ -3,6 +3,7 @@
 import logging
 import os
 import tomllib
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -50,18 +51,20 @@ def read_key(path: str | os.PathLike[str]) -> Key:
     try:
         if not path.is_file() or path.stat().st_size > MAX_KEY_FILE:
             raise JostleError(f"there is no key file {path}. `jostle keys` makes them.")
-        data = tomllib.loads(decode_text(path.read_bytes(), path))
+        text = decode_text(path.read_bytes(), path).replace("\u00a0", " ")
+        data = {name.casefold(): value for name, value in tomllib.loads(text).items()}
         if isinstance(data["format"], int) and data["format"] > KEY_FORMAT:
             raise JostleError(
                 f"{path} has key format {data['format']}, which is newer than this jostle. Upgrade it."
             )
-        secret, server = (_z85(data[name]) if name in data else None for name in ("secret", "server"))
-        key = Key(_z85(data["public"]), secret, server, Role(data["role"]) if "role" in data else None)
+        secret, server = (_z85(data, name) if name in data else None for name in ("secret", "server"))
+        key = Key(_z85(data, "public"), secret, server, _role(data["role"]) if "role" in data else None)
     except OSError as error:
         raise JostleError(f"cannot read {path}: {error.strerror}.") from None
-    except (ValueError, KeyError, RecursionError):
+    except (ValueError, KeyError, RecursionError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise JostleError(
-            f"{path} is not a jostle key file, or is damaged. `jostle keys` makes them."
+            f"{path} is not a jostle key file, or is damaged: {cause}. `jostle keys` makes them."
         ) from None
     if key.secret and os.name == "posix" and path.stat().st_mode & 0o077:
         log.warning("others can read the secret key in %s. Run: chmod 600 %s", path, path)
@@ -79,13 +82,17 @@ def client_key(path: str | os.PathLike[str] | None) -> Key | None:
     return key
 
 
-def _z85(value: object) -> str:
+def _role(value: object) -> Role:
+    if (name := str(value).strip().casefold()) not in list(Role):
+        raise ValueError(f"its role must be one of {', '.join(Role)}")
+    return Role(name)
+
+
+def _z85(data: dict[str, object], name: str) -> str:
     from zmq.utils import z85
 
-    if not isinstance(value, str) or len(value) != 40:
-        raise ValueError(value)
-    try:
-        z85.decode(value.encode("ascii"))
-    except Exception:
-        raise ValueError(value) from None
-    return value
+    value = str(data[name]).strip()
+    with suppress(Exception):
+        if len(z85.decode(value.encode("ascii"))) == 32:
+            return value
+    raise ValueError(f"its '{name}' is not a key of 40 characters")  # never the value, which may be secret

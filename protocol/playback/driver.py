@@ -5,13 +5,16 @@ import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 from typing import Any, Protocol, runtime_checkable
 
-from ..commands import Advance, Command, Pacing, Pause, Query, Reset, Resume, Seek, SetPace
+from ..checkpoint_file import Restorable
+from ..commands import Advance, Command, LockStep, Pacing, Pause, Query, Reset, Resume, Rewind, Seek, SetPace
 from ..errors import CommandError, JostleError
 from ..source import Snapshot, Status, Steppable
 from ..wire.journal import AppliedCommand
 from .fair_queue import FairQueue, Sender
+from .history import History
 
 # A hiccup shorter than this is made up for by stepping faster; after a longer one the crowd would race.
 MOST_DEBT = 1.0  # s
@@ -46,6 +49,7 @@ class Driver:
         paused: bool = False,
         clock: Callable[[], float] | None = None,
         journal: Callable[[AppliedCommand], None] | None = None,
+        rewind_limit: float = 0.0,
     ) -> None:
         self.steppable = steppable
         self.pace = SetPace(pace).pace
@@ -56,11 +60,14 @@ class Driver:
         self.step_times: deque[float] = deque(maxlen=100)  # s, of the latest steps
         self._publish, self._journal = publish, journal
         self._playback = steppable if isinstance(steppable, Seekable) else None
+        can_rewind = rewind_limit > 0 and isinstance(steppable, Restorable)
+        self.history = History(steppable, rewind_limit) if can_rewind else None
         self._clock, self._real_time = clock or time.monotonic, clock is None
         self._last_due = self._clock()  # when the current tick was due: adding to it cannot drift
         self._late_until = -float("inf")
         self._inbox: FairQueue[tuple[Command, Action, Future[Any]]] = FairQueue()
-        self._advances: deque[tuple[int, Future[Any]]] = deque()  # each ends at a count of steps
+        # Each ends at a count of steps, and then works out its result.
+        self._advances: deque[tuple[int, Future[Any], Callable[[], Any]]] = deque()
         self._unseen = True  # something has changed since the last snapshot
         self._wake = threading.Event()
         self._stopped = False
@@ -103,21 +110,46 @@ class Driver:
             self._refuse_the_rest()
         return future
 
-    def perform(self, command: Command) -> Any:
-        """Carry out a command now. Only for the stepping thread."""
+    def perform(self, command: Command, by: str | None = None) -> Any:
+        """Carry out a command now, in the name of a client. Only for the stepping thread."""
         command.check_run(self.run_number)
+        tick = self.steppable.tick
+        if isinstance(command, Rewind):
+            self._note_applied(self._rewind(command), tick, by)
+            return self.steppable.tick
         if isinstance(command, Pacing):
             return self._set_clock(command)
-        applied = AppliedCommand(self.commands, self.steps, self.steppable.tick, command)
         result = self.steppable.apply(command)
         if isinstance(command, Reset):
             self.run_number = self.steppable.frame().run
+            if self.history:
+                self.history.start_anew()
+        elif self.history and not isinstance(command, Query):
+            self.history.note_command(command)
         if not isinstance(command, Query):
-            self.commands += 1
-            self._unseen = True
-            if self._journal:
-                self._journal(applied)
+            self._note_applied(command, tick, by)
         return result
+
+    def _note_applied(self, command: Command, tick: int, by: str | None) -> None:
+        applied = AppliedCommand(self.commands, self.steps, tick, command)
+        applied.by = by
+        self.commands += 1
+        self._unseen = True
+        if self._journal:
+            self._journal(applied)
+
+    def _rewind(self, command: Rewind) -> Rewind:
+        if self._playback:
+            raise CommandError("rewind: this is a recording. Use seek.")
+        if self.history is None or not isinstance(self.steppable, Restorable):
+            raise CommandError(
+                "rewind: this crowd keeps no history. A server does, unless its --rewind-limit is 0. "
+                "In your own process, use the simulation's checkpoint() and restore()."
+            )
+        self.history.rewind(command.seconds)
+        done = command.leading_to(self.steppable.checkpoint().pack())
+        self.run_number, self._last_due = self.steppable.frame().run, self._clock()
+        return done
 
     def run(self, until: Callable[[], bool] = lambda: False) -> None:
         self._last_due = self._clock()
@@ -141,6 +173,7 @@ class Driver:
         if not self.published:
             self._show()
         self._apply_commands()
+        self._end_advances(everything=False)
         if self._advances and not self.ended:
             self._step()
         elif not self._idle and self._clock() >= self._next_due() - _ROUNDING:
@@ -163,8 +196,12 @@ class Driver:
         began = time.perf_counter()
         self.steppable.step()
         self.steps += 1
-        self._unseen = True
+        self._unseen, run = True, self.run_number
         self._show()
+        if self.history and self.run_number != run:  # an event of the scene has reset it
+            self.history.start_anew()
+        elif self.history:
+            self.history.note_step()
         self.step_times.append(time.perf_counter() - began)
 
     def _show(self) -> None:
@@ -192,16 +229,33 @@ class Driver:
                 continue
             try:
                 result = action(command)
+                if isinstance(command, LockStep):
+                    result = _apply_in_order(command, action)
             except Exception as error:
                 future.set_exception(error)
+                if self._idle:  # a lock step may have got part of the way
+                    self._show()
                 continue
-            if self._idle or isinstance(command, Seek):
+            steps = command.steps if isinstance(command, Advance | LockStep) else 0
+            if (self._idle and not steps) or isinstance(command, Seek | Rewind):
                 self._show()
-            if isinstance(command, Advance):
+            if isinstance(command, Advance | LockStep):
                 start = self._advances[-1][0] if self._advances else self.steps
-                self._advances.append((start + command.steps, future))
+                self._advances.append(
+                    (start + steps, future, partial(self._outcome, command, action, result))
+                )
             else:
                 future.set_result(result)
+
+    def _outcome(self, command: Advance | LockStep, action: Action, results: Any) -> Any:
+        tick = self.steppable.tick
+        if isinstance(command, Advance):
+            return tick
+        try:
+            readings = [action(query) for query in command.queries]
+        except CommandError as error:
+            raise CommandError(f"lock_step: tick {tick} was reached, but a query failed. {error}") from None
+        return {"tick": tick, "time": self.steppable.time, "results": results, "readings": readings}
 
     def _set_clock(self, command: Pacing) -> int | None:
         now = self._clock()
@@ -216,7 +270,7 @@ class Driver:
                     raise CommandError("seek: only a recording can seek, and this crowd is live.")
                 self._playback.seek(time)
                 self._last_due, self._unseen = now, True
-            case Advance():
+            case Advance() | LockStep():
                 self.paused = True
             case Pause() | Resume():
                 self._end_advances(everything=True)
@@ -227,10 +281,27 @@ class Driver:
 
     def _end_advances(self, *, everything: bool) -> None:
         while self._advances and (everything or self._advances[0][0] <= self.steps):
-            self._advances.popleft()[1].set_result(self.steppable.tick)
+            _, future, outcome = self._advances.popleft()
+            try:
+                result = outcome()
+            except Exception as error:
+                future.set_exception(error)
+            else:
+                future.set_result(result)
 
     def _refuse_the_rest(self) -> None:
         while waiting := self._inbox.take():
             command, _, future = waiting
             if future.set_running_or_notify_cancel():
                 future.set_exception(JostleError(f"{command.name}: the crowd has stopped."))
+
+
+def _apply_in_order(lock_step: LockStep, action: Action) -> list[Any]:
+    results: list[Any] = []
+    for command in lock_step.commands:
+        try:
+            results.append(action(command))
+        except CommandError as error:
+            done = f"{len(results)} of its commands were applied, and no step was taken"
+            raise type(error)(f"lock_step: {done}. {error}") from None
+    return results

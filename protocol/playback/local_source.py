@@ -8,6 +8,7 @@ from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any
 
+from ..checkpoint_file import Restorable
 from ..commands import Command
 from ..errors import JostleError
 from ..frame import Frame
@@ -53,6 +54,12 @@ class LocalSource(Source):
         future = self._driver.submit(command)
         self._catch_up()
         return future
+
+    def _checkpoint(self) -> bytes:
+        crowd = self._driver.steppable
+        if not isinstance(crowd, Restorable):
+            return super()._checkpoint()
+        return crowd.checkpoint().pack()
 
     def close(self) -> None:
         if self._closed:

@@ -8,6 +8,8 @@ import os
 import struct
 import zlib
 from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import takewhile
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -44,7 +46,8 @@ class Entry(NamedTuple):
 class Container:
     """Holds the index. The file is open only while `entries` is being read."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, salvage: bool = False) -> None:
+        """`salvage` keeps only the chunks before the first damaged one."""
         self.path = path
         self._topics: dict[int, str] = {}
         with path.open("rb") as file:
@@ -53,6 +56,12 @@ class Container:
                 indexed = self._read_index(file)
                 self.complete = indexed is not None
                 self.chunks = indexed or self._scan(file)
+                if salvage:
+                    found, self.chunks = (
+                        self.chunks,
+                        list(takewhile(partial(self._is_sound, file), self.chunks)),
+                    )
+                    self.complete &= len(found) == len(self.chunks)
                 if self.chunks and not self._topics:
                     self._learn_topics(self._unpack(file, self.chunks[0]))
             except struct.error:
@@ -112,6 +121,13 @@ class Container:
         if chunks:  # the list of its channels may be what was cut
             chunks[-1] = chunks[-1]._replace(channels=None)
         return chunks
+
+    def _is_sound(self, file: IO[bytes], chunk: Chunk) -> bool:
+        try:
+            self._unpack(file, chunk)
+        except (ProtocolError, struct.error):
+            return False
+        return True
 
     def _unpack(self, file: IO[bytes], chunk: Chunk) -> memoryview:
         damaged = ProtocolError(f"the chunk at byte {chunk.offset:,} is damaged.")

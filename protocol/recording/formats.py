@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from ..checkpoint_file import is_checkpoint
 from ..errors import RecordingError
 from ..files import note_input
 from .container import MAGIC
@@ -19,6 +20,10 @@ def open_recording(
     `frame_rate` and `unit` ("m", "cm" or "mm") are for trajectories whose header does not state them.
     """
     path = note_input(Path(path))
+    if is_checkpoint(path) and path.is_file():
+        raise RecordingError(
+            f"{path} is a checkpoint, not a recording. Give it where a scene goes, or to Simulation.load."
+        )
     try:
         if not path.is_file():
             raise RecordingError(f"{path} is not a file." if path.exists() else f"there is no file {path}.")

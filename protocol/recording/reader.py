@@ -5,14 +5,16 @@ import logging
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
+from ..commands import Bookmark
 from ..errors import CommandError, ProtocolError, RecordingError, VersionError
 from ..frame import Frame
 from ..source import Snapshot
+from ..spelling import did_you_mean
 from ..wire.journal import AppliedCommand, Setup
 from ..wire.messages import unpack
 from ..wire.stream import Delivery, StreamReader
@@ -24,6 +26,15 @@ log = logging.getLogger("jostle")
 NS = 1e9  # to a second
 TIME_SLACK = 1e-6  # s: 0.1 * 3 is a little more than 0.3
 _STATE = ("world", "fixtures", "roster", "roster_change")
+
+
+class Mark(NamedTuple):
+    """A bookmark as a recording holds it."""
+
+    time: float  # s, within the span
+    name: str
+    note: str
+    by: str | None
 
 
 class Recording(ABC):
@@ -72,6 +83,27 @@ class Recording(ABC):
         """The same as `commands`, read from the file as they are asked for."""
         return iter(())
 
+    @cached_property
+    def bookmarks(self) -> list[Mark]:
+        """Those that `bookmark` commands set during the recording, in order."""
+        first = next(self.timeline())[1]
+        return [
+            Mark(max(each.time or 0, self.span[0]), each.command.label, each.command.note, each.by)
+            for each in self.applied_commands()
+            if isinstance(each.command, Bookmark) and each.steps >= first.steps
+        ]
+
+    def time_of(self, when: float | str) -> float:
+        """Seconds as they are, or the time of the first bookmark with this name."""
+        with suppress(ValueError):
+            if not math.isnan(time := float(when)):
+                return time
+        names = [mark.name for mark in self.bookmarks]
+        if isinstance(when, str) and when in names:
+            return self.bookmarks[names.index(when)].time
+        advice = did_you_mean(when, names) or f"Its bookmarks: {', '.join(names[:20]) or 'none'}."
+        raise RecordingError(f"{when!r} is neither seconds nor a bookmark of {self.path}. {advice}")
+
     def frames(self, start: float | None = None, end: float = math.inf) -> Iterator[Frame]:
         """From the last frame at or before `start`, to the last at or before `end`."""
         for time, snapshot in self.timeline(start):
@@ -105,10 +137,10 @@ class Recording(ABC):
 
 
 class McapRecording(Recording):
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, salvage: bool = False) -> None:
         self.path = path
         with self._reading():
-            self._container = Container(path)
+            self._container = Container(path, salvage=salvage)
             self._frame_chunks = self._container.holding("frame")
             self.complete = self._container.complete
             last_time = self._last_time()
@@ -117,7 +149,7 @@ class McapRecording(Recording):
             cause = "it is not a jostle recording" if self.complete else "it was cut short before the first"
             raise RecordingError(f"{path} holds no frame: {cause}.")
         self.span = first_time, max(first_time, last_time)
-        if not self.complete:
+        if not self.complete and not salvage:
             log.warning("%s was not closed properly. It is read up to %.1f s.", path, self.span[1])
 
     @cached_property
@@ -130,7 +162,9 @@ class McapRecording(Recording):
     def applied_commands(self) -> Iterator[AppliedCommand]:
         with self._reading():
             for entry in self._container.entries(self._container.holding("command"), "command"):
-                yield AppliedCommand.read(unpack(entry.data))
+                applied = AppliedCommand.read(unpack(entry.data))
+                applied.time = entry.time / NS
+                yield applied
 
     def timeline(self, start: float | None = None) -> Generator[tuple[float, Snapshot], None, None]:
         if start is not None and math.isnan(start):

@@ -12,14 +12,16 @@ class Recorder:
     """Writes a simulation's scene, seed, commands and frames to an MCAP file.
 
     Call `recorder.step()` in place of `simulation.step()`, and give commands to the simulation as usual.
-    For the file to pass `jostle verify`, begin before the first step.
+    A recording that begins after the first step, or spans a `restore`, holds a checkpoint for that.
     """
 
     def __init__(self, path: str | Path, simulation: Steppable, *, overwrite: bool = False) -> None:
         self._simulation = simulation
         self._steps, self._tick, self._commands = simulation.tick, simulation.tick, 0
-        self._noted = 0  # how many of `simulation.applied` are in the file
-        self._writer = RecordingWriter(path, Setup.of(simulation), overwrite=overwrite)
+        setup = Setup.of(simulation, steps=self._steps, replayed=True)
+        # How many of `simulation.applied` are in the file. A checkpoint holds their effect.
+        self._noted = len(getattr(simulation, "applied", ())) if setup and setup.checkpoint else 0
+        self._writer = RecordingWriter(path, setup, overwrite=overwrite)
         self.path = self._writer.path
         self._note_commands()
         self._note_frame()

@@ -12,6 +12,7 @@ from typing import Self
 
 from mcap.writer import Writer
 
+from ..descriptors import open_binary
 from ..errors import RecordingError
 from ..files import check_writable
 from ..frame import Frame
@@ -28,7 +29,19 @@ CHUNK_SECONDS = 1.0  # simulated: a file that is cut short loses the chunk with 
 WHOLE_ROSTER_EVERY = 100  # changes: this bounds the work of a seek
 QUEUED = 4  # past this, `add` waits for the disk
 # Such a name is a slip, and with --overwrite it could cost the user their scene.
-_OTHER_FORMATS = {".toml", ".csv", ".txt", ".sqlite", ".dxf", ".wkt", ".geojson", ".png", ".mp4", ".key"}
+_OTHER_FORMATS = {
+    ".toml",
+    ".csv",
+    ".txt",
+    ".sqlite",
+    ".dxf",
+    ".wkt",
+    ".geojson",
+    ".png",
+    ".mp4",
+    ".key",
+    ".jostle",
+}
 
 
 def check_recordable(path: str | Path, *, overwrite: bool) -> Path:
@@ -53,7 +66,7 @@ class RecordingWriter:
         self._failure: Exception | None = None
         self._queue: queue.Queue[Snapshot | AppliedCommand | None] = queue.Queue(QUEUED)
         try:
-            self._file = self.path.open("wb" if overwrite else "xb")
+            self._file = open_binary(self.path, "wb" if overwrite else "xb")
         except OSError as error:
             raise RecordingError(f"cannot write {self.path}: {error.strerror}.") from None
         self._thread = threading.Thread(target=self._run, args=(setup,), name="jostle-recorder", daemon=True)

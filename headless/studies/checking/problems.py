@@ -5,18 +5,29 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ....protocol.checkpoint_file import is_checkpoint
 from ....scenes import Group, Leg, Problem, Scene, examine_scene
+from ...engine.checkpoint import Checkpoint
 from ...engine.run import start_problems
+from ...simulation import Simulation
 from .passages import passage_problems
 
 
 def check_scene(source: str | Path, overrides: Mapping[str, Any]) -> tuple[Scene | None, list[Problem]]:
     """What could be read of the scene, and its problems."""
+    if is_checkpoint(source):
+        return _check_checkpoint(Checkpoint.read(source).changed(overrides))
     scene, problems = examine_scene(source, overrides)
     if scene is not None:
         sound = _sound_part(scene, {problem.key for problem in problems if problem.fatal})
         problems += [*start_problems(sound), *passage_problems(sound), *_too_late(scene)]
     return scene, problems
+
+
+def _check_checkpoint(checkpoint: Checkpoint) -> tuple[Scene, list[Problem]]:
+    """Going on from it checks its state. Its start is past, so only the floor and the future matter."""
+    Simulation.from_checkpoint(checkpoint, threads=1).close()
+    return checkpoint.scene, [*passage_problems(checkpoint.scene), *_too_late(checkpoint.scene)]
 
 
 def _too_late(scene: Scene) -> Iterator[Problem]:
