@@ -13,7 +13,7 @@ _ZERO = np.zeros(1, np.float64)
 _ZERO.flags.writeable = False
 
 
-class Column(NamedTuple):
+class DeclaredColumn(NamedTuple):
     name: str
     key: str  # on the wire
     wire: str | None
@@ -42,12 +42,12 @@ def column(
     optional: it may be left out, and then reads as zeros that take no memory. While it is all zeros it
         takes no byte on the wire. Every new column is optional, as older servers and recordings lack it.
     """
-    about = Column("", key or "", wire, per_unit, shape, is_angle, optional, noun)
+    about = DeclaredColumn("", key or "", wire, per_unit, shape, is_angle, optional, noun)
     return field(default=None if optional else MISSING, kw_only=optional, metadata={"column": about})
 
 
 @cache
-def columns_of(kind: Any) -> tuple[Column, ...]:
+def columns_of(kind: Any) -> tuple[DeclaredColumn, ...]:
     declared = {each.name: each.metadata["column"] for each in fields(kind) if "column" in each.metadata}
     return tuple(each._replace(name=name, key=each.key or name) for name, each in declared.items())
 
@@ -77,7 +77,7 @@ class PersonRows:
         return True
 
     @classmethod
-    def columns(cls) -> tuple[Column, ...]:
+    def columns(cls) -> tuple[DeclaredColumn, ...]:
         return columns_of(cls)  # type: ignore[arg-type]
 
     def take(self, rows: NDArray[np.intp]) -> Self:

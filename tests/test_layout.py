@@ -1,9 +1,12 @@
 """The rules on which folder may import which."""
 
 import ast
+import os
 import subprocess
 import sys
+from collections import defaultdict
 
+import networkx
 import pytest
 
 MAY_IMPORT = {
@@ -66,3 +69,59 @@ def test_the_server_loads_no_panda():
 
 def test_help_loads_nothing_heavy():
     assert not loaded_by("from jostle.cli.main import build_app; build_app()") & {"numpy", "zmq", "shapely"}
+
+
+@pytest.fixture(scope="module")
+def modules(repo):
+    """Each source file, by the parts of its module's name."""
+    files = (file.relative_to(repo) for top in MAY_IMPORT for file in (repo / top).rglob("*.py"))
+    return {(file.parent if file.stem == "__init__" else file.with_suffix("")).parts: file for file in files}
+
+
+@pytest.fixture(scope="module")
+def imports(repo, modules):
+    """An arrow from each module to each that it imports, lazily and for type checking too."""
+    graph = networkx.DiGraph()
+    for module, file in modules.items():
+        for top, *name in imports_of(repo / file, ["jostle", *file.parent.parts]):
+            if top == "jostle":
+                target = tuple(name if tuple(name) in modules else name[:-1])
+                assert target in modules, f"{file} imports {'.'.join(target)}, which is only an alias"
+                graph.add_edge(module, target)
+    return graph
+
+
+def cycles_in(graph):
+    knots = (knot for knot in networkx.strongly_connected_components(graph) if len(knot) > 1)
+    cycles = (networkx.find_cycle(graph.subgraph(knot)) for knot in knots)
+    return [[graph.edges[edge].get("why", "/".join(edge[0])) for edge in cycle] for cycle in cycles]
+
+
+def test_no_files_import_each_other_in_a_circle(imports):
+    assert cycles_in(imports) == []
+
+
+def test_no_sibling_folders_import_each_other_in_a_circle(imports):
+    siblings = networkx.DiGraph()
+    for source, target in imports.edges:
+        shared = len(os.path.commonprefix([source, target]))
+        if shared < min(len(source), len(target)):
+            why = f"{'/'.join(source)} imports {'/'.join(target)}"
+            siblings.add_edge(source[: shared + 1], target[: shared + 1], why=why)
+    assert siblings
+    assert cycles_in(siblings) == []
+
+
+def test_nothing_that_steps_a_run_imports_studies(imports):
+    studies = ("headless", "studies")
+    users = {source for source, target in imports.edges if target[:2] == studies != source[:2]}
+    assert {user for user in users if user[0] != "cli"} == set()
+
+
+def test_no_two_classes_share_a_name(repo, modules):
+    homes = defaultdict(list)
+    for file in modules.values():
+        for node in ast.walk(ast.parse((repo / file).read_text("utf-8"))):
+            if isinstance(node, ast.ClassDef):
+                homes[node.name].append(file.as_posix())
+    assert {name: files for name, files in homes.items() if len(files) > 1} == {}

@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from .footprints import SKIN
-from .surface import NONE, SIDES, Indices, Surface
+from .surface import NONE, SIDES, Indices, WalkableSurface
 
 Points = NDArray[np.float64]
 SAME_POINT = 0.03  # m
@@ -28,7 +28,9 @@ class Stretch:
     shared: Points | None = None  # of a seam: the part that both sheets have, once their walls are moved
 
 
-def traced_borders(surface: Surface, sheets: Indices, seams: NDArray[np.int32]) -> list[list[Stretch]]:
+def traced_borders(
+    surface: WalkableSurface, sheets: Indices, seams: NDArray[np.int32]
+) -> list[list[Stretch]]:
     """Every ring of every sheet."""
     rings: dict[int, list[list[Stretch | Points]]] = defaultdict(list)
     beyond, cell = surface.beside(sheets, NONE), surface.frame.cell
@@ -64,7 +66,7 @@ def traced_borders(surface: Surface, sheets: Indices, seams: NDArray[np.int32]) 
     return [ring for sheet, own in rings.items() for ring in _straightened(sheet, own, heights, cell)]
 
 
-def _rings(surface: Surface, is_border: NDArray[np.bool_]) -> Iterator[tuple[Indices, Indices]]:
+def _rings(surface: WalkableSurface, is_border: NDArray[np.bool_]) -> Iterator[tuple[Indices, Indices]]:
     """The squares along each ring in order, and the side of each that is on it."""
     links = np.where(is_border, NONE, surface.neighbours)
     squares, sides = np.nonzero(is_border)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .surface import NONE, SIDES, Indices, Mask, Surface, groups_of
+from .surface import NONE, SIDES, Indices, Mask, WalkableSurface, groups_of
 
 LOWEST_RISER = 0.09  # m
 DEEPEST_TREAD = 0.5  # m
@@ -24,7 +24,7 @@ class Flight(NamedTuple):
     heights: tuple[float, float]
 
 
-def straight_flights(surface: Surface) -> list[Flight]:
+def straight_flights(surface: WalkableSurface) -> list[Flight]:
     rises = np.nan_to_num(surface.beside(surface.heights, np.nan) - surface.heights[:, None])
     is_riser = (rises >= LOWEST_RISER) & (np.abs(np.roll(rises, 2, axis=1)) < FLAT)
     flights = []
@@ -39,7 +39,7 @@ def straight_flights(surface: Surface) -> list[Flight]:
     return [flight for flight in flights if flight]
 
 
-def _treads(surface: Surface, is_riser: Mask) -> Mask:
+def _treads(surface: WalkableSurface, is_riser: Mask) -> Mask:
     """The squares on the straight way from one riser to the next."""
     feet, sides = np.nonzero(is_riser)
     trail, depths = [surface.neighbours[feet, sides]], np.zeros(len(feet), int)
@@ -52,7 +52,7 @@ def _treads(surface: Surface, is_riser: Mask) -> Mask:
     return marked
 
 
-def _fitted(surface: Surface, squares: Indices, is_riser: Mask) -> Flight | None:
+def _fitted(surface: WalkableSurface, squares: Indices, is_riser: Mask) -> Flight | None:
     cell = surface.frame.cell
     rows, sides = np.nonzero(is_riser)
     feet = squares[rows]
@@ -92,7 +92,7 @@ def _fitted(surface: Surface, squares: Indices, is_riser: Mask) -> Flight | None
     return Flight(squares[inside], uphill, (start, end), heights) if is_bare else None
 
 
-def walled_in(surface: Surface, flights: list[Flight]) -> tuple[Surface, NDArray[np.int32]]:
+def walled_in(surface: WalkableSurface, flights: list[Flight]) -> tuple[WalkableSurface, NDArray[np.int32]]:
     """The surface with walls along the flights, and for each link (n, 4) the flight's end that it crosses.
 
     The bottom of flight k is 2k and its top 2k + 1.

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from .surface import NONE, Indices, Surface
+from .surface import NONE, Indices, WalkableSurface
 
 EVEN = 0.02  # m: a floor whose heights differ by less has one elevation
 BLUR = 0.11  # m, the standard deviation: it makes a slope of stairs, through the middle of each riser
@@ -18,7 +18,7 @@ BODY = 0.17  # m from the borders, within which nobody's middle comes
 MOST_POINTS = 1_000_000
 
 
-def blurred_heights(surface: Surface) -> NDArray[np.float64]:
+def blurred_heights(surface: WalkableSurface) -> NDArray[np.float64]:
     """Along links only, so that no ledge or wall is blurred over."""
     heights = surface.heights
     for _ in range(round(1.5 * (BLUR / surface.frame.cell) ** 2)):
@@ -31,7 +31,7 @@ def blurred_heights(surface: Surface) -> NDArray[np.float64]:
 
 
 class HeightGrids:
-    def __init__(self, surface: Surface) -> None:
+    def __init__(self, surface: WalkableSurface) -> None:
         self._surface = surface
         self._blurred = blurred_heights(surface)
         self._inner = surface.inner(surface.cells_in(BODY) + 1)

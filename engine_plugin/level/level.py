@@ -17,7 +17,7 @@ from .footprints import SKIN, footprints
 from .height_field import HeightField
 from .obj import read_obj
 from .reach import Unreachable
-from .sampling import Body
+from .sampling import WalkingLimits
 
 log = logging.getLogger("jostle")
 
@@ -61,7 +61,7 @@ class Level:
                 raise JostleError("the level's NodePath is empty. Did a find() miss?")
             corners = _corners(self.model, self.model.get_parent() if relative_to is None else relative_to)
         self.left_out: list[Unreachable] = []  # by the last `to_dict`, the largest first
-        self._triangles, self._body = corners, Body(step, slope, headroom)
+        self._triangles, self._body = corners, WalkingLimits(step, slope, headroom)
         normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
         upright = np.linalg.norm(normals, axis=1) * np.cos(np.radians(slope))
         self._floors = corners[(normals[:, 2] >= upright) & (upright > 0)]
@@ -121,7 +121,7 @@ class Level:
         return shapely.to_wkt(max(parts, key=lambda part: part.area).simplify(0.005), rounding_precision=4)
 
 
-def _described(left_out: list[Unreachable], body: Body) -> str:
+def _described(left_out: list[Unreachable], body: WalkingLimits) -> str:
     largest = "; ".join(
         f"{area:,.0f} m² at ({x:g}, {y:g}, {z:g})" for area, (x, y, z) in left_out[:MOST_NAMED]
     )

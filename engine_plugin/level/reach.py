@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...protocol import JostleError
-from .surface import NONE, Indices, Mask, Surface, groups_of
+from .surface import NONE, Indices, Mask, WalkableSurface, groups_of
 
 NARROWEST_WAY = 0.38  # m: just over a body's width
 SMALLEST_LISTED = 1.0  # m²
@@ -22,7 +22,9 @@ class Unreachable(NamedTuple):
     point: tuple[float, float, float]  # on it
 
 
-def reachable(surface: Surface, starts: Sequence[Sequence[float]]) -> tuple[Surface, list[Unreachable]]:
+def reachable(
+    surface: WalkableSurface, starts: Sequence[Sequence[float]]
+) -> tuple[WalkableSurface, list[Unreachable]]:
     """What is connected to the starts. With none: to the ground, and to ground that lies apart."""
     margin = max(0, math.ceil(NARROWEST_WAY / surface.frame.cell / 2 - 1))  # a wall takes a cell itself
     roomy = surface.inner(round(0.41 * margin))
@@ -51,7 +53,7 @@ def reachable(surface: Surface, starts: Sequence[Sequence[float]]) -> tuple[Surf
     return surface.only(np.isin(rim, list(chosen))), left_out
 
 
-def middle_of(surface: Surface, squares: Indices) -> tuple[float, float, float]:
+def middle_of(surface: WalkableSurface, squares: Indices) -> tuple[float, float, float]:
     """The one of the squares that is nearest to their mean, in the level's coordinates."""
     centres = surface.centres(squares)
     nearest = np.linalg.norm(centres - centres.mean(axis=0), axis=1).argmin()
@@ -59,7 +61,7 @@ def middle_of(surface: Surface, squares: Indices) -> tuple[float, float, float]:
     return x, y, round(float(surface.heights[squares[nearest]]), 2)
 
 
-def _part_at(surface: Surface, labels: Indices, start: Sequence[float]) -> int:
+def _part_at(surface: WalkableSurface, labels: Indices, start: Sequence[float]) -> int:
     """A start with no height is on the lowest surface there."""
     away = np.linalg.norm(surface.centres() - surface.frame.from_level(np.array(start[:2], float)), axis=1)
     near: Mask = (away <= max(START_REACH, surface.frame.cell)) & (labels != NONE)
@@ -70,7 +72,7 @@ def _part_at(surface: Surface, labels: Indices, start: Sequence[float]) -> int:
     return int(labels[near][away[near].argmin()])
 
 
-def _grounds(surface: Surface, labels: Indices, parts: list[Indices], areas: np.ndarray) -> set[int]:
+def _grounds(surface: WalkableSurface, labels: Indices, parts: list[Indices], areas: np.ndarray) -> set[int]:
     """The largest part that is no roof, and then each that is no roof and stands clear of those before it."""
     import shapely
 

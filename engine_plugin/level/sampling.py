@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .surface import NONE, SIDES, GridFrame, Indices, Mask, Surface, column_of
+from .surface import NONE, SIDES, GridFrame, Indices, Mask, WalkableSurface, column_of
 
 FINEST_CELL = 0.05  # m
 MOST_SAMPLES = 2_000_000  # of floors and ceilings; a larger level gets larger cells
@@ -17,7 +17,7 @@ BEVEL = 0.3  # m in plan: how far a steep face is followed, to see whether it is
 _BATCH = 1_000_000
 
 
-class Body(NamedTuple):
+class WalkingLimits(NamedTuple):
     step: float  # m
     slope: float  # degrees
     headroom: float  # m
@@ -44,7 +44,7 @@ def grid_for(triangles: NDArray) -> GridFrame:
     return GridFrame(cell, (flat.min(axis=(0, 1)) - 2.23 * cell) @ axes, axes)
 
 
-def standing_room(triangles: NDArray, frame: GridFrame, body: Body) -> Surface:
+def standing_room(triangles: NDArray, frame: GridFrame, body: WalkingLimits) -> WalkableSurface:
     """`triangles` are in the grid's coordinates."""
     normals = _normals(triangles)
     level = np.abs(normals[:, 2])
@@ -74,14 +74,16 @@ def standing_room(triangles: NDArray, frame: GridFrame, body: Body) -> Surface:
 
     free = upward[~blocked]
     climbs = body.step + CRACK + frame.cell * np.where(is_steep, 0, gradients)[owners[free]]
-    surface = Surface(frame, cells[free], heights[free], _links(cells[free], heights[free], climbs, keys))
+    surface = WalkableSurface(
+        frame, cells[free], heights[free], _links(cells[free], heights[free], climbs, keys)
+    )
     return surface.only(~_too_steep(surface, is_steep[owners[free]], body.step))
 
 
 class _SortKeys:
     """One number that orders samples by column and then by height, and whose differences are metres."""
 
-    def __init__(self, triangles: NDArray, cell: float, body: Body) -> None:
+    def __init__(self, triangles: NDArray, cell: float, body: WalkingLimits) -> None:
         self._lowest = triangles[..., 2].min()
         self._tall = np.ptp(triangles[..., 2]) + 4 * body.headroom
         self._wide = int(triangles[..., 1].max() / cell) + 8
@@ -187,7 +189,7 @@ def _links(cells: NDArray, heights: NDArray, climbs: NDArray, keys: _SortKeys) -
     return np.where(is_mutual, neighbours, NONE)
 
 
-def _too_steep(surface: Surface, is_steep: Mask, step: float) -> Mask:
+def _too_steep(surface: WalkableSurface, is_steep: Mask, step: float) -> Mask:
     """A steep face can be stepped over if it is no higher than a step, as a bevel or a stone is."""
     faces = surface.only(is_steep)
     low, high = faces.heights, faces.heights

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .surface import NONE, SIDES, Indices, Mask, Surface, column_of
+from .surface import NONE, SIDES, Indices, Mask, WalkableSurface, column_of
 
 DIRECTIONS = 36
 PLACES = 60  # along a way, at which a cut is tried
@@ -12,7 +12,7 @@ ROOMY = 1.5  # m: a shorter cut lies in a bottleneck, where people have enough t
 CLEARANCE = 1.0  # m from the walls that a way would like to keep
 
 
-def cut_into_sheets(surface: Surface, seams: NDArray[np.int32]) -> tuple[Indices, NDArray[np.int32]]:
+def cut_into_sheets(surface: WalkableSurface, seams: NDArray[np.int32]) -> tuple[Indices, NDArray[np.int32]]:
     """Each square's sheet, and for each link (n, 4) the number of the seam that it crosses, or NONE.
 
     The `seams` that are given stay as they are.
@@ -39,7 +39,7 @@ def cut_into_sheets(surface: Surface, seams: NDArray[np.int32]) -> tuple[Indices
     return sheets, seams
 
 
-def at_foot_of_ledges(surface: Surface, sheets: Indices) -> Mask:
+def at_foot_of_ledges(surface: WalkableSurface, sheets: Indices) -> Mask:
     """Squares beside a higher one of their sheet, with no link to it. In plan the two would be joined."""
     keys = sheets * 2**40 + surface.columns
     order = np.argsort(keys)
@@ -51,7 +51,7 @@ def at_foot_of_ledges(surface: Surface, sheets: Indices) -> Mask:
     return marked
 
 
-def _way_upstairs(part: Surface) -> Indices:
+def _way_upstairs(part: WalkableSurface) -> Indices:
     """The squares from some square to the one above it, along the middle of each passage."""
     from scipy.sparse.csgraph import dijkstra
 
@@ -71,7 +71,7 @@ def _way_upstairs(part: Surface) -> Indices:
     return np.array(way[::-1])
 
 
-def _cut_across(part: Surface, way: Indices) -> Mask:
+def _cut_across(part: WalkableSurface, way: Indices) -> Mask:
     """The links (n, 4) on the best line across the way: short, level, half way up, far from corners."""
     cell, heights = part.frame.cell, part.heights[way]
     share = (heights - heights[0]) / (heights[-1] - heights[0])
@@ -108,7 +108,9 @@ def _cut_across(part: Surface, way: Indices) -> Mask:
     return cut
 
 
-def _traced(part: Surface, seeds: Indices, headings: NDArray, shunned: Mask) -> tuple[NDArray, NDArray]:
+def _traced(
+    part: WalkableSurface, seeds: Indices, headings: NDArray, shunned: Mask
+) -> tuple[NDArray, NDArray]:
     """How far each straight line runs to a wall, and its cost in metres for climbs and shunned squares."""
     here, moved = seeds.copy(), np.zeros(headings.shape)
     touched = shunned[seeds]
@@ -128,14 +130,14 @@ def _traced(part: Surface, seeds: Indices, headings: NDArray, shunned: Mask) -> 
     return np.hypot(*moved.T) * part.frame.cell, 2 * strayed + LONGEST_CUT / 10 * touched
 
 
-def _links_on_line(part: Surface, seed: int, normal: NDArray) -> Mask:
+def _links_on_line(part: WalkableSurface, seed: int, normal: NDArray) -> Mask:
     offsets = (part.cells - part.cells[seed]) @ normal - 0.01
     band = part.parts(np.abs(offsets) <= 1.02)
     sides = np.where(band == band[seed], np.sign(offsets), 0)
     return part.beside(sides, 0) * sides[:, None] < 0
 
 
-def _rejoined(surface: Surface, pieces: Indices, may_join: Mask) -> Indices:
+def _rejoined(surface: WalkableSurface, pieces: Indices, may_join: Mask) -> Indices:
     """Undo the cuts that later ones made needless, the longest first."""
     lower, upper = surface.stacked()
     count = pieces.max() + 1

@@ -13,7 +13,7 @@ from .borders import Stretch, corners_of, fit_to_model, traced_borders
 from .flights import Flight, straight_flights, walled_in
 from .height_grids import HeightGrids
 from .reach import Unreachable, reachable
-from .sampling import Body, grid_for, standing_room
+from .sampling import WalkingLimits, grid_for, standing_room
 from .sheets import at_foot_of_ledges, cut_into_sheets
 from .surface import NONE, GridFrame, groups_of
 
@@ -32,7 +32,7 @@ class Storeys(NamedTuple):
     left_out: list[Unreachable]
 
 
-def storeys_of(triangles: NDArray, body: Body, starts: Sequence[Sequence[float]]) -> Storeys:
+def storeys_of(triangles: NDArray, body: WalkingLimits, starts: Sequence[Sequence[float]]) -> Storeys:
     frame = grid_for(triangles)
     if frame.cell > COARSE_CELL:
         log.warning(

@@ -30,7 +30,7 @@ class GridFrame(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
+class WalkableSurface:
     """A row for each square, sorted by column of the grid and then by height."""
 
     frame: GridFrame
@@ -51,11 +51,13 @@ class Surface:
     def cells_in(self, metres: float) -> int:
         return round(metres / self.frame.cell)
 
-    def only(self, kept: Mask) -> "Surface":
+    def only(self, kept: Mask) -> "WalkableSurface":
         renumbered = np.append(np.where(kept, np.cumsum(kept) - 1, NONE), NONE).astype(np.int32)
-        return Surface(self.frame, self.cells[kept], self.heights[kept], renumbered[self.neighbours[kept]])
+        return WalkableSurface(
+            self.frame, self.cells[kept], self.heights[kept], renumbered[self.neighbours[kept]]
+        )
 
-    def unlinked(self, cut: Mask) -> "Surface":
+    def unlinked(self, cut: Mask) -> "WalkableSurface":
         """Without the links marked in (n, 4). Each must be marked from both of its ends."""
         return replace(self, neighbours=np.where(cut, NONE, self.neighbours))
 

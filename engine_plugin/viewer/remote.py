@@ -5,7 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
-from ...protocol import Advance, Command, Pause, Resume, Seek, SetPace, Source
+from ...protocol import Advance, Bookmark, Command, Pause, Resume, Rewind, Seek, SetPace, Source
 
 PACES = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
 _NOTICE_SECONDS = 6.0
@@ -18,6 +18,7 @@ class Remote:
         self._notice, self._noticed = "", 0.0
         self._seeking: Future[Any] | None = None
         self._next_seek: float | None = None
+        self._bookmarks = 0
 
     @property
     def notice(self) -> str:
@@ -69,5 +70,12 @@ class Remote:
         status = self.source.status
         if status.span and status.position is not None:
             self._next_seek = min(max(status.position + seconds, status.span[0]), status.span[1])
+        elif seconds < 0:
+            self.send(Rewind(-seconds))
         else:
-            self.say("Only a recording can skip, and this crowd is live.")
+            self.say("Only a recording can skip ahead, and this crowd is live.")
+
+    def bookmark(self) -> None:
+        self._bookmarks += 1
+        name = f"viewer-{self._bookmarks}"
+        self.send(Bookmark(name), lambda _: self.say(f"The bookmark {name} is in any recording of this run."))

@@ -33,7 +33,8 @@ def shortcuts_by_topic(controls: Controls) -> dict[str, list[Shortcut]]:
             Shortcut("Space", "Pause or play", {"space": remote.toggle_pause}),
             Shortcut("N", "Take one step", {"n": remote.step}),
             Shortcut("[ ]", "Slower, faster", {"[": slower, "]": faster}),
-            Shortcut("J L", "Skip 5 s of a recording", {"j": back, "l": ahead}),
+            Shortcut("J L", "5 s back; in a recording, ahead too", {"j": back, "l": ahead}),
+            Shortcut("K", "Bookmark this moment", {"k": remote.bookmark}),
             Shortcut("Home", "Go to a recording's start", {"home": partial(remote.scrub, 0.0)}),
         ],
         "Show": [

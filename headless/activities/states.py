@@ -11,7 +11,7 @@ from ...protocol.frame import State
 from ..core.kernels import inline
 
 
-class Appearance(NamedTuple):
+class ActivityLabel(NamedTuple):
     name: str  # as `inspect` gives it
     flags: State = State(0)  # as viewers get it
 
@@ -30,18 +30,18 @@ READY = 10  # is done with the goal, and waits for the rest of the party
 DONE = 11  # takes the next leg, or leaves, at the end of this step
 
 STATES = {
-    STANDING: Appearance("standing"),
-    STEERED: Appearance("steered", State.AVATAR),
-    DELAYED: Appearance("delayed", State.WAITING),
-    HEADING: Appearance("walking"),
-    WALKING: Appearance("walking"),
-    SETTLING: Appearance("walking"),
-    JOINING: Appearance("walking"),
-    QUEUEING: Appearance("queueing", State.QUEUEING),
-    SERVED: Appearance("being served", State.QUEUEING),
-    WAITING: Appearance("waiting", State.WAITING),
-    READY: Appearance("waiting", State.WAITING),
-    DONE: Appearance("walking"),
+    STANDING: ActivityLabel("standing"),
+    STEERED: ActivityLabel("steered", State.AVATAR),
+    DELAYED: ActivityLabel("delayed", State.WAITING),
+    HEADING: ActivityLabel("walking"),
+    WALKING: ActivityLabel("walking"),
+    SETTLING: ActivityLabel("walking"),
+    JOINING: ActivityLabel("walking"),
+    QUEUEING: ActivityLabel("queueing", State.QUEUEING),
+    SERVED: ActivityLabel("being served", State.QUEUEING),
+    WAITING: ActivityLabel("waiting", State.WAITING),
+    READY: ActivityLabel("waiting", State.WAITING),
+    DONE: ActivityLabel("walking"),
 }
 
 # What can happen to someone.

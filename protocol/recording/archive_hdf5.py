@@ -5,14 +5,14 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import RecordingError
-from .measured import Trajectories, from_table, refuse_too_many
+from .measured import MeasuredTracks, from_table, refuse_too_many
 
 COLUMNS = ("id", "frame", "x", "y")
 
 
 def read_archive_hdf5(
     path: Path, *, frame_rate: float | None = None, unit: str | None = None
-) -> Trajectories:
+) -> MeasuredTracks:
     try:
         import h5py
     except ImportError:

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from ..errors import RecordingError
-from .measured import Trajectories, from_table, refuse_too_many
+from .measured import MeasuredTracks, from_table, refuse_too_many
 
 FIRST_FRAME = "first_frame"  # our own addition to the metadata: the format numbers frames from 0
 
 
 def read_jupedsim_sqlite(
     path: Path, *, frame_rate: float | None = None, unit: str | None = None
-) -> Trajectories:
+) -> MeasuredTracks:
     try:
         with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as database:
             tables = {

@@ -24,7 +24,7 @@ FASTEST = 12.0  # m/s: no sprinter keeps this up, so it is no crowd's usual spee
 Rows = NDArray[np.float64]  # (n, 4): id, frame, x and y
 
 
-class Trajectories(NamedTuple):
+class MeasuredTracks(NamedTuple):
     """One row for each person and frame, sorted by person and then by frame."""
 
     ids: NDArray[np.uint32]
@@ -40,7 +40,7 @@ def checked(
     frame_rate: float,
     unit: str,
     place: Callable[[int], tuple[str, str]] | None = None,
-) -> Trajectories:
+) -> MeasuredTracks:
     """`place` names a row in a message, and may add a sentence on it."""
 
     def fault(row: Any, what: str) -> RecordingError:
@@ -70,7 +70,7 @@ def checked(
         person, frame = rows[clashes[0], :2]
         raise fault(order[clashes[0]], f"person {person:.0f} is in frame {frame:.0f} twice, in two places")
     rows = np.delete(rows, again, axis=0)
-    return Trajectories(
+    return MeasuredTracks(
         rows[:, 0].astype(np.uint32), rows[:, 1].astype(np.int64), rows[:, 2:] * UNITS[unit], frame_rate
     )
 
@@ -110,7 +110,7 @@ def agreed_frame_rate(path: Path, stated: float | None, given: float | None, rem
 
 def from_table(
     path: Path, rows: Rows, rates: tuple[float | None, float | None], unit: str | None, walls: Iterable[Any]
-) -> Trajectories:
+) -> MeasuredTracks:
     """For a format that names its columns and is in metres. `rates` are the stated and the given one."""
     rate = agreed_frame_rate(path, *rates, "Give it with --frame-rate, or frame_rate= in Python.")
     trajectories = checked(path, rows, rate, unit or "m")

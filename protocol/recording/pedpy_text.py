@@ -18,11 +18,11 @@ from numpy.typing import NDArray
 from ..errors import RecordingError
 from ..text import decode_text
 from .column_order import ETH_UCY, USUAL, Order, header_for, likeliest_order, rate_from_velocities
-from .measured import UNITS, Trajectories, agreed_frame_rate, checked, refuse_impossible_speeds
+from .measured import UNITS, MeasuredTracks, agreed_frame_rate, checked, refuse_impossible_speeds
 
 log = logging.getLogger("jostle")
 
-Tracks = Trajectories  # its name in release 0.1
+Tracks = MeasuredTracks  # its name in release 0.1
 
 MAX_BYTES = 2**28
 MAX_HEADER_LINES = 10_000
@@ -47,7 +47,9 @@ _PLAIN_CHARACTERS = str.maketrans(
 )
 
 
-def read_pedpy_text(path: Path, *, frame_rate: float | None = None, unit: str | None = None) -> Trajectories:
+def read_pedpy_text(
+    path: Path, *, frame_rate: float | None = None, unit: str | None = None
+) -> MeasuredTracks:
     lines = _lines(path)
     first = next((at for at, line in enumerate(lines[:MAX_HEADER_LINES]) if _is_row(line)), None)
     if first is None:

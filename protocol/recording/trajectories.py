@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..frame import Frame
 from ..source import Snapshot
 from ..world import Roster, World
-from .measured import Trajectories
+from .measured import MeasuredTracks
 from .reader import TIME_SLACK, Recording
 
 # Heads sway about once a second, and it is heads that are tracked. A whole sway cancels out.
@@ -25,7 +25,7 @@ ARRIVALS_KEPT = 1.0  # s
 class TrajectoryRecording(Recording):
     """A tick is a frame of the file, or every nth if it holds only those. Gaps in a track stay gaps."""
 
-    def __init__(self, path: Path, tracks: Trajectories) -> None:
+    def __init__(self, path: Path, tracks: MeasuredTracks) -> None:
         self.path = path
         frames = tracks.frames - min(0, tracks.frames.min())
         stride = max(1, int(np.gcd.reduce(frames - frames.min())))
@@ -92,7 +92,7 @@ def _soonest(marked: NDArray[np.bool_]) -> NDArray[np.intp]:
     return len(marked) - 1 - _latest(marked[::-1])[::-1]
 
 
-def _world(name: str, tracks: Trajectories, step: float) -> World:
+def _world(name: str, tracks: MeasuredTracks, step: float) -> World:
     """If the file says nothing of walls, the floor is a rectangle that has none."""
     points = np.concatenate([tracks.positions, *(polygon[0] for polygon in tracks.floor)])
     margin = 0 if tracks.floor else MARGIN

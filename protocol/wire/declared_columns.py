@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import arguments as check
-from ..columns import NARROW, Column, PersonRows, is_absent
+from ..columns import NARROW, DeclaredColumn, PersonRows, is_absent
 from ..errors import JostleError
 from .columns import fixed, pack_unsigned, unsigned
 from .messages import Message
@@ -19,7 +19,7 @@ class RoundedColumns:
     """In the wire's units. They are rounded once, however many sets of rows are packed."""
 
     def __init__(self, table: PersonRows) -> None:
-        self._rounded: dict[Column, NDArray[Any]] = {}
+        self._rounded: dict[DeclaredColumn, NDArray[Any]] = {}
         self._origins: dict[str, int] = {}
         for column in table.columns():
             values = getattr(table, column.name)
@@ -33,7 +33,7 @@ class RoundedColumns:
             packed[column.key] = pack_unsigned(chosen.ravel()) if column.wire == NARROW else chosen.tobytes()
         return packed
 
-    def _round(self, column: Column, values: NDArray[Any]) -> NDArray[Any]:
+    def _round(self, column: DeclaredColumn, values: NDArray[Any]) -> NDArray[Any]:
         if column.wire == NARROW:
             whole = np.rint(np.multiply(values, column.per_unit or 1, dtype=np.float64))
             least = whole.min() if whole.size else 0
@@ -58,7 +58,7 @@ def read_columns(message: Message, kind: type[PersonRows], people: int) -> dict[
     }
 
 
-def _read(message: Message, column: Column, people: int) -> NDArray[Any]:
+def _read(message: Message, column: DeclaredColumn, people: int) -> NDArray[Any]:
     values: NDArray[Any]
     if column.wire == NARROW:
         over = message.get(column.key, unsigned(people * math.prod(column.shape)))

@@ -49,7 +49,7 @@ class EventWriter:
         return {"event_total": self.total, "events": batch}
 
 
-class EventReader:
+class EventStreamReader:
     """Takes frames and `events` messages in any order, repeats included, and gives each event once."""
 
     def __init__(self) -> None:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ....scenes import scene_from_dict
-from ..flow import egress_time
+from ...engine.flow import egress_time
 from ..observation import moments
 from ..shortfall import all_groups, is_due, shortfall, to_come
 
@@ -24,11 +25,9 @@ def figure_names(lines: Iterable[str]) -> list[str]:
     return [*OF_EVERY_RUN, *(f"lines.{line}.{name}" for line in lines for name in OF_EACH_LINE)]
 
 
-def measure_run(scene: dict[str, Any], seed: int) -> Figures:
-    """Simulate a scene to its end. This happens on a worker."""
-    from ...simulation import Simulation
-
-    with Simulation(scene_from_dict(scene), seed=seed, threads=1) as sim:
+def measure_run(scene: dict[str, Any], seed: int, checkpoint: bytes | None = None) -> Figures:
+    """Simulate a scene to its end, from its start or from a checkpoint. This happens on a worker."""
+    with _simulation(scene, seed, checkpoint) as sim:
         total, samples = 0.0, 0
         for _ in moments(sim, every=1.0):
             if sim.tick:
@@ -49,6 +48,16 @@ def measure_run(scene: dict[str, Any], seed: int) -> Figures:
         figures |= {f"lines.{line}.{name}": counted[name] for name in OF_EACH_LINE}
     texts = {"digest": summary["digest"], "warnings": joined(summary["warnings"])}
     return {name: tidy(value) for name, value in figures.items()} | {"status": status, **texts}
+
+
+def _simulation(scene: dict[str, Any], seed: int, checkpoint: bytes | None) -> Any:
+    from ...engine.checkpoint import Checkpoint
+    from ...simulation import Simulation
+
+    if checkpoint is None:
+        return Simulation(scene_from_dict(scene), seed=seed, threads=1)
+    start = replace(Checkpoint.unpack(checkpoint), scene=scene_from_dict(scene), seed=seed)
+    return Simulation.from_checkpoint(start, threads=1)
 
 
 def with_status(figures: Figures, scene: dict[str, Any]) -> Figures:

@@ -6,16 +6,18 @@ import json
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from ....protocol.checkpoint_file import is_checkpoint
 from ....protocol.errors import JostleError
 from ....protocol.logged_warnings import logged_warnings
 from ....scenes import SceneError, load_scene, parse_override
 from ....scenes.errors import shown
 from ....scenes.overrides import overridden
+from ...engine.checkpoint import Checkpoint
 
 MOST_POINTS = 10_000
 MOST_RUNS = 100_000
@@ -32,6 +34,7 @@ class SweepRun:
     seed: int
     scene: dict[str, Any] | SceneError  # complete in itself, or else why this point makes no scene
     warnings: tuple[str, ...] = ()  # from reading the scene
+    checkpoint: bytes | None = field(default=None, repr=False)  # to go on from, with that scene and seed
 
 
 def parse_axes(texts: Sequence[str]) -> Axes:
@@ -83,10 +86,13 @@ def plan_runs(source: str | Path, axes: Axes, seeds: int, overrides: Mapping[str
     """Every point with every seed, counting up from the scene's own, the last key varying fastest."""
     _check_grid(axes, seeds, overrides)
     points = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+    start = Checkpoint.read(source) if is_checkpoint(source) else None
+    packed = Path(source).read_bytes() if start else None
+    salt = hashlib.sha256(packed).hexdigest() if packed else _NAME_SALT
     scenes, warnings = [], []
     for point in points:
         with logged_warnings() as messages:
-            scenes.append(_scene_at(source, {**overrides, **point}))
+            scenes.append(_scene_at(source, {**overrides, **point}, start))
         warnings.append(tuple(messages))
     sound = [scene for scene in scenes if isinstance(scene, dict)]
     if not sound:
@@ -97,20 +103,29 @@ def plan_runs(source: str | Path, axes: Axes, seeds: int, overrides: Mapping[str
     for point, scene, warned in zip(points, scenes, warnings, strict=True):
         # The seed is left out, so that rows stay valid when the range of seeds moves.
         content = {**scene, "seed": None} if isinstance(scene, dict) else None
-        stem = hashlib.sha256(json.dumps([_NAME_SALT, point, content], default=str).encode()).hexdigest()[:12]
+        stem = hashlib.sha256(json.dumps([salt, point, content], default=str).encode()).hexdigest()[:12]
         runs += [
-            SweepRun(f"r{stem}-{seed}", point, seed, scene, warned) for seed in range(first, first + seeds)
+            SweepRun(f"r{stem}-{seed}", point, seed, scene, warned, packed)
+            for seed in range(first, first + seeds)
         ]
     return runs
 
 
-def _scene_at(source: str | Path, overrides: Mapping[str, Any]) -> dict[str, Any] | SceneError:
+def _scene_at(
+    source: str | Path, overrides: Mapping[str, Any], start: Checkpoint | None
+) -> dict[str, Any] | SceneError:
     try:
-        scene = load_scene(source, overrides)
+        scene = (
+            start.changed({"seed": start.seed, **overrides}).scene if start else load_scene(source, overrides)
+        )
     except SceneError as error:
         return error
     if math.isinf(scene.duration):
         return SceneError(f"{source} has no time limit, so a run might never end. Give --duration SECONDS.")
+    if start and start.time >= scene.duration - 1e-9:
+        return SceneError(
+            f"{source} is at the end of its duration, {start.time:g} s. Give a longer --duration."
+        )
     return scene.to_dict()
 
 

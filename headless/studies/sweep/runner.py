@@ -84,7 +84,8 @@ def _outcomes_of(
     sound = []
     for run in runs:
         if isinstance(run.scene, dict):
-            sound.append((run, partial(measure_run, run.scene, run.seed)))
+            start = [run.checkpoint] if run.checkpoint else []
+            sound.append((run, partial(measure_run, run.scene, run.seed, *start)))
         else:
             yield run, Failure(str(run.scene), bad_input=True)
     with closing(run_jobs([job for _, job in sound], where)) as finished:
