@@ -4,6 +4,7 @@ from time import monotonic
 from typing import Any, Protocol, runtime_checkable
 
 from ..protocol import Command, Frame, Roster, Steppable, World
+from ..protocol.playback.driver import Warmable
 
 HANDOVER = 1.0  # s after the game's own last step at which the view takes the clock back
 
@@ -41,6 +42,10 @@ class SharedSimulation:
     @property
     def step_length(self) -> float:
         return self._simulation.step_length
+
+    def warm(self) -> None:
+        if isinstance(self._simulation, Warmable):
+            self._simulation.warm()
 
     def step(self) -> None:
         # A tick that went back was a reset, which is no claim on the clock.

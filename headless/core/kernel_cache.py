@@ -30,7 +30,14 @@ class KernelCache(NullCache):
         self._function = kernel.py_func
 
     def holds(self, signature: Any) -> bool:
-        return read_cached("kernels", self._entry(_DIGEST, signature, self._kernel.targetctx)) is not None
+        return read_cached("kernels", self._own_entry(signature)) is not None
+
+    def note_refusal(self, signature: Any) -> None:
+        """Remember that it does not compile for these types, so that no later start tries ahead of time."""
+        write_cached("kernels", f"{self._own_entry(signature)}-refused", b"refused")
+
+    def was_refused(self, signature: Any) -> bool:
+        return read_cached("kernels", f"{self._own_entry(signature)}-refused") is not None
 
     def functions(self) -> list[FunctionType]:
         """The kernel's own, and those of all its parts."""
@@ -51,6 +58,9 @@ class KernelCache(NullCache):
         # If the program has changed a constant since it was digested, parts may hold either value.
         if entry == self._entry(KernelDigest(), signature, compiled.target_context):
             write_cached("kernels", entry, serialize.dumps(compiled._reduce()))
+
+    def _own_entry(self, signature: Any) -> str:
+        return self._entry(_DIGEST, signature, self._kernel.targetctx)
 
     def _entry(self, digest: KernelDigest, signature: Any, context: Any) -> str:
         processor = hashlib.sha256(repr(context.codegen().magic_tuple()).encode()).hexdigest()[:8]

@@ -13,8 +13,6 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
-from numba.core.errors import NumbaError
-
 from ...protocol.files import cache_folder
 from ..core.kernel_cache import announce_compiling
 from .signatures import KernelCall, listed_calls
@@ -29,7 +27,7 @@ class Compilers:
     """Helper processes that work through the calls that the cache lacks, the largest first."""
 
     def __init__(self, calls: Iterable[KernelCall], helpers: int) -> None:
-        missing = [call for call in dict.fromkeys(calls) if not call.is_ready()]
+        missing = [call for call in dict.fromkeys(calls) if call.needs_compiling()]
         self._sizes = {call: _code_size(call.kernel) for call in missing}
         self._waiting = deque(sorted(missing, key=self._sizes.__getitem__, reverse=True))
         self._busy: set[KernelCall] = set()
@@ -115,9 +113,11 @@ def _code_size(kernel: Any) -> int:
 
 
 def compile_here(call: KernelCall) -> None:
-    # An entry of the list may be out of date. A real fault is raised again by the real call.
-    with suppress(NumbaError), _no_collecting():
-        call.load()
+    try:
+        with _no_collecting():
+            call.load()
+    except Exception:  # the entry of the list is out of date, or else the real call raises this again
+        call.kernel._cache.note_refusal(call.signature)
 
 
 @contextmanager
@@ -135,7 +135,7 @@ def _no_collecting() -> Iterator[None]:
 def prepare_first_step(model: str, cores: int) -> None:
     """Load a model's kernels. At a first start, compile those of the first step, and the rest meanwhile."""
     first = listed_calls(model, first_step=True)
-    if cores > 1 and sum(not call.is_ready() for call in first) > 1:
+    if cores > 1 and sum(call.needs_compiling() for call in first) > 1:
         _stop_background()
         Compilers(first, cores - 1).finish()
         _background.append(Compilers(listed_calls(model), 1))

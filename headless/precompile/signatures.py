@@ -31,6 +31,9 @@ class KernelCall(NamedTuple):
         """Whether `load` would need no compiling."""
         return self.signature in self.kernel.overloads or self.kernel._cache.holds(self.signature)
 
+    def needs_compiling(self) -> bool:
+        return not (self.is_ready() or self.kernel._cache.was_refused(self.signature))
+
     def load(self) -> None:
         self.kernel.compile(self.signature)
 

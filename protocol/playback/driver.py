@@ -37,6 +37,13 @@ class Seekable(Protocol):
     def seek(self, time: float) -> None: ...
 
 
+@runtime_checkable
+class Warmable(Protocol):
+    """A `Steppable` that is slow the first time that it does something, unless it has been warmed."""
+
+    def warm(self) -> None: ...
+
+
 class Driver:
     """One thread calls `run` or `turn`. Any thread may call `submit`, `stop` and `status`."""
 
@@ -51,6 +58,8 @@ class Driver:
         journal: Callable[[AppliedCommand], None] | None = None,
         rewind_limit: float = 0.0,
     ) -> None:
+        if clock is None and isinstance(steppable, Warmable):
+            steppable.warm()  # now, and not in front of the player
         self.steppable = steppable
         self.pace = SetPace(pace).pace
         self.paused = paused

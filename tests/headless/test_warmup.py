@@ -5,13 +5,16 @@ import pkgutil
 import subprocess
 import sys
 
+import numba
+import numpy as np
 import pytest
 
 import jostle.headless
 from jostle.headless import Simulation, warm
-from jostle.headless.core.kernels import KERNELS
-from jostle.headless.precompile.signatures import KernelCall
-from jostle.protocol import JostleError
+from jostle.headless.core.kernels import KERNELS, kernel
+from jostle.headless.precompile.compiling import Compilers
+from jostle.headless.precompile.signatures import KernelCall, listed_calls
+from jostle.protocol import JostleError, open_source
 from jostle.protocol.commands import COMMANDS, Pacing
 from jostle.scenes import builtin_scenes, load_scene
 
@@ -31,9 +34,9 @@ def in_a_new_process(function, *arguments, **environment):
 
 def loaded():
     return {
-        f"{kernel.py_func.__module__}.{kernel.__name__}{signature}"
-        for kernel in KERNELS
-        for signature in kernel.signatures
+        f"{each.py_func.__module__}.{each.__name__}{signature}"
+        for each in KERNELS
+        for signature in each.signatures
     }
 
 
@@ -46,12 +49,12 @@ def left_cold():
         if ".studies" not in module.name:
             importlib.import_module(module.name)
     # One kernel may be a part of another.
-    covered = {function for kernel in KERNELS if kernel.signatures for function in kernel._cache.functions()}
-    for kernel in KERNELS:
-        for call in (KernelCall(kernel, signature) for signature in kernel.signatures):
+    covered = {function for each in KERNELS if each.signatures for function in each._cache.functions()}
+    for each in KERNELS:
+        for call in (KernelCall(each, signature) for signature in each.signatures):
             assert KernelCall.from_data(json.loads(json.dumps(call.as_data()))) == call
     return {
-        "kernels": [kernel.__name__ for kernel in KERNELS if kernel.py_func not in covered],
+        "kernels": [each.__name__ for each in KERNELS if each.py_func not in covered],
         "commands": [
             name for name, kind in COMMANDS.items() if name not in given and not issubclass(kind, Pacing)
         ],
@@ -68,7 +71,7 @@ def test_warm_leaves_no_kernel_and_no_command_cold():
 
 def loaded_while_live(model):
     sim = Simulation(load_scene("single-exit", {"groups.0.count": 30}), model=model)
-    sim.warm()
+    open_source(sim).close()
     before, modules = loaded(), set(sys.modules)
     sim.move_avatar(sim.add_avatar(sim.positions[0].tolist()), (1, 0))
     sim.set_personality(sim.ids[:3], "tense")
@@ -92,9 +95,6 @@ def test_an_unknown_model_is_refused(cli):
 
 
 def compiled_by_helpers():
-    from jostle.headless.precompile.compiling import Compilers
-    from jostle.headless.precompile.signatures import listed_calls
-
     calls = sorted(listed_calls("orca"), key=lambda call: len(call.kernel._cache.functions()))[:3]
     before, shares = [call.is_ready() for call in calls], []
     Compilers(calls, 1).finish(shares.append)
@@ -105,6 +105,14 @@ def test_other_processes_compile_while_this_one_reports(tmp_path):
     before, after, here, shares = in_a_new_process(compiled_by_helpers, JOSTLE_CACHE=str(tmp_path))
     assert (before, after, here) == ([False] * 3, [True] * 3, 0)
     assert shares == sorted(shares) and (shares[0], shares[-1]) == (0, 1) and len(shares) > 5
+
+
+def test_an_entry_of_the_list_that_is_out_of_date_is_tried_once(tmp_path, monkeypatch):
+    monkeypatch.setenv("JOSTLE_CACHE", str(tmp_path))
+    call = KernelCall(kernel(lambda row: row.gone), (numba.from_dtype(np.dtype([("there", "f4")])),))
+    assert call.needs_compiling()
+    Compilers([call], 0).finish()
+    assert not call.needs_compiling() and not call.is_ready()
 
 
 def loaded_by_the_builtin_scenes():
