@@ -4,6 +4,8 @@ import contextlib
 import logging
 import os
 import signal
+import stat
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -70,7 +72,7 @@ def stop_requests(*, with_input: bool = False) -> Iterator[Callable[[], bool]]:
 
     def watch_input() -> None:
         with contextlib.suppress(OSError):
-            while (data := os.read(0, 4096)) and END_OF_INPUT not in data:
+            while (data := _read_input()) and END_OF_INPUT not in data:
                 pass
         requests.append(time.monotonic())
 
@@ -85,6 +87,17 @@ def stop_requests(*, with_input: bool = False) -> Iterator[Callable[[], bool]]:
     finally:
         for number, handler in usual.items():
             signal.signal(number, handler)
+
+
+def _read_input() -> bytes:
+    """On Windows, a thread that blocks on a piped standard input can hang any other that loads a DLL."""
+    if sys.platform == "win32" and stat.S_ISFIFO(os.fstat(0).st_mode):
+        import _winapi
+        import msvcrt
+
+        while not _winapi.PeekNamedPipe(msvcrt.get_osfhandle(0))[0]:  # raises once the pipe is closed
+            time.sleep(0.1)
+    return os.read(0, 4096)
 
 
 def announce(address: str, what: str, *, on_output: bool = True) -> None:
