@@ -7,11 +7,19 @@ FOLDERS := protocol scenes headless engine_plugin cli
 MESA := libegl1 libgl1 libgl1-mesa-dri
 VIRTUAL_SCREEN := xvfb xauth xdotool
 
-.PHONY: demo test test-slow lint bench clean
+.PHONY: demo game test test-slow lint bench clean
 
-demo: .venv/has-rvo2
+demo: .venv/has-jostle
 	@sh tools/system-packages.sh $(MESA)
 	$(BIN)/jostle demo
+
+GAME ?= player.py
+game: .venv/has-game
+	@sh tools/system-packages.sh $(MESA)
+	cd examples && for game in $(GAME) watcher.py; do \
+		GAME=$$game ../$(BIN)/python setup.py --quiet build_apps --build-base ../build/$$(basename $$game .py) || exit; \
+	done
+	@echo "The games are in build/. Each folder with a platform's name is all that a player needs."
 
 test-slow: CHOSEN := -m slow
 test test-slow: lint
@@ -37,8 +45,10 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
+# has-jostle is jostle alone, and any other has-NAME is jostle with that extra.
+WANTED = jostle$(if $(filter-out jostle,$*),[$*])
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
-	@echo "Installing jostle and its '$*' extra in .venv"
-	@$(INSTALL) --editable ".[$*]"
+	@echo "Installing $(WANTED) in .venv"
+	@$(INSTALL) --editable "$(WANTED:jostle%=.%)"
 	@$(BIN)/python -m compileall -q $(FOLDERS)
 	@touch $@

@@ -1,0 +1,20 @@
+"""Packages an example with Panda3D's `build_apps`. `make game` runs this once for each of two games.
+
+GAME=player.py python setup.py build_apps
+"""
+
+import os
+from pathlib import Path
+
+from setuptools import setup
+
+from jostle.engine_plugin.packaging.build_apps import BuildGame
+
+game = Path(os.environ["GAME"])
+
+setup(
+    name=game.stem,
+    py_modules=[],
+    cmdclass={"build_apps": BuildGame},
+    options={"build_apps": {"console_apps": {game.stem: str(game)}}},
+)
