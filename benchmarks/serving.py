@@ -67,7 +67,7 @@ def watch(pipe, address, describe=fingerprint):
     seen = []
     with Client(address) as client:
         client.receive(PATIENCE)
-        pipe.send("observation")
+        pipe.send("watching")
         while not pipe.poll():
             if frame := client.receive(0.5):
                 seen.append((frame.tick, time.time(), describe(frame)))
@@ -81,7 +81,7 @@ def bare_stream(pipe, address):
         requests.send(pack("hello"))
         stream.connect(f"{address.rpartition(':')[0]}:{unpack(requests.recv()).fields['stream_port']}")
         stream.subscribe(prefix("frame"))
-        pipe.send("observation")
+        pipe.send("watching")
         yield stream
 
 
