@@ -12,7 +12,7 @@ from support.ring_walk import RingWalk
 from typer.testing import CliRunner
 
 from jostle.cli.main import build_app
-from jostle.headless import Simulation
+from jostle.headless import MODEL_VERSION, Simulation
 from jostle.headless.server import Server
 from jostle.protocol import Client, CommandError, open_recording
 from jostle.scenes import load_scene, scene_from_dict
@@ -30,9 +30,12 @@ def test_a_recording_opens_whole(model):
 
 
 @every_model
-def test_a_recording_verifies_bit_for_bit(model):
+def test_a_recording_verifies_bit_for_bit_or_the_change_of_model_is_named(model):
     done = CliRunner().invoke(build_app(), ["verify", str(SAMPLES / f"{model}.mcap"), "--threads", "1"])
-    assert done.exit_code == 0, done.output
+    if MODEL_VERSION == 1 or done.exit_code == 0:
+        assert done.exit_code == 0 and "reproduced exactly" in done.output, done.output
+    else:
+        assert done.exit_code == 1 and "an older model version (1)" in done.output, done.output
 
 
 def test_a_scene_with_every_key_runs(repo):
