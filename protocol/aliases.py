@@ -69,6 +69,7 @@ MOVED_MODULES: dict[str, str | tuple[str, ...]] = {
     "protocol.wire.places": "protocol.wire.worlds",
     "protocol.wire.frames": "protocol.frame",
     # scenes
+    "scenes.sections": "scenes.floors",
     "scenes.scene": "scenes.parts",
     "scenes.slips": "scenes.toml_hints",
 }

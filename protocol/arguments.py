@@ -122,7 +122,19 @@ def door(value: Any) -> str:
     return name(value)
 
 
-def point(value: Any) -> tuple[float, float]:
+def point(value: Any) -> tuple[float, ...]:
+    """A place in plan, or with a height that says on which floor it is."""
+    if not _is_sequence(value) or len(value) not in (2, 3):
+        raise _refusal("two numbers, [x, y], or three with a height", value)
+    return tuple(map(number(-MAX_COORDINATE, MAX_COORDINATE), value))
+
+
+def floor(value: Any) -> str | None:
+    """A name, which a scene checks against its floors. None is the ground floor."""
+    return None if value is None else name(value)
+
+
+def pair(value: Any) -> tuple[float, float]:
     if not _is_sequence(value) or len(value) != 2:
         raise _refusal("two numbers, [x, y]", value)
     x, y = map(number(-MAX_COORDINATE, MAX_COORDINATE), value)
@@ -130,7 +142,7 @@ def point(value: Any) -> tuple[float, float]:
 
 
 def velocity(value: Any) -> tuple[float, float]:
-    x, y = point(value)
+    x, y = pair(value)
     if math.hypot(x, y) > MAX_AVATAR_SPEED:
         raise _refusal(f"at most {MAX_AVATAR_SPEED:g} m/s", value)
     return x, y

@@ -7,7 +7,7 @@ from enum import IntFlag
 import numpy as np
 from numpy.typing import NDArray
 
-from .columns import PersonRows, column
+from .columns import NARROW, PersonRows, column
 
 MM = 1000.0  # to a metre
 TURN = 65536  # steps of heading in a full turn, on the wire
@@ -37,9 +37,15 @@ class Frame(PersonRows):
     states: NDArray[np.uint8] = column(None, "state")  # bits of `State`
     # Counts teleports, modulo 4 on the wire: do not interpolate across a change.
     jumps: NDArray[np.uint8] = column(None, "count of teleports")
+    # In a scene with storeys: metres, and an index into `World.floors`. On a link it is the nearer floor.
+    elevations: NDArray[np.float64] = column(NARROW, "elevation", per_unit=MM, optional=True)
+    floors: NDArray[np.integer] = column(NARROW, "floor", optional=True)
+    links: NDArray[np.integer] = column(NARROW, "link", optional=True)  # 1 + its place in `World.links`, or 0
     run: int = 0  # changes whenever time starts anew: on a reset, a seek, or a server's restart
     # Who reached the end of their route in the last second or so, so that a lost frame loses no arrival.
     arrived: NDArray[np.uint32] = field(default_factory=lambda: np.empty(0, np.uint32))
+    # A row for each lift of `World.links`: the elevation of its car, and how far its doors are open, 0 to 1.
+    lifts: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 2), np.float32), kw_only=True)
 
     def __repr__(self) -> str:
         return f"Frame(tick={self.tick}, time={self.time:g}, people={len(self)}, run={self.run})"

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .columns import PersonRows, column
+from .storeys import GROUND, HeightGrid, Link
 
 Ring = NDArray[np.float64]  # (k, 2); the last point does not repeat the first
 Polygon = list[Ring]  # the outer ring, then the holes, in either winding
@@ -38,6 +39,17 @@ class WorldDoor(NamedTuple):
     open: bool
 
 
+class WorldFloor(NamedTuple):
+    area: Area  # where people can walk: obstacles, and what links take, are already cut out
+    obstacles: Area
+    elevation: float  # m; of an uneven floor, the lowest
+    heights: HeightGrid | None = None
+
+    def height_at(self, points: ArrayLike) -> NDArray[np.float64]:
+        count = np.size(points) // 2
+        return self.heights.at(points) if self.heights else np.full(count, self.elevation)
+
+
 @dataclass(frozen=True, eq=False)
 class World:
     """The place, in the scene's coordinates.
@@ -59,6 +71,20 @@ class World:
     movable: dict[str, Area] = field(default_factory=dict)  # obstacles set by commands
     groups: tuple[str, ...] = ()  # names, by the index in `Roster.groups`
     look: dict[str, Any] = field(default_factory=dict)  # the scene's [look]
+    # Only a scene with storeys has these. `floor` and `obstacles` are then those of its first floor.
+    storeys: dict[str, WorldFloor] = field(default_factory=dict)
+    links: dict[str, Link] = field(default_factory=dict)
+    # By "goals", "doors", "lines" or "movable", and then by name: see `floor_of`.
+    placed: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    @property
+    def floors(self) -> tuple[str, ...]:
+        """Names, by the index in `Frame.floors`."""
+        return tuple(self.storeys) or (GROUND,)
+
+    def floor_of(self, section: str, name: str) -> str:
+        """The floor, or the sloped link, on which one of `goals`, `doors`, `lines` or `movable` lies."""
+        return self.placed.get(section, {}).get(name) or self.floors[0]
 
     def __repr__(self) -> str:
         return f"World(name={self.name!r}, model={self.model!r}, bounds={self.bounds})"

@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from .errors import Invalid, Problem, SceneError
 from .groups import GROUP_KEYS, read_group, read_route
 from .parts import Group, Leg, Personality
 from .personalities import read_personality
-from .placement import misplaced_group
+from .placement import misplaced_starts, stray_positions
 from .scene import Scene
 from .shapes import ShapeReader
 from .tables import Table
@@ -21,8 +23,10 @@ def parse_group(data: Any, scene: Scene) -> Group:
     """A group from its keys, checked against the scene. With no `name` it is called "spawned"."""
 
     def read(problems: list[Problem]) -> Group:
-        group = read_group(Table(data, "", GROUP_KEYS, problems), "spawned", scene.goals, ShapeReader(None))
-        problems.extend(misplaced_group("", group, scene.floor))
+        group = read_group(
+            Table(data, "", GROUP_KEYS, problems), "spawned", scene.goals, ShapeReader(None), scene.building
+        )
+        problems.extend(misplaced_starts("", group, scene.building))
         return group
 
     return _or_raise(read)
@@ -42,6 +46,27 @@ def parse_shape(data: Any) -> BaseGeometry:
         return ShapeReader(None).area(data)
     except Invalid as invalid:
         raise SceneError.listing([Problem("area", str(invalid), invalid.where)]) from None
+
+
+def parse_area(data: Any, floor: str | None, scene: Scene) -> tuple[BaseGeometry, str | None]:
+    """A shape, and the floor that its heights or `floor` put it on."""
+    data, floor = _flattened(data, floor, scene)
+    return parse_shape(data), floor
+
+
+def parse_place(point: Any, floor: str | None, scene: Scene) -> tuple[NDArray[np.float64], str | None]:
+    """[x, y] on the walkable part of a floor, and that floor."""
+    point, floor = _flattened(point, floor, scene)
+    for problem in stray_positions("", np.array([point]), scene.building.plan(floor)):
+        raise SceneError(problem.message.replace("position 1, ", "the position, "))
+    return np.array(point, np.float64), floor
+
+
+def _flattened(data: Any, floor: str | None, scene: Scene) -> tuple[Any, str | None]:
+    try:
+        return scene.building.flattened(data, floor)
+    except Invalid as invalid:
+        raise SceneError(str(invalid)) from None
 
 
 def _or_raise(read: Callable[[list[Problem]], Part]) -> Part:

@@ -10,13 +10,13 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from .errors import Invalid, Problem, place
+from .floors import FLOOR_KEYS, read_floor
 from .overrides import overridden
 from .placement import within_reach
 from .plain_data import exact_wkt
 from .plans.drawing import Drawing, Figure
 from .plans.exits import exit_places
 from .plans.files import listed_layers, role_layers
-from .sections import FLOOR_KEYS, read_floor
 from .shape_sources import Choice
 from .shapes import ShapeReader
 from .tables import Table, noting

@@ -10,11 +10,12 @@ from ..protocol import arguments as check
 from ..protocol.commands import COMMANDS, Pacing, Query, parse_command
 from ..protocol.errors import CommandError
 from . import limits, values
+from .building import BuildingPlan
 from .errors import Invalid
 from .groups import GROUP_KEYS, read_group, read_route
 from .parts import Event, FloorPlan
 from .personalities import read_personality
-from .placement import misplaced_group, stray_positions
+from .placement import misplaced_starts, stray_positions
 from .plain_data import exact_wkt
 from .plans.units import PROJECTIONS
 from .shape_sources import names_file
@@ -30,6 +31,7 @@ class EventReader:
     doors: Collection[str]
     floor: FloorPlan | None
     shapes: ShapeReader
+    building: BuildingPlan | None = None
 
     def read(self, top: Table) -> tuple[Event, ...]:
         listed = top.read("events", lambda value: values.items(value, limits.EVENTS, "events"), [])
@@ -63,16 +65,21 @@ class EventReader:
         return None if at is None else Event(at, command)
 
     def _spawn_arguments(self, table: Table) -> dict[str, Any]:
-        group = read_group(table, "spawned", self.goals, self.shapes)
-        if self.floor is not None:
-            table.problems.extend(misplaced_group(table.key, group, self.floor))
-        resolved = {key: rows for key in ("positions", "traits") if (rows := getattr(group, key)) is not None}
+        group = read_group(table, "spawned", self.goals, self.shapes, self.building)
+        if self.building is not None:
+            table.problems.extend(misplaced_starts(table.key, group, self.building))
+        found = {"positions": group.places, "traits": group.traits, "floor": group.floor}
+        resolved = {key: value for key, value in found.items() if value is not None}
         return resolved | self._area_argument(table, "area", group.area)
 
     def _other_arguments(self, name: str, table: Table) -> dict[str, Any]:
         resolved: dict[str, Any] = {}
+        if self.building is not None:
+            placed = [one.key for one in COMMANDS[name].declared if one.kind in (check.point, check.area)]
+            self.shapes.use_floor(floor := self.building.locate(table, *placed))
+            table.data["floor"] = floor
         for argument in COMMANDS[name].declared:
-            if argument.key in table.data:
+            if table.data.get(argument.key) is not None:
                 resolved |= self._argument(table, argument.key, argument.kind)
         return resolved
 
@@ -93,11 +100,15 @@ class EventReader:
 
     def _point_argument(self, table: Table, key: str) -> dict[str, Any]:
         spot = table.read(key, self.shapes.point, None)
-        if spot is None or self.floor is None:
+        if spot is None or self.building is None:
             return {}
         point = [spot.x, spot.y]
-        table.problems.extend(stray_positions(joined(table.key, key), np.array([point]), self.floor))
-        return {key: point}
+        table.problems.extend(
+            stray_positions(
+                joined(table.key, key), np.array([point]), self.building.plan(table.data["floor"])
+            )
+        )
+        return {key: point} if self.shapes.units in PROJECTIONS else {}
 
     def _area_argument(self, table: Table, key: str, area: Any) -> dict[str, Any]:
         if area is None or not (names_file(table.data[key]) or self.shapes.units in PROJECTIONS):

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import limits, values
+from .building import BuildingPlan, with_heights
 from .errors import Invalid, Problem, shown
 from .parts import Group, Leg
 from .people_csv import CSV_SUFFIXES, read_people
@@ -16,13 +17,17 @@ from .personalities import TRAITS, read_personality
 from .shapes import ShapeReader
 from .tables import Table, joined, noting
 
-GROUP_KEYS = tuple(field.name for field in fields(Group))
+GROUP_KEYS = tuple(field.name for field in fields(Group) if field.name != "heights")
 LARGEST_PARTY = 5
 
 Rows = NDArray[np.float64]
 
 
-def read_group(table: Table, name: str, goals: Collection[str], shapes: ShapeReader) -> Group:
+def read_group(
+    table: Table, name: str, goals: Collection[str], shapes: ShapeReader, building: BuildingPlan | None = None
+) -> Group:
+    floor, heights = _locate(table, building) if building else (None, None)
+    shapes.use_floor(floor)
     positions, traits = _read_people(table, shapes)
     count = _settle_count(table, positions, traits)
     if positions is not None and count is not None and len(positions) == 1:
@@ -45,7 +50,24 @@ def read_group(table: Table, name: str, goals: Collection[str], shapes: ShapeRea
         speed_spread=table.read("speed_spread", values.number(0, 5, "m/s"), Group.speed_spread),
         radius=table.read("radius", values.number(0.05, 2, "m"), Group.radius),
         party=table.read("party", _party, Group.party),
+        floor=floor,
+        heights=None if positions is None else heights,
     )
+
+
+def _locate(table: Table, building: BuildingPlan) -> tuple[str | None, Rows | None]:
+    """The group's floor, or the heights of positions that lie on several."""
+    with noting(joined(table.key, "positions"), table.problems):
+        points = with_heights(table.data.get("positions"))
+        if points is not None and len(points) > 1 and values.is_list(table.data["positions"][0]):
+            table.data["positions"] = points[:, :2]
+            surfaces = building.surfaces_at(points)
+            if surfaces.min() == surfaces.max():
+                return building.flattened(points[0], table.data.get("floor"))[1], None
+            if "floor" in table:
+                raise Invalid("their heights put them on several floors. Leave floor out.")
+            return None, points[:, 2]
+    return building.locate(table, "area", "positions"), None
 
 
 def read_route(data: Any, key: str, goals: Collection[str], problems: list[Problem]) -> tuple[Leg, ...]:

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from shapely import LineString
 from shapely.geometry.base import BaseGeometry
 
+from ..protocol.storeys import GROUND, HeightGrid
+
 if TYPE_CHECKING:
     from ..protocol.commands import Command
 
@@ -38,6 +40,12 @@ class FloorPlan:
     obstacles: tuple[BaseGeometry, ...] = ()
     wrap_x: bool = False
     outline: BaseGeometry | None = None  # before the obstacles were cut out
+    name: str = GROUND
+    elevation: float = 0.0  # m; of an uneven floor, the lowest
+    heights: HeightGrid | None = None
+
+    def height_at(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
+        return self.heights.at(points) if self.heights else np.full(len(points), self.elevation)
 
 
 @dataclass(frozen=True)
@@ -46,6 +54,7 @@ class Goal:
     area: BaseGeometry  # a Point, Polygon or MultiPolygon
     wait: tuple[float, float] = (0.0, 0.0)
     queue: LineString | None = None  # from the counter backwards; empty when the simulation is to lay it
+    floor: str | None = None  # a floor or a sloped link; None is the scene's first floor
 
 
 @dataclass(frozen=True)
@@ -53,12 +62,14 @@ class Door:
     name: str
     area: BaseGeometry
     open: bool = True
+    floor: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Line:
     name: str
     points: NDArray[np.float64]  # (2, 2)
+    floor: str | None = None
 
 
 @dataclass(frozen=True)
@@ -88,6 +99,15 @@ class Group:
     speed_spread: float = 0.0
     radius: float = 0.18
     party: tuple[int, int] = (1, 1)  # the least and the most who walk together
+    floor: str | None = None
+    heights: NDArray[np.float64] | None = None  # of `positions` that lie on several floors
+
+    @property
+    def places(self) -> NDArray[np.float64] | None:
+        """The positions, with their heights if they have any."""
+        if self.positions is None or self.heights is None:
+            return self.positions
+        return np.column_stack([self.positions, self.heights])
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from ..protocol.storeys import GROUND
+from .building import BuildingPlan
 from .errors import Problem, place
 from .parts import FloorPlan, Goal, Group
 from .plans.mending import CRACK, mended, merged
@@ -21,20 +23,32 @@ EXIT_DEPTH = 0.5  # m that an exit on the floor's edge reaches in
 
 
 def misplaced(scene: Scene) -> Iterator[Problem]:
-    floor = scene.floor
+    plan = scene.building.plan
     for name, goal in scene.goals.items():
         kind = "point" if isinstance(goal.area, shapely.Point) else "area"
-        yield from _off_floor(joined("goals", name, kind), goal.area, floor)
+        yield from _off_floor(joined("goals", name, kind), goal.area, plan(goal.floor))
         if goal.queue:
-            yield from stray_positions(
-                joined("goals", name, "queue"), shapely.get_coordinates(goal.queue), floor
-            )
+            places = shapely.get_coordinates(goal.queue)
+            yield from stray_positions(joined("goals", name, "queue"), places, plan(goal.floor))
     for name, door in scene.doors.items():
-        yield from _off_floor(joined("doors", name, "area"), door.area, floor)
+        yield from _off_floor(joined("doors", name, "area"), door.area, plan(door.floor))
     for name, line in scene.lines.items():
-        yield from _off_floor(joined("lines", name, "points"), shapely.LineString(line.points), floor)
+        yield from _off_floor(
+            joined("lines", name, "points"), shapely.LineString(line.points), plan(line.floor)
+        )
     for group in scene.groups:
-        yield from misplaced_group(joined("groups", group.name), group, floor)
+        yield from misplaced_starts(joined("groups", group.name), group, scene.building)
+
+
+def misplaced_starts(key: str, group: Group, building: BuildingPlan) -> Iterator[Problem]:
+    if group.heights is None or group.places is None:
+        yield from misplaced_group(key, group, building.plan(group.floor))
+        return
+    surfaces, plans = building.surfaces_at(group.places), list(building.surfaces.values())
+    for index in np.unique(surfaces):
+        yield from stray_positions(
+            joined(key, "positions"), group.places[surfaces == index, :2], plans[index]
+        )
 
 
 def misplaced_group(key: str, group: Group, floor: FloorPlan) -> Iterator[Problem]:
@@ -122,4 +136,5 @@ def _is_enclosed(spot: shapely.Point, floor: FloorPlan) -> bool:
 
 def _floor_span(floor: FloorPlan) -> str:
     west, south, east, north = floor.walkable.bounds
-    return f"the walkable floor, which lies between {place(west, south)} and {place(east, north)}"
+    name = "" if floor.name == GROUND else f" '{floor.name}'"
+    return f"the walkable floor{name}, which lies between {place(west, south)} and {place(east, north)}"

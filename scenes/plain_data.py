@@ -32,7 +32,13 @@ def floor_data(floor: FloorPlan) -> dict[str, Any]:
         "obstacles": [_exact(obstacle) for obstacle in floor.obstacles],
         "wrap_x": floor.wrap_x,
         "units": "m",
-    }
+    } | _height_data(floor)
+
+
+def _height_data(floor: FloorPlan) -> dict[str, Any]:
+    if grid := floor.heights:
+        return {"heights": {"origin": list(grid.origin), "cell": grid.cell, "rows": grid.rows.tolist()}}
+    return {"elevation": floor.elevation} if floor.elevation else {}
 
 
 def goal_data(goal: Goal) -> dict[str, Any]:
@@ -42,11 +48,12 @@ def goal_data(goal: Goal) -> dict[str, Any]:
         area=None if is_point else _exact(goal.area),
         wait=list(goal.wait),
         queue=None if goal.queue is None else shapely.get_coordinates(goal.queue).tolist() or True,
+        floor=goal.floor,
     )
 
 
 def door_data(door: Door) -> dict[str, Any]:
-    return {"area": _exact(door.area), "open": door.open}
+    return without_none(area=_exact(door.area), open=door.open, floor=door.floor)
 
 
 def group_data(group: Group) -> dict[str, Any]:
@@ -54,7 +61,7 @@ def group_data(group: Group) -> dict[str, Any]:
         name=group.name,
         count=group.count,
         area=None if group.area is None else _exact(group.area),
-        positions=None if group.positions is None else group.positions.tolist(),
+        positions=None if group.places is None else group.places.tolist(),
         traits=None if group.traits is None else group.traits.tolist(),
         rate=group.rate,
         delay=list(group.delay),
@@ -66,6 +73,7 @@ def group_data(group: Group) -> dict[str, Any]:
         speed_spread=group.speed_spread,
         radius=group.radius,
         party=list(group.party),
+        floor=group.floor,
     )
 
 

@@ -2,8 +2,12 @@
 
 import copy
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
+from ..protocol.storeys import GROUND, Link
+from .building import BuildingPlan
+from .links import link_data
 from .models import MODEL_CLASSES
 from .parts import Door, Event, FloorPlan, Goal, Group, Line
 from .plain_data import door_data, floor_data, goal_data, group_data, without_none
@@ -22,7 +26,9 @@ class Scene:
     seed: int = 1
     duration: float = 600.0  # may be infinite
     step: float | None = None  # None: the model's own
-    floor: FloorPlan
+    floor: FloorPlan  # the one called "ground", or else the first
+    floors: dict[str, FloorPlan] = field(default_factory=dict)  # the others
+    links: dict[str, Link] = field(default_factory=dict)
     goals: dict[str, Goal] = field(default_factory=dict)
     doors: dict[str, Door] = field(default_factory=dict)
     lines: dict[str, Line] = field(default_factory=dict)
@@ -31,12 +37,17 @@ class Scene:
     tuning: dict[str, float] = field(default_factory=dict)
     look: dict[str, Any] = field(default_factory=dict)
 
+    @cached_property
+    def building(self) -> BuildingPlan:
+        return BuildingPlan({self.floor.name: self.floor} | self.floors, self.links)
+
     def to_dict(self) -> dict[str, Any]:
         """Plain data that names no file, from which `scene_from_dict` makes this very scene again."""
         return scene_data(self)
 
 
 def scene_data(scene: Scene) -> dict[str, Any]:
+    floors = {name: floor_data(floor) for name, floor in scene.building.floors.items()}
     return without_none(
         format=FORMAT,
         name=scene.name,
@@ -45,10 +56,15 @@ def scene_data(scene: Scene) -> dict[str, Any]:
         seed=scene.seed,
         duration=scene.duration,
         step=scene.step,
-        floor=floor_data(scene.floor),
+        floor=floors.pop(GROUND, None),
+        floors=floors or None,
+        links={name: link_data(link) for name, link in scene.links.items()} or None,
         goals={name: goal_data(goal) for name, goal in scene.goals.items()},
         doors={name: door_data(door) for name, door in scene.doors.items()},
-        lines={name: {"points": line.points.tolist()} for name, line in scene.lines.items()},
+        lines={
+            name: without_none(points=line.points.tolist(), floor=line.floor)
+            for name, line in scene.lines.items()
+        },
         groups=[group_data(group) for group in scene.groups],
         events=[{"at": e.at, "command": e.command.name, **e.command.arguments()} for e in scene.events],
         tuning=dict(scene.tuning),

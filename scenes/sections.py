@@ -7,27 +7,37 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from . import limits, values
+from .building import BuildingPlan
 from .errors import Invalid, Problem
 from .events import EventReader
+from .floors import read_building
 from .groups import GROUP_KEYS, read_group
 from .parts import Door, FloorPlan, Goal, Group, Line
-from .placement import brought_in, misplaced, wrap_problems
-from .plans.layers import ROLES
-from .plans.mending import cut_out
-from .plans.units import unit_name
+from .placement import brought_in, misplaced
 from .scene import FORMAT, MODELS, Scene
-from .shape_sources import layer_patterns
 from .shapes import ShapeReader
-from .tables import RUN_KEYS, Table, joined, noting
+from .tables import RUN_KEYS, Table, joined
 
 SCENE_KEYS = (
     *RUN_KEYS,
-    *("name", "description", "floor", "goals", "doors", "lines", "groups", "events", "tuning", "look"),
+    *(
+        "name",
+        "description",
+        "floor",
+        "floors",
+        "links",
+        "goals",
+        "doors",
+        "lines",
+        "groups",
+        "events",
+        "tuning",
+        "look",
+    ),
 )
-FLOOR_KEYS = ("walkable", "obstacles", "wrap_x", "units", "layers")
+POINT_KEYS = ("point", "area", "points", "queue")  # whose points may have heights
 
 Item = TypeVar("Item")
 
@@ -37,10 +47,14 @@ def read_sections(data: Any, name: str, shapes: ShapeReader, problems: list[Prob
     if not _has_known_format(data, problems):
         return None
     top = Table(data, "", SCENE_KEYS, problems)
-    floor = read_floor(top.table("floor", FLOOR_KEYS), shapes)
-    goals = _read_named(top, "goals", ("point", "area", "wait", "queue"), _read_goal, shapes)
-    doors = _read_named(top, "doors", ("area", "open"), _read_door, shapes)
-    lines = _read_named(top, "lines", ("points",), _read_line, shapes)
+    building = read_building(top, shapes)
+    floor = building.plan(None) if building else None
+    goals = _read_named(top, "goals", ("point", "area", "wait", "queue"), _read_goal, shapes, building)
+    doors = _read_named(top, "doors", ("area", "open"), _read_door, shapes, building)
+    lines = _read_named(top, "lines", ("points",), _read_line, shapes, building)
+    links = building.links if building else {}
+    for name in doors.keys() & links.keys():
+        top.refuse(joined("doors", name), "a link has this name too. Rename one.")
     tuning = top.table("tuning", None)
     scene = Scene(
         name=top.read("name", values.name, name),
@@ -50,11 +64,17 @@ def read_sections(data: Any, name: str, shapes: ShapeReader, problems: list[Prob
         duration=top.read("duration", _duration, Scene.duration),
         step=top.read("step", values.number(0.001, 1, "s"), None),
         floor=floor or FloorPlan(shapely.Polygon()),
-        goals={name: brought_in(goal, floor) for name, goal in goals.items() if goal},
+        floors=dict(list(building.floors.items())[1:]) if building else {},
+        links=links,
+        goals={
+            name: brought_in(goal, building.plan(goal.floor) if building else None)
+            for name, goal in goals.items()
+            if goal
+        },
         doors={name: door for name, door in doors.items() if door},
         lines={name: line for name, line in lines.items() if line},
-        groups=_read_groups(top, goals, shapes),
-        events=EventReader(goals, doors, floor, shapes).read(top),
+        groups=_read_groups(top, goals, shapes, building),
+        events=EventReader(goals, [*doors, *links], floor, shapes, building).read(top),
         tuning={constant: tuning.read(constant, values.number(), 0.0) for constant in tuning.data},
         look=top.read("look", _look, {}),
     )
@@ -89,58 +109,27 @@ def _look(value: Any) -> dict[str, Any]:
     return values.plain(value)
 
 
-def read_floor(table: Table, shapes: ShapeReader) -> FloorPlan | None:
-    shapes.units = table.read("units", unit_name, None)
-    layers = table.table("layers", ROLES)
-    shapes.layers = {role: layers.read(role, layer_patterns, ()) for role in layers.data}
-    remedy = "Give the floor as a list of points, WKT text or a plan's file name."
-    outline, obstacles = table.require("walkable", shapes.floor, remedy) or (None, [])
-    for index, shape in enumerate(table.read("obstacles", _obstacle_shapes, [])):
-        with noting(joined(table.key, "obstacles", index), table.problems):
-            obstacles.extend(shapes.obstacles(shape))
-    wrap_x = table.read("wrap_x", values.flag, False)
-    if outline is None:
-        return None
-    walkable: BaseGeometry = cut_out(outline, obstacles)
-    if walkable.is_empty:
-        table.refuse("obstacles", "they cover the whole floor. Remove the one that does.")
-        return None
-    floor = FloorPlan(walkable, tuple(obstacles), wrap_x, outline)
-    table.problems.extend(wrap_problems(floor))
-    return floor
-
-
-def _obstacle_shapes(value: Any) -> Any:
-    """A lone shape stands for a list of one."""
-    if not values.is_list(value):
-        return [value]
-    if len(value) and values.is_list(value[0]) and len(value[0]) and values.is_number(value[0][0]):
-        return [value]
-    return values.items(value, limits.ENTITIES, "shapes")
-
-
 def _read_named(
     top: Table,
     section: str,
     keys: Collection[str],
     read: Callable[[str, Table, ShapeReader], Item | None],
     shapes: ShapeReader,
+    building: BuildingPlan | None,
 ) -> dict[str, Item | None]:
     """Every name in the section, with None for a faulty item so that routes may still name it."""
-    if values.is_list(listed := top.data.get(section, {})):
-        top.refuse(section, f"{section} go by name. Start each with [{section}.NAME], in single brackets.")
-        return {str(item["name"]): None for item in listed if isinstance(item, Mapping) and "name" in item}
-    table = top.table(section, None)
-    if len(table.data) > limits.ITEMS:
-        table.refuse("", f"{len(table.data):,} {section} are more than the limit of {limits.ITEMS:,}.")
-        return {}
-    found = {}
-    for key in table.data:
-        with noting(section, top.problems):
-            name = values.name(key)
-            if name in found:
-                raise Invalid(f"two are called '{name}'. Rename one.")
-            found[name] = read(name, table.table(key, keys), shapes)
+    listed: Any = top.data.get(section)
+    found: dict[str, Any] = (
+        {str(item["name"]): None for item in listed if isinstance(item, Mapping) and "name" in item}
+        if values.is_list(listed)
+        else {}
+    )
+    for name, (parent, key) in top.names(section, limits.ITEMS).items():
+        table = parent.table(key, (*keys, "floor"))
+        floor = building.locate(table, *POINT_KEYS) if building else None
+        shapes.use_floor(floor)
+        item: Any = read(name, table, shapes)
+        found[name] = item and replace(item, floor=floor)
     return found
 
 
@@ -179,7 +168,9 @@ def _read_line(name: str, table: Table, shapes: ShapeReader) -> Line | None:
     return table.require("points", ends, "Give the line's two ends.")
 
 
-def _read_groups(top: Table, goals: Collection[str], shapes: ShapeReader) -> tuple[Group, ...]:
+def _read_groups(
+    top: Table, goals: Collection[str], shapes: ShapeReader, building: BuildingPlan | None
+) -> tuple[Group, ...]:
     def tables(value: Any) -> Any:
         if isinstance(value, Mapping):
             raise Invalid("groups are a list. Start each with [[groups]], in double brackets.")
@@ -190,7 +181,7 @@ def _read_groups(top: Table, goals: Collection[str], shapes: ShapeReader) -> tup
         default_name = f"group{index}"
         name = Table(data, "", None, []).read("name", values.name, None)
         table = Table(data, joined("groups", name or index), GROUP_KEYS, top.problems)
-        group = read_group(table, default_name, goals, shapes)
+        group = read_group(table, default_name, goals, shapes, building)
         if (people := people + (group.count or 0)) > limits.PEOPLE:
             top.refuse("groups", f"together they hold more people than the limit of {limits.PEOPLE:,}.")
             break

@@ -24,6 +24,19 @@ class ShapeReader(FigureReader):
     def __init__(self, folder: Path | None) -> None:
         super().__init__(folder)
         self._outline: BaseGeometry | None = None
+        self._floors: dict[str, tuple[Any, ...]] = {}
+
+    def remember_floor(self, name: str) -> None:
+        """Keep the outline, units and layers of the floor that has just been read."""
+        self._floors[name] = self._outline, self.units, self.layers
+        self.use_floor(None)
+
+    def use_floor(self, name: str | None) -> None:
+        """Read the next shapes as lying on this floor. Any other name stands for the first."""
+        if self._floors:
+            self._outline, self.units, self.layers = self._floors.get(name or "") or next(
+                iter(self._floors.values())
+            )
 
     def floor(self, value: Any) -> tuple[BaseGeometry, list[BaseGeometry]]:
         """The outline, and the obstacles that its drawing has."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from . import values
 from .errors import Invalid, Problem, shown, suggestion
 
 RUN_KEYS = ("format", "model", "seed", "duration", "step")
@@ -75,6 +76,24 @@ class Table:
         inner = Table(self.data.get(name, {}), joined(self.key, name), known, self.problems)
         inner._malformed |= name not in self and not self.lacks(name)
         return inner
+
+    def names(self, section: str, most: int) -> dict[str, tuple["Table", str]]:
+        """For each name in a section of named tables: the section, and the key as it is written there."""
+        if values.is_list(self.data.get(section)):
+            self.refuse(
+                section, f"{section} go by name. Start each with [{section}.NAME], in single brackets."
+            )
+            return {}
+        table, found = self.table(section, None), {}
+        if len(table.data) > most:
+            table.refuse("", f"{len(table.data):,} {section} are more than the limit of {most:,}.")
+            return {}
+        for key in table.data:
+            with noting(section, self.problems):
+                if (name := values.name(key)) in found:
+                    raise Invalid(f"two are called '{name}'. Rename one.")
+                found[name] = table, key
+        return found
 
     def refuse(self, name: str, message: str) -> None:
         self.problems.append(Problem(joined(self.key, name), message))

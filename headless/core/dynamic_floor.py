@@ -9,11 +9,15 @@ import shapely
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
-from ...scenes import Scene, limits
+from ...scenes import Scene, SceneError, limits
+from ...scenes.errors import Invalid, place
+from ...scenes.links import beyond
 from .floor import Blocker, Floor
 from .geometry import areas
+from .islands import Islands
 from .people import Array
 from .state import Saved, Stateful, require, saved
+from .surfaces import heights_at, surfaces_of
 
 # An obstacle that is set again this soon, and no faster than this, is moving rather than put down anew.
 LONGEST_INTERVAL = 1.5  # s
@@ -27,27 +31,34 @@ class _Sighting(NamedTuple):
 
 
 class DynamicFloor(Stateful):
-    lasting = ("_stops",)
+    lasting = ("_stops", "closed_links")
 
     def __init__(self, scene: Scene) -> None:
-        west, south, east, north = scene.floor.walkable.bounds
-        self.origin = np.array([round((west + east) / 2), round((south + north) / 2)], np.float64)
+        self.building = scene.building
+        self.has_storeys = self.building.has_storeys
+        self.islands = Islands(self.building)
+        self.surfaces = surfaces_of(self.building, self.islands)
+        self.origin = -self.islands.offsets[0] + 0.0  # of the first floor alone
+        west, _, east, _ = scene.floor.walkable.bounds
         self.period = east - west if scene.floor.wrap_x else 0.0
-        self.goals = {name: self.local(goal.area) for name, goal in scene.goals.items()}
+        self.goals = {name: self.local(goal.area, goal.floor) for name, goal in scene.goals.items()}
+        walkable, own = self.islands.floors() if self._is_split else (self.local(scene.floor.walkable), None)
         self.floor = Floor(
             origin=(float(self.origin[0]), float(self.origin[1])),
-            walkable=self.local(scene.floor.walkable),
+            walkable=walkable,
             wrap_x=scene.floor.wrap_x,
-            doors={name: self.local(door.area) for name, door in scene.doors.items()},
+            doors={name: self._door(door.area, door.floor) for name, door in scene.doors.items()},
             closed=frozenset(name for name, door in scene.doors.items() if not door.open),
+            stubs=None if own is None else areas(walkable.difference(own)),
         )
+        self.closed_links = {name for name, link in scene.links.items() if not link.open}
         shapely.prepare(self.floor.walkable)
         self._sightings: dict[str, tuple[_Sighting, _Sighting]] = {}  # the one before last, and the last
         self._stops: dict[str, float] = {}  # when each moving obstacle halts, unless it is set again
 
     def state(self) -> Saved:
         obstacles = [
-            [name, one.area, list(one.velocity), saved(self._sightings[name])]
+            [name, one.area, list(one.velocity), saved(self._sightings[name]), one.floor]
             for name, one in self.floor.obstacles.items()
         ]
         return {
@@ -60,29 +71,87 @@ class DynamicFloor(Stateful):
     def restore(self, state: Saved) -> None:
         super().restore(state)
         require(set(state["closed"]) <= set(self.floor.doors), "closed doors")
+        require(self.closed_links <= set(self.building.links), "closed links")
         require(len(state["obstacles"]) <= limits.ITEMS, "obstacles")
         obstacles = {}
-        for name, area, (vx, vy), (before, last) in state["obstacles"]:
+        for name, area, (vx, vy), (before, last), *floor in state["obstacles"]:
             require(area.area and max(map(abs, area.bounds)) <= limits.EXTENT, "obstacles")
             require(max(abs(vx), abs(vy)) <= FASTEST_OBSTACLE, "obstacles")
-            obstacles[name] = Blocker(area, (vx, vy))
+            obstacles[name] = self._blocker(area, (vx, vy), *floor)
             self._sightings[name] = _Sighting(*map(float, before)), _Sighting(*map(float, last))
         require(set(self._stops) <= set(obstacles), "obstacles")
         self.floor = dataclasses.replace(
             self.floor, closed=frozenset(state["closed"]), obstacles=obstacles, version=int(state["version"])
         )
 
-    def local(self, shape: BaseGeometry) -> BaseGeometry:
-        return shapely.transform(shape, lambda points: points - self.origin)
+    @property
+    def _is_split(self) -> bool:
+        return len(self.islands.all) > 1
+
+    def island_of(self, floor: str | None) -> int:
+        return self.islands.index[floor] if floor else 0
+
+    def local(self, shape: BaseGeometry, floor: str | None = None) -> BaseGeometry:
+        """From the scene's coordinates, on a floor or a sloped link. An area is cut to that island's own."""
+        island = self.island_of(floor)
+        if self._is_split and shape.area and not (own := self.islands.own_part(shape, island)).is_empty:
+            shape = own
+        return self.islands.moved(shape, island)
+
+    def mirrors(self, shape: BaseGeometry, floor: str | None) -> list[BaseGeometry]:
+        """For a shape of the scene near a seam: its parts as the islands across it have them."""
+        island, found = self.island_of(floor), []
+        for crossing in self.islands.leaving[island]:
+            zone = beyond(crossing.edge, -crossing.depth, 0.1, 0.1)
+            if (part := shape.intersection(zone)).length > 0 and part.area >= 1e-6 * bool(shape.area):
+                found.append(self.islands.moved(areas(part) if shape.area else part, crossing.target))
+        return found
+
+    def local_points(self, points: Array, floor: str | None = None) -> Array:
+        """From rows of [x, y] on a floor, or of [x, y, z]."""
+        if points.shape[1] == 2:
+            return points + self.islands.offsets[self.island_of(floor)]
+        try:
+            surfaces = self.building.surfaces_at(points)
+        except Invalid as invalid:
+            raise SceneError(str(invalid)) from None
+        islands = np.array([self.islands.index[name] for name in self.building.surfaces])
+        return points[:, :2] + self.islands.offsets[islands[surfaces]]
+
+    def scene_points(self, x: Array, y: Array) -> Array:
+        """Rows of [x, y] in the scene's coordinates."""
+        return np.column_stack([x, y]) - self.islands.offsets[self.islands.at(x, y)]
 
     def in_scene(self, shape: BaseGeometry) -> BaseGeometry:
-        return shapely.transform(shape, lambda points: points + self.origin)
+        return shapely.transform(shape, lambda points: self.scene_points(*points.T))
+
+    def heights_at(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
+        """For local points: what `Frame` has as `elevations`, `floors` and `links`."""
+        if not self.has_storeys:
+            return np.zeros(len(x)), np.zeros(len(x), np.int32), np.zeros(len(x), np.int32)
+        return heights_at(self.surfaces, self.islands.at(x, y), x, y)
+
+    def floors_at(self, x: Array, y: Array) -> Array:
+        """Indexes into the building's floors. On a link it is the nearer one."""
+        return self.heights_at(x, y)[1]
+
+    def describe(self, x: float, y: float) -> str:
+        """A local point, for a message."""
+        xs, ys = np.array([x]), np.array([y])
+        where = f" on '{self.islands.all[self.islands.at(xs, ys)[0]].name}'" if self._is_split else ""
+        return place(*self.scene_points(xs, ys)[0]) + where
+
+    def _door(self, area: BaseGeometry, floor: str | None) -> BaseGeometry:
+        own = self.islands.moved(area, self.island_of(floor))
+        return shapely.union_all([own, *mirrors]) if (mirrors := self.mirrors(area, floor)) else own
 
     def set_door(self, name: str, *, closed: bool) -> None:
-        if closed != (name in self.floor.closed):
+        if name in self.building.links:
+            self.closed_links = self.closed_links - {name} | ({name} if closed else set())
+        elif closed != (name in self.floor.closed):
             self._change(closed=self.floor.closed ^ {name})
 
-    def set_obstacle(self, name: str, area: BaseGeometry, time: float) -> None:
+    def set_obstacle(self, name: str, area: BaseGeometry, time: float, floor: str | None = None) -> None:
         """Add or move an obstacle. Its velocity is how far its centroid has come since it was last set."""
         centre = area.centroid
         now = _Sighting(time, centre.x, centre.y)
@@ -93,7 +162,7 @@ class DynamicFloor(Stateful):
         self._stops.pop(name, None)
         if any(velocity):
             self._stops[name] = time + 2 * (time - before.time) + 0.1
-        self._put(name, Blocker(area, velocity))
+        self._put(name, self._blocker(area, velocity, floor))
 
     def remove_obstacle(self, name: str) -> None:
         del self._sightings[name]
@@ -106,7 +175,7 @@ class DynamicFloor(Stateful):
         if self._stops:
             for name in [name for name, stop in self._stops.items() if stop <= time]:
                 del self._stops[name]
-                self._put(name, Blocker(self.floor.obstacles[name].area))
+                self._put(name, dataclasses.replace(self.floor.obstacles[name], velocity=(0.0, 0.0)))
 
     def standing_room(self, area: BaseGeometry, radius: float) -> BaseGeometry:
         """The part of an area where the centre of a body can be."""
@@ -129,6 +198,12 @@ class DynamicFloor(Stateful):
             if len(near):
                 clear[near] &= ~shapely.dwithin(blocker.area, shapely.points(points[near]), radius)
         return clear
+
+    def _blocker(
+        self, area: BaseGeometry, velocity: tuple[float, float], floor: str | None = None
+    ) -> Blocker:
+        mirrors = self.mirrors(self.in_scene(area), floor) if self._is_split else []
+        return Blocker(area, velocity, floor, tuple(mirrors))
 
     def _change(self, **changes: Any) -> None:
         self.floor = dataclasses.replace(self.floor, version=self.floor.version + 1, **changes)

@@ -11,6 +11,8 @@ class Blocker:
 
     area: BaseGeometry
     velocity: tuple[float, float] = (0.0, 0.0)  # m/s, while commands keep moving it
+    floor: str | None = None  # of the scene
+    mirrors: tuple[BaseGeometry, ...] = ()  # its parts in the stubs of other islands
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,12 @@ class Floor:
     closed: frozenset[str] = frozenset()  # names of doors
     obstacles: dict[str, Blocker] = field(default_factory=dict)
     version: int = 0  # rises with each change
+    stubs: BaseGeometry | None = None  # with storeys: the parts of `walkable` that stand for other islands
 
     @property
     def blockers(self) -> list[Blocker]:
-        return [Blocker(self.doors[name]) for name in sorted(self.closed)] + list(self.obstacles.values())
+        return [Blocker(self.doors[name]) for name in sorted(self.closed)] + [
+            Blocker(area, one.velocity)
+            for one in self.obstacles.values()
+            for area in (one.area, *one.mirrors)
+        ]

@@ -8,9 +8,9 @@ import numpy as np
 from ...protocol import commands
 from ...protocol.errors import CommandError
 from ...protocol.world import PREFERENCES, TRAITS
-from ...scenes import SceneError, limits, parse_group, parse_personality, parse_route, parse_shape
+from ...scenes import SceneError, limits, parse_group, parse_personality, parse_route
+from ...scenes.arguments import parse_area, parse_place
 from ...scenes.errors import suggestion
-from ...scenes.placement import stray_positions
 from ..activities.columns import Doing
 from ..activities.parties import party_of
 from ..activities.states import STATES
@@ -70,7 +70,7 @@ def _set_personality(run: Run, command: commands.SetPersonality) -> None:
 
 def _teleport(run: Run, command: commands.Teleport) -> None:
     rows, body = _rows(run, [command.id]), run.people[Body]
-    body.x[rows], body.y[rows] = _free_place(run, command.position)
+    body.x[rows], body.y[rows] = _free_place(run, command.position, command.floor)
     body.vx[rows] = body.vy[rows] = 0
     run.people[Person].jumps[rows] += 1
     run.nearby.forget()
@@ -78,13 +78,14 @@ def _teleport(run: Run, command: commands.Teleport) -> None:
 
 
 def _set_door(run: Run, command: commands.OpenDoor | commands.CloseDoor) -> None:
-    if command.door not in run.scene.doors:
-        raise SceneError(f"there is no door '{command.door}'. {suggestion(command.door, run.scene.doors)}")
+    if command.door not in (known := [*run.scene.doors, *run.scene.links]):
+        raise SceneError(f"there is no door '{command.door}'. {suggestion(command.door, known)}")
     run.dynamic_floor.set_door(command.door, closed=isinstance(command, commands.CloseDoor))
 
 
 def _set_obstacle(run: Run, command: commands.SetObstacle) -> None:
-    area, obstacles = run.dynamic_floor.local(parse_shape(command.area)), run.dynamic_floor.floor.obstacles
+    shape, floor = parse_area(command.area, command.floor, run.scene)
+    area, obstacles = run.dynamic_floor.local(shape, floor), run.dynamic_floor.floor.obstacles
     if command.obstacle not in obstacles and len(obstacles) >= MOST_OBSTACLES:
         raise SceneError(
             f"there are {MOST_OBSTACLES:,} obstacles already, which is the limit. Remove one first."
@@ -93,7 +94,7 @@ def _set_obstacle(run: Run, command: commands.SetObstacle) -> None:
         raise SceneError(
             f"the area reaches more than {limits.EXTENT:,.0f} m from the floor's middle. Move it nearer."
         )
-    run.dynamic_floor.set_obstacle(command.obstacle, area.normalize(), run.clock.time)
+    run.dynamic_floor.set_obstacle(command.obstacle, area.normalize(), run.clock.time, floor)
 
 
 def _remove_obstacle(run: Run, command: commands.RemoveObstacle) -> None:
@@ -105,7 +106,7 @@ def _remove_obstacle(run: Run, command: commands.RemoveObstacle) -> None:
 
 
 def _add_avatar(run: Run, command: commands.AddAvatar) -> int:
-    return run.spawner.add_avatar(_free_place(run, command.position))
+    return run.spawner.add_avatar(_free_place(run, command.position, command.floor))
 
 
 def _move_avatar(run: Run, command: commands.MoveAvatar) -> None:
@@ -123,7 +124,7 @@ def _inspect(run: Run, command: commands.Inspect) -> dict[str, Any]:
     return {
         "id": command.id,
         "group": list(run.spawner.names)[group] if group >= 0 else None,
-        "position": (run.dynamic_floor.origin + (body.x[row], body.y[row])).tolist(),
+        "position": run.dynamic_floor.scene_points(body.x[[row]], body.y[[row]])[0].tolist(),
         "traits": dict(zip(TRAITS, people[BasePreferences].traits[row].tolist(), strict=True)),
         "preferences": dict(zip(PREFERENCES, preferences, strict=True)),
         "free_speed": float(people[Preferences].free_speed[row]),
@@ -147,12 +148,11 @@ def _rows(run: Run, ids: Sequence[int]) -> Array:
     return rows
 
 
-def _free_place(run: Run, position: tuple[float, float]) -> Array:
-    points = np.array([position])
-    for problem in stray_positions("", points, run.scene.floor):
-        raise SceneError(problem.message.replace("position 1, ", "the position, "))
-    run.reachability.refuse_blocked("", points - run.dynamic_floor.origin)
-    return points[0] - run.dynamic_floor.origin
+def _free_place(run: Run, position: tuple[float, ...], floor: str | None = None) -> Array:
+    point, floor = parse_place(position, floor, run.scene)
+    points = run.dynamic_floor.local_points(point[None], floor)
+    run.reachability.refuse_blocked("", points)
+    return points[0]
 
 
 _HANDLERS: dict[type, Callable[[Run, Any], Any]] = {

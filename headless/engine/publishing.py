@@ -1,19 +1,21 @@
 """What viewers are told of a run: frames, the roster and the world. Nothing here runs unless asked for."""
 
 import dataclasses
+from typing import Any
 
 import numpy as np
 import shapely
 
 from ...protocol.frame import Frame
-from ...protocol.world import Roster, World, WorldDoor, WorldGoal, area_of
+from ...protocol.world import Roster, World, WorldDoor, WorldFloor, WorldGoal, area_of
+from ...scenes import Scene
 from ..activities.columns import Doing
 from ..activities.states import STATES
 from ..core.columns import BasePreferences, Body, Person, preference_columns
 from ..core.floor import Floor
 from ..core.geometry import centre_of
 from ..core.rng import stream_named, uniforms
-from .readout import headings_and_speeds, pairs
+from .readout import headings_and_speeds, positions
 from .run import Run
 
 ARRIVALS_LINGER = 1.0  # s for which a frame lists someone who has arrived
@@ -36,12 +38,13 @@ class Publisher:
             tick=clock.tick,
             time=clock.time,
             ids=people[Body].id.copy(),
-            positions=pairs(people[Body].x, people[Body].y, run.dynamic_floor.origin),
+            positions=positions(people[Body], run.dynamic_floor),
             headings=headings,
             speeds=speeds,
             states=_FLAGS.take(people[Doing].activity),
             jumps=people[Person].jumps.copy(),
             run=number,
+            **_heights(run),
             arrived=run.arrivals.ids_since(clock.tick + 1 - clock.tick_at(ARRIVALS_LINGER)),
         )
 
@@ -53,6 +56,10 @@ class Publisher:
 
     def world(self, run: Run) -> World:
         world, floor = self._world or _fixed_world(run), run.dynamic_floor.floor
+        closed = run.dynamic_floor.closed_links
+        if closed != {name for name, link in world.links.items() if not link.open}:
+            links = {name: link._replace(open=name not in closed) for name, link in world.links.items()}
+            world = dataclasses.replace(world, links=links)
         if floor is not self._floor or len(world.groups) != len(run.spawner.names):
             world = dataclasses.replace(
                 world,
@@ -65,6 +72,7 @@ class Publisher:
                     for name, one in floor.obstacles.items()
                 },
                 groups=tuple(run.spawner.names),
+                placed=world.placed and world.placed | {"movable": _floors_of(floor.obstacles)},
             )
         self._world, self._floor = world, floor
         return world
@@ -77,7 +85,9 @@ def _fixed_world(run: Run) -> World:
         model=run.model_name,
         step=run.clock.step,
         seed=run.seed,
-        bounds=scene.floor.walkable.bounds,
+        bounds=tuple(
+            shapely.total_bounds([island.area for island in run.dynamic_floor.islands.all]).tolist()
+        ),
         wrap_x=scene.floor.wrap_x,
         floor=area_of(scene.floor.walkable),
         obstacles=area_of(shapely.GeometryCollection(list(scene.floor.obstacles))),
@@ -88,7 +98,38 @@ def _fixed_world(run: Run) -> World:
         doors={name: WorldDoor(area_of(door.area), door.open) for name, door in scene.doors.items()},
         lines={name: line.points for name, line in scene.lines.items()},
         look=scene.look,
+        **_storeys(scene),
     )
+
+
+def _storeys(scene: Scene) -> dict[str, Any]:
+    if not scene.building.has_storeys:
+        return {}
+    floors = scene.building.floors
+    return {
+        "storeys": {
+            name: WorldFloor(
+                area_of(plan.walkable),
+                area_of(shapely.GeometryCollection(list(plan.obstacles))),
+                plan.elevation,
+                plan.heights,
+            )
+            for name, plan in floors.items()
+        },
+        "links": scene.links,
+        "placed": {section: _floors_of(getattr(scene, section)) for section in ("goals", "doors", "lines")},
+    }
+
+
+def _floors_of(things: dict[str, Any]) -> dict[str, str]:
+    return {name: thing.floor for name, thing in things.items() if thing.floor}
+
+
+def _heights(run: Run) -> dict[str, Any]:
+    if not run.dynamic_floor.has_storeys:
+        return {}
+    columns = run.dynamic_floor.heights_at(run.people[Body].x, run.people[Body].y)
+    return dict(zip(("elevations", "floors", "links"), columns, strict=True))
 
 
 def _roster(run: Run) -> Roster:

@@ -15,7 +15,7 @@ from ..core.people import Array, People
 from .live_counts import line_summary
 from .model_version import MODEL_VERSION
 from .publishing import Publisher
-from .readout import headings_and_speeds, pairs
+from .readout import headings_and_speeds, pairs, positions
 from .run import Run
 from .state_codec import digest_of
 from .stuck import Stuck
@@ -74,7 +74,19 @@ class Readings:
     def positions(self) -> Array:
         """(n, 2), in the scene's coordinates."""
         with self._lock:
-            return pairs(self.people[Body].x, self.people[Body].y, self._run.dynamic_floor.origin)
+            return positions(self.people[Body], self._run.dynamic_floor)
+
+    @property
+    def elevations(self) -> Array:
+        """Metres; all zero in a scene with no storeys."""
+        with self._lock:
+            return self._run.dynamic_floor.heights_at(self.people[Body].x, self.people[Body].y)[0]
+
+    @property
+    def floors(self) -> Array:
+        """Indexes into `world().floors`. For someone on a link, it is the nearer floor."""
+        with self._lock:
+            return self._run.dynamic_floor.floors_at(self.people[Body].x, self.people[Body].y)
 
     @property
     def velocities(self) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.angles import angle_of
 from ..core.columns import Body
+from ..core.dynamic_floor import DynamicFloor
 from ..core.kernels import kernel
 from ..core.people import Array
 
@@ -15,6 +16,13 @@ def pairs(x: Array, y: Array, origin: Array | tuple[float, float] = (0.0, 0.0)) 
     out = np.empty((len(x), 2))
     _interleave(x, y, float(origin[0]), float(origin[1]), out.reshape(-1))
     return out
+
+
+def positions(body: Body, dynamic_floor: DynamicFloor) -> Array:
+    """In the scene's coordinates."""
+    if dynamic_floor.has_storeys:
+        return dynamic_floor.scene_points(body.x, body.y)
+    return pairs(body.x, body.y, dynamic_floor.origin)
 
 
 def headings_and_speeds(body: Body) -> tuple[Array, Array]:

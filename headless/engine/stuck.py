@@ -7,7 +7,6 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from ...scenes.errors import place
 from ..activities.columns import Doing
 from ..activities.itineraries import Itineraries
 from ..activities.moves import length
@@ -106,7 +105,7 @@ class StuckDetector(Stateful):
 
     def _report(self, rows: Array) -> Stuck:
         body = self._people[Body]
-        positions = np.column_stack([body.x[rows], body.y[rows]]) + self._dynamic_floor.origin
+        positions = np.column_stack([body.x[rows], body.y[rows]]).astype(np.float64)
         since = round(int(self._people[Progress].tick[rows].max()) * self._clock.step, 9)
         squares = np.floor((positions - positions.min(axis=0)) / KNOT).astype(np.int64)
         _, knot_of, sizes = np.unique(
@@ -118,7 +117,10 @@ class StuckDetector(Stateful):
             knots.append(f"{others:,} elsewhere")
         who = "1 person has" if len(rows) == 1 else f"{len(rows):,} people have"
         return Stuck(
-            body.id[rows], positions, since, f"{who} been stuck since {since:g} s: {'; '.join(knots)}."
+            body.id[rows],
+            self._dynamic_floor.scene_points(*positions.T),
+            since,
+            f"{who} been stuck since {since:g} s: {'; '.join(knots)}.",
         )
 
     def _describe(self, rows: Array, positions: Array) -> str:
@@ -128,7 +130,7 @@ class StuckDetector(Stateful):
             if len(rows) == 1
             else f"{len(rows):,} (ids {ids}{', ...' * (len(rows) > MOST_NAMED)})"
         )
-        text = f"{who} near {place(*np.round(positions.mean(axis=0), 1))}"
+        text = f"{who} near {self._dynamic_floor.describe(*np.round(positions.mean(axis=0), 1))}"
         if self._people[Doing].activity[rows[0]] == WALKING:
             goal = self._itineraries.goal_of(int(rows[0]))
             shut_in = np.isinf(self._people[Desired].distance[rows[0]])

@@ -8,7 +8,6 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ...scenes import Group, Leg, Problem, SceneError
-from ...scenes.errors import place
 from ...scenes.placement import MOST_MARKED
 from ..core.dynamic_floor import DynamicFloor
 from ..core.geometry import areas
@@ -26,7 +25,7 @@ class Reachability:
         self._dynamic_floor = dynamic_floor
         self._router: Callable[[], Router] = lambda: router
         self._reaches: dict[tuple[tuple[str, ...], float], BaseGeometry] = {}
-        self._regions: dict[tuple[bytes, tuple[Leg, ...], float], PointSampler] = {}
+        self._regions: dict[tuple[bytes, str | None, tuple[Leg, ...], float], PointSampler] = {}
 
     def ask_from_now_on(self, make_router: Callable[[], Router]) -> None:
         """A router keeps what it is asked, and a refused command must leave no trace in the run's own."""
@@ -35,35 +34,38 @@ class Reachability:
     def region(self, key: str, group: Group) -> PointSampler:
         """The usable part of a group's area."""
         assert group.area is not None
-        name = (group.area.wkb, group.route, group.radius)
+        name = (group.area.wkb, group.floor, group.route, group.radius)
         if name not in self._regions:
             _remember(self._regions, name, PointSampler(self._usable(key, group, group.area)))
         return self._regions[name]
 
     def positions(self, key: str, group: Group) -> Array:
         """A group's own start positions, in local coordinates."""
-        assert group.positions is not None
-        points = group.positions - self._dynamic_floor.origin
+        assert group.places is not None
+        points = self._dynamic_floor.local_points(group.places, group.floor)
         if group.rate is None:
             self.refuse_blocked(f"{key}positions", points)
         self.refuse_cut_off(f"{key}route", points, group.radius, group.route)
         return points
 
     def refuse_blocked(self, key: str, points: Array) -> None:
-        blocked = points[~self._dynamic_floor.clear_of_blockers(points, 0)] + self._dynamic_floor.origin
+        blocked = points[~self._dynamic_floor.clear_of_blockers(points, 0)]
         if len(blocked):
             message = (
-                f"{place(*blocked[0])}{_and_more(blocked)} is inside a closed door or an obstacle. "
-                "Choose a place beside it."
+                f"{self._dynamic_floor.describe(*blocked[0])}{_and_more(blocked)} is inside a closed door "
+                "or an obstacle. Choose a place beside it."
             )
-            raise SceneError.listing([Problem(key, message, shapely.MultiPoint(blocked[:MOST_MARKED]))])
+            raise SceneError.listing([Problem(key, message, self._marks(blocked))])
 
     def refuse_cut_off(self, key: str, points: Array, radius: float, route: Sequence[Leg]) -> None:
         for goals in _needed(route):
-            lost = points[~self._can_reach(points, radius, goals)] + self._dynamic_floor.origin
+            lost = points[~self._can_reach(points, radius, goals)]
             if len(lost):
-                message = _no_way(place(*lost[0]) + _and_more(lost), goals, radius)
-                raise SceneError.listing([Problem(key, message, shapely.MultiPoint(lost[:MOST_MARKED]))])
+                message = _no_way(self._dynamic_floor.describe(*lost[0]) + _and_more(lost), goals, radius)
+                raise SceneError.listing([Problem(key, message, self._marks(lost))])
+
+    def _marks(self, points: Array) -> BaseGeometry:
+        return self._dynamic_floor.in_scene(shapely.MultiPoint(points[:MOST_MARKED]))
 
     def _reachable(self, goals: tuple[str, ...], radius: float) -> BaseGeometry:
         if (goals, radius) not in self._reaches:
@@ -71,7 +73,7 @@ class Reachability:
         return self._reaches[goals, radius]
 
     def _usable(self, key: str, group: Group, area: BaseGeometry) -> BaseGeometry:
-        local = self._dynamic_floor.local(area)
+        local = self._dynamic_floor.local(area, group.floor)
         shape = local if group.route else self._dynamic_floor.standing_room(local, group.radius)
         lost = None
         for goals in _needed(group.route):

@@ -9,7 +9,8 @@ from .declaration import Command, CommandTarget, Converted, argument, command, m
 class AddAvatar(Command[int]):
     """Add a body that the crowd avoids and only `move_avatar` steers. Returns its id."""
 
-    position: Converted[tuple[float, float]] = argument(check.point)
+    position: Converted[tuple[float, ...]] = argument(check.point)
+    floor: str | None = argument(check.floor, default=None, kw_only=True)
 
 
 @command("move_avatar", "200 1.2,0", role=Role.PLAYER)

@@ -8,14 +8,14 @@ from .declaration import Command, CommandTarget, argument, command, method_for
 
 @command("open_door", "side")
 class OpenDoor(Command[None]):
-    """Open one of the scene's doors."""
+    """Open one of the scene's doors or links."""
 
     door: str = argument(check.door, alias="name")
 
 
 @command("close_door", "side")
 class CloseDoor(Command[None]):
-    """Close one of the scene's doors."""
+    """Close one of the scene's doors or links."""
 
     door: str = argument(check.door, alias="name")
 
@@ -26,6 +26,7 @@ class SetObstacle(Command[None]):
 
     obstacle: str = argument(check.name, alias="name")
     area: Any = argument(check.area)
+    floor: str | None = argument(check.floor, default=None, kw_only=True)
 
 
 @command("remove_obstacle", "cart")

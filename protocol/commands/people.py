@@ -42,10 +42,11 @@ class SetPersonality(Command[None]):
 
 @command("teleport", "4 2.5,-1", role=Role.PLAYER)
 class Teleport(Command[None]):
-    """Put someone at [x, y]."""
+    """Put someone at [x, y] on a floor, or at [x, y, z]."""
 
     id: int = argument(check.person, owned=True)
-    position: Converted[tuple[float, float]] = argument(check.point)
+    position: Converted[tuple[float, ...]] = argument(check.point)
+    floor: str | None = argument(check.floor, default=None, kw_only=True)
 
 
 @command("inspect", "4")

@@ -58,6 +58,8 @@ class RoundedFrame:
         self._columns = RoundedColumns(frame)
         self._flags = (frame.states & (2**STATE_BITS - 1) | frame.jumps << STATE_BITS).astype(np.uint8)
         self._header = {"run": frame.run, "tick": frame.tick, "time": float(frame.time), **header}
+        if len(frame.lifts):
+            self._header["lifts"] = pack_fixed(frame.lifts, "<f4")
         self._arrived = pack_fixed(frame.arrived, "<u4")
 
     def pack(self, window: Window | None = None) -> bytes:
@@ -101,4 +103,5 @@ def read_frame(message: Message) -> Frame:
         jumps=flags >> np.uint8(STATE_BITS),
         run=message.get("run", count),
         arrived=message.get("arrived", fixed("<u4", -1)),
+        lifts=message.get("lifts", fixed("<f4", -1, 2), np.empty((0, 2), np.float32)),
     )

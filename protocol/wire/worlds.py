@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from .. import arguments as check
-from ..world import Area, Ring, World, WorldDoor, WorldGoal
+from ..storeys import Direction, HeightGrid, Link, LinkKind, Stop
+from ..world import Area, Ring, World, WorldDoor, WorldFloor, WorldGoal
 from .columns import fixed, pack_fixed
 from .messages import Message, T, finite, typed
 
@@ -30,6 +31,7 @@ def world_fields(world: World) -> dict[str, Any]:
         "doors": {name: _pack_area(door.area) for name, door in world.doors.items()},
         "lines": {name: pack_fixed(points, "<f8") for name, points in world.lines.items()},
         "look": world.look,
+        **_storey_fields(world),
     }
 
 
@@ -37,8 +39,10 @@ def fixture_fields(world: World) -> dict[str, Any]:
     return {
         "seed": world.seed,
         "groups": list(world.groups),
-        "closed": [name for name, door in world.doors.items() if not door.open],
+        "closed": [name for name, door in world.doors.items() if not door.open]
+        + [name for name, link in world.links.items() if not link.open],
         "movable": {name: _pack_area(area) for name, area in world.movable.items()},
+        **({"movable_on": world.placed["movable"]} if world.placed.get("movable") else {}),
     }
 
 
@@ -57,6 +61,7 @@ def read_world(message: Message) -> World:
         doors=message.get("doors", _by_name(lambda area: WorldDoor(_area(area), True))),
         lines=message.get("lines", _by_name(fixed("<f8", 2, 2))),
         look=message.get("look", typed(dict)),
+        **_read_storeys(message),
     )
 
 
@@ -66,12 +71,95 @@ def read_fixtures(message: Message) -> Callable[[World], World]:
     groups = tuple(message.get("groups", _each(typed(str))))
     closed = set(message.get("closed", _each(typed(str))))
     movable = message.get("movable", _by_name(_area))
+    movable_on = message.get("movable_on", _by_name(typed(str)), {})
 
     def furnish(world: World) -> World:
         doors = {name: WorldDoor(door.area, name not in closed) for name, door in world.doors.items()}
+        if world.storeys:
+            links = {name: link._replace(open=name not in closed) for name, link in world.links.items()}
+            world = replace(world, links=links, placed=world.placed | {"movable": movable_on})
         return replace(world, seed=seed, groups=groups, doors=doors, movable=movable)
 
     return furnish
+
+
+def _storey_fields(world: World) -> dict[str, Any]:
+    if not world.storeys:
+        return {}
+    floors = {
+        name: {
+            "area": _pack_area(floor.area),
+            "obstacles": _pack_area(floor.obstacles),
+            "elevation": float(floor.elevation),
+            "heights": floor.heights and _pack_heights(floor.heights),
+        }
+        for name, floor in world.storeys.items()
+    }
+    links = {
+        name: {
+            **{
+                key: getattr(link, key)
+                for key in ("kind", "direction", "speed", "capacity", "door_time", "steps")
+            },
+            "outline": pack_fixed(link.outline, "<f8"),
+            "stops": [[stop.floor, pack_fixed(stop.edge, "<f8"), stop.elevation] for stop in link.stops],
+        }
+        for name, link in world.links.items()
+    }
+    placed = {section: names for section, names in world.placed.items() if section != "movable"}
+    return {"storeys": floors, "links": links, "placed": placed}
+
+
+def _pack_heights(grid: HeightGrid) -> list[Any]:
+    return [list(grid.origin), grid.cell, grid.rows.shape[1], pack_fixed(grid.rows, "<f4")]
+
+
+def _read_storeys(message: Message) -> dict[str, Any]:
+    floors = message.get("storeys", _by_name(_floor), {})
+    links = message.get("links", _by_name(_link), {})
+    if any(stop.floor not in floors for link in links.values() for stop in link.stops):
+        raise message.fault("a link stops at an unknown floor")
+    return {
+        "storeys": floors,
+        "links": links,
+        "placed": message.get("placed", _by_name(_by_name(typed(str))), {}),
+    }
+
+
+def _floor(value: Any) -> WorldFloor:
+    floor, grid = typed(dict)(value), None
+    if floor.get("heights") is not None:
+        origin, cell, columns, data = typed(list)(floor["heights"])
+        rows = fixed("<f4", -1, check.whole(1, 2**31)(columns))(data).astype(np.float64)
+        _coordinate(np.abs(rows).max())
+        grid = HeightGrid(check.pair(origin), check.number(1e-3, 1e6)(cell), rows)
+    return WorldFloor(
+        _area(floor.get("area")), _area(floor.get("obstacles")), finite(floor.get("elevation")), grid
+    )
+
+
+def _link(value: Any) -> Link:
+    link = typed(dict)(value)
+    stops = tuple(
+        Stop(typed(str)(floor), fixed("<f8", 2, 2)(edge), finite(elevation))
+        for floor, edge, elevation in _each(typed(list))(link.get("stops"))
+    )
+    if (
+        link.get("kind") not in get_args(LinkKind)
+        or link.get("direction") not in get_args(Direction)
+        or len(stops) < 2
+    ):
+        raise ValueError("has a link of no known form")
+    numbers = finite(link.get("speed")), typed(int)(link.get("capacity")), finite(link.get("door_time"))
+    return Link(
+        link["kind"],
+        stops,
+        fixed("<f8", -1, 2)(link.get("outline")),
+        link["direction"],
+        True,
+        *numbers,
+        typed(int)(link.get("steps")),
+    )
 
 
 def _pack_area(area: Area) -> list[list[bytes]]:
@@ -95,7 +183,7 @@ def _ring(value: Any) -> Ring:
 
 def _goal(value: Any) -> WorldGoal:
     goal = typed(dict)(value)
-    return WorldGoal(_area(goal.get("area")), check.point(goal.get("point")))
+    return WorldGoal(_area(goal.get("area")), check.pair(goal.get("point")))
 
 
 def _bounds(value: Any) -> tuple[float, float, float, float]:

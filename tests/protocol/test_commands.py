@@ -117,7 +117,7 @@ def test_arrays_and_shapes_become_plain_data():
         ("close_door", {"name": "\ud800"}, "'name'"),
         ("teleport", {"id": True, "position": [0, 0]}, "'id' must be a whole number"),
         ("teleport", {"id": 1, "position": [0, float("nan")]}, "'position' must be a number"),
-        ("teleport", {"id": 1, "position": [0, 0, 0]}, "two numbers"),
+        ("teleport", {"id": 1, "position": [0, 0, 0, 0]}, "two numbers"),
         ("move_avatar", {"id": 1, "velocity": [1e6, 0]}, "at most 50 m/s"),
         ("remove", {"ids": [1, -1]}, "whole number"),
         ("remove", {"ids": "12"}, "a list of ids"),
