@@ -5,9 +5,11 @@ here, and a test says so.
 """
 
 from collections.abc import Callable
+from dataclasses import MISSING
 from pathlib import Path
 from typing import Any
 
+from ...protocol.commands import COMMANDS, Query
 from ...scenes import Scene, SceneError, load_scene
 
 EXERCISES = Path(__file__).with_name("exercises")
@@ -47,5 +49,9 @@ def _look_and_steer(sim: Any) -> None:
     sim.step()
     sim.inspect(int(sim.ids[0]))
     sim.frame(), sim.roster(), sim.world(), sim.digest(), sim.summary()
+    for kind in COMMANDS.values():
+        if issubclass(kind, Query) and all(each.default is not MISSING for each in kind.declared):
+            sim.apply(kind())
+    sim.bookmark("here")
     sim.restore(sim.copy().checkpoint())
     sim.reset()
