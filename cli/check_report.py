@@ -20,7 +20,7 @@ def look_problems(scene: Scene | None) -> list[Problem]:
     from ..engine_plugin.scenery import LookError, check_look
 
     try:
-        check_look(scene.look, scene.floor.walkable)
+        check_look(scene.look, {name: floor.walkable for name, floor in scene.building.floors.items()})
     except LookError as error:
         return [Problem(*line.partition(": ")[::2]) for line in str(error).splitlines()]
     return []

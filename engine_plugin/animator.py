@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..protocol import Frame, Roster, World
 from .character_mix import CharacterMix
+from .climbing import Climbers
 from .ground import Ground
 from .placing import local_origin
 from .render.appearance import Appearance
@@ -30,6 +31,7 @@ from .render.keyframe import (
     Y,
     Z,
 )
+from .treads import Flights
 
 TURNING_TIME = 0.17  # s that a body lags behind where it should face
 FASTEST_TURN = 5.0  # rad/s
@@ -52,6 +54,7 @@ class Animator:
 
     def __init__(self, cast: CharacterMix, ground: Ground | None) -> None:
         self._cast, self._ground = cast, ground
+        self._flights: Flights | None = None
 
     def keyframe(self, frame: Frame, world: World, roster: Roster, before: Keyframe | None) -> Keyframe:
         origin = local_origin(world)
@@ -62,9 +65,10 @@ class Animator:
             looks = self._cast.looks(roster, world)
             if len(roster) != len(frame):
                 looks = looks.take(roster.rows(frame.ids), axis=0)
-        bodies = self._starting(frame, origin, looks)
+        treads = self._treads(frame, world)
+        bodies = self._starting(frame, world, looks, treads)
         if before is None or not len(before.frame):
-            return Keyframe(frame, world, roster, origin, looks, bodies, None)
+            return Keyframe(frame, world, roster, origin, looks, bodies, None, treads)
 
         elapsed = frame.time - before.frame.time
         # Those in the keyframe before who are still there, and their rows in this one.
@@ -84,7 +88,7 @@ class Animator:
         if len(left):
             change[:, left] = _last_step(before.bodies[:, left], elapsed)
         if elapsed > 0:
-            self._walk(before.bodies, change, before.looks, elapsed)
+            self._walk(before, change, elapsed)
             change[OPACITY] = np.minimum(1 - before.bodies[OPACITY], elapsed / FADING_TIME)
             change[OPACITY, left] = -before.bodies[OPACITY, left]
             bodies[OPACITY] = FIRST_OPACITY if elapsed < FADING_TIME else 1
@@ -98,27 +102,47 @@ class Animator:
         bodies[HEADING:, rows[walked]] = carried
         bodies[HEADING] = _wrapped(bodies[HEADING])
         bodies[PHASE] -= np.floor(bodies[PHASE])
-        return Keyframe(frame, world, roster, origin, looks, bodies, change)
+        return Keyframe(frame, world, roster, origin, looks, bodies, change, treads)
 
-    def _starting(self, frame: Frame, origin: tuple[float, float], looks: NDArray) -> NDArray[np.float32]:
+    def _treads(self, frame: Frame, world: World) -> NDArray[np.float32] | None:
+        if not world.links:
+            return None
+        if self._flights is None or self._flights.links is not world.links:
+            self._flights = Flights(world)
+        return self._flights.rows(frame) if len(self._flights) else None
+
+    def _starting(
+        self, frame: Frame, world: World, looks: NDArray, treads: NDArray | None
+    ) -> NDArray[np.float32]:
         """Bodies for people with no past."""
         bodies = np.zeros((ROWS, len(frame)), np.float32)
-        x, y = frame.positions.T
+        (x, y), origin = frame.positions.T, local_origin(world)
         bodies[X], bodies[Y] = x - origin[0], y - origin[1]
-        if self._ground and len(frame):
+        if world.storeys:
+            bodies[Z] = frame.elevations
+        elif self._ground and len(frame):
             bodies[Z] = self._ground(x, y)
         bodies[HEADING], bodies[PACE] = frame.headings, frame.speeds
         bodies[PHASE] = looks[:, Appearance.SEED]
+        if treads is not None:
+            climbers = Climbers(treads)
+            carried = np.hypot(*climbers.belt_velocities())
+            bodies[PACE, climbers.rows] = np.maximum(bodies[PACE, climbers.rows] - carried, 0)
         bodies[GAIT] = _gait(bodies[PACE], looks)
         bodies[DRIFT_AHEAD] = bodies[OPACITY] = 1
         return bodies
 
-    def _walk(self, start: NDArray, change: NDArray, looks: NDArray, elapsed: float) -> None:
+    def _walk(self, before: Keyframe, change: NDArray, elapsed: float) -> None:
         """Fill in `change` from HEADING on. It comes with the move, and the turn that the frame asks for."""
-        distance = np.sqrt(change[X] ** 2 + change[Y] ** 2)
+        start, looks, move = before.bodies, before.looks, change[X : Y + 1]
+        climbers = None if before.treads is None else Climbers(before.treads)
+        if climbers:
+            move = move.copy()
+            move[:, climbers.rows] -= climbers.belt_velocities() * elapsed
+        distance = np.sqrt(move[0] ** 2 + move[1] ** 2)
         # Slow people shuffle in any direction. At a walk, they face the way they go.
         asked = _wrapped(change[HEADING])
-        travel = np.arctan2(change[Y], change[X]) - start[HEADING]
+        travel = np.arctan2(move[1], move[0]) - start[HEADING]
         asked = _wrapped(asked + _wrapped(travel - asked) * _clip(distance / elapsed * 2 - 1, 0, 1))
         limit = FASTEST_TURN * elapsed
         change[HEADING] = _clip(asked * _settled(elapsed, TURNING_TIME), -limit, limit)
@@ -130,17 +154,28 @@ class Animator:
         # Setting off, the stride has to open at once, or the first steps would be a blur.
         pace = np.maximum(start[PACE] + (speed - start[PACE]) * _settled(elapsed, GAIT_TIME), 0.75 * speed)
         change[PACE] = pace - start[PACE]
-        change[GAIT] = _gait(pace, looks) - start[GAIT]
+        kinds, gait = looks[:, Appearance.KIND].astype(np.intp), _gait(pace, looks)
+        if climbers:
+            rows = climbers.rows
+            strides = self._cast.strides[kinds[rows]] * looks[rows, Appearance.SCALE, None]
+            gait[rows] = climbers.gaits(gait[rows], pace[rows], start[HEADING, rows], strides)
+        change[GAIT] = gait - start[GAIT]
 
         gait = start[GAIT] + change[GAIT] / 2
-        kinds = looks[:, Appearance.KIND].astype(np.intp)
         moving = np.minimum(gait, 1)
         stride = self._strides(np.maximum(gait, 1), kinds) * looks[:, Appearance.SCALE]
         change[PHASE] = footwork / (stride * np.maximum(moving, 0.5))
         change[PHASE] += (1 - moving) * elapsed * self._cast.standing_rates[kinds]
 
-        if self._ground:
+        if climbers:
+            change[PHASE, rows] += climbers.phase_corrections(
+                start[PHASE, rows], start[HEADING, rows], distance[rows]
+            )
+
+        if self._ground or before.world.storeys:
             rising = _clip(change[Z] / np.maximum(distance, 1e-3), -0.6, 0.6) * np.cos(travel)
+            if climbers:
+                rising[rows] = 0  # treads are level
             change[SLOPE] = (rising - start[SLOPE]) * np.minimum(distance / SLOPE_LENGTH, 1)
 
         off_course = travel - change[HEADING] / 2

@@ -1,6 +1,7 @@
 """A crowd in someone else's ShowBase."""
 
 import builtins
+import math
 import os
 from concurrent.futures import wait
 from operator import is_
@@ -24,6 +25,7 @@ from .render.lighting import match_host
 from .render.opengl import check_graphics
 from .render.renderer import CrowdRenderer
 from .shown_people import ShownPeople
+from .storeys import storeys_of
 from .timeline import Openable, Timeline
 
 if TYPE_CHECKING:
@@ -77,6 +79,7 @@ class CrowdView:
         self._loaded: tuple = ()
         self._colours: tuple[NDArray, NDArray] | None = None
         self._hidden: frozenset[int] = frozenset()
+        self._top_floor: str | None = None
         self._bindings: list[Binding] = []
         self._followers: list[tuple[int, NodePath]] = []
         self._destroyed = False
@@ -134,6 +137,17 @@ class CrowdView:
         """How many figures the last picture took at each level of detail, finest first, shadows included."""
         return tuple(self._renderer.levels_drawn().tolist())
 
+    @property
+    def lifts(self) -> dict[str, tuple[float, float]]:
+        """For each lift, the elevation of its car on screen, and how far its doors are open, from 0 to 1."""
+        return self._timeline.lifts
+
+    @property
+    def ceiling(self) -> float:
+        """The height from which `cut_above` leaves everything out. It is infinite if nothing is left out."""
+        world = self.world
+        return storeys_of(world).ceiling(self._top_floor) if world and self._top_floor else math.inf
+
     def show(self, time: float) -> bool:
         """With `realtime=False`: show a simulated time, no earlier than the last. False past the end."""
         if self._task or self._destroyed:
@@ -161,6 +175,14 @@ class CrowdView:
         self._hidden = frozenset(np.atleast_1d(ids).tolist())
         self._load()
 
+    def cut_above(self, floor: str | None) -> None:
+        """Leave out the floors above this one, with their people. None shows them all again."""
+        if floor is not None and self.world:
+            storeys_of(self.world).floor(floor)
+        self._top_floor = floor
+        self._load()
+        self._animate_scenery()
+
     def person_at(self, point: ArrayLike, camera: NodePath | None = None) -> int | None:
         """Who is seen at a point of the picture, from (-1, -1) at its bottom left to (1, 1)."""
         camera = _base().cam if camera is None else camera
@@ -170,9 +192,18 @@ class CrowdView:
         # By way of the people's own node, which stays near the camera when the plan is far from zero.
         local = self._renderer.root
         start = np.add(local.get_relative_point(camera, near), np.array(local.get_pos(), float))
-        met = self.people.along(start, local.get_relative_vector(camera, far - near))
+        direction, people, world = local.get_relative_vector(camera, far - near), self.people, self.world
         hidden = self._all_hidden()
-        return next((id for id in met if id not in hidden), None)
+        met = [id for id in people.along(start, direction) if id not in hidden]
+        if met and world and world.storeys:
+            storeys, rows = storeys_of(world), np.searchsorted(people.ids, met)
+            unseen = people.cut_away(self.ceiling)[rows]
+            if floor := storeys.hit(start, direction, self.ceiling):
+                chests = np.column_stack([people.positions[rows], people.elevations[rows] + 1])
+                behind = (chests - floor.point) @ np.array(direction) > 0
+                unseen |= behind & (np.abs(people.elevations[rows] - floor.point[2]) > 0.5)
+            met = people.ids[rows[~unseen]].tolist()
+        return met[0] if met else None
 
     def person_under_mouse(self) -> int | None:
         watcher = _base().mouseWatcherNode
@@ -189,12 +220,15 @@ class CrowdView:
         self._move_followers()
         return node
 
-    def bind_avatar(self, node: NodePath, *, visible: bool = False, walls: bool = False) -> Avatar:
+    def bind_avatar(
+        self, node: NodePath, *, visible: bool = False, walls: bool = False, climb: bool = False
+    ) -> Avatar:
         """Put a player into the crowd: people avoid the node, and other viewers see a figure there.
 
         `visible` draws that figure here too. With `walls`, the node is held back where its avatar is stopped.
+        With `climb`, in a scene with storeys, the node is kept at the height of what its avatar stands on.
         """
-        avatar = Avatar(node, self._renderer.root, self.source, visible=visible, walls=walls)
+        avatar = Avatar(node, self._renderer.root, self.source, visible=visible, walls=walls, climb=climb)
         self._bindings.append(avatar)
         return avatar
 
@@ -253,13 +287,14 @@ class CrowdView:
         self._move_followers()
         if self._wants_scenery and current.world is not self._scenery_world:
             self._build_scenery(current.world)
+        self._animate_scenery()
         match_host(self.root, linear_colour=self._linear_colour)
 
     def _load(self) -> None:
         current, change, hidden = self._timeline.current, self._timeline.change, self._all_hidden()
-        still = self._timeline.still
-        state = (current, change, self._colours, still, hidden)
-        if current is None or (self._loaded[4:] == (hidden,) and all(map(is_, state[:4], self._loaded))):
+        still, ceiling = self._timeline.still, self.ceiling
+        state = (current, change, self._colours, still, hidden, ceiling)
+        if current is None or (self._loaded[4:] == state[4:] and all(map(is_, state[:4], self._loaded))):
             return
         self._loaded = state
         ids, tints = current.frame.ids, None
@@ -268,6 +303,8 @@ class CrowdView:
             rows = np.minimum(np.searchsorted(painted, ids), len(painted) - 1)
             tints = np.where(painted[rows] == ids, colours[rows], -1)
         rows = np.flatnonzero(np.isin(ids, list(hidden))) if hidden else np.empty(0, np.intp)
+        if ceiling < math.inf:
+            rows = np.append(rows, np.flatnonzero(self.people.cut_away(ceiling)))
         self._renderer.load(current, change, tints, rows, still)
 
     def _all_hidden(self) -> frozenset[int]:
@@ -288,6 +325,10 @@ class CrowdView:
             x, y = people.positions[row] - self._renderer.root.get_pos().xy
             node.set_pos_hpr((x, y, people.elevations[row]), (np.degrees(people.headings[row]) - 90, 0, 0))
             node.show()
+
+    def _animate_scenery(self) -> None:
+        if self.scenery:
+            self.scenery.animate(self.time, self.lifts, self.ceiling)
 
     def _build_scenery(self, world: World) -> None:
         from .scenery import Scenery

@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 from ..protocol import Frame, Roster, World
 from .render.appearance import COLUMNS, Appearance
 from .render.keyframe import HEADING, PACE, ROWS, Keyframe, X, Y, Z
+from .storeys import storeys_of
 
 _PICKING_RADIUS = 0.16  # of a person's height
+_EYES, _OTHER_STOREY = 1.6, 1.0  # m
 
 
 class ShownPeople:
@@ -20,6 +22,8 @@ class ShownPeople:
         self.time = time
         self.ids: NDArray[np.uint32] = keyframe.frame.ids  # ascending
         self.states: NDArray[np.uint8] = keyframe.frame.states
+        self.floors: NDArray[np.integer] = keyframe.frame.floors  # index into `World.floors`
+        self.links: NDArray[np.integer] = keyframe.frame.links  # 1 + the place in `World.links`, or 0
         self.roster: Roster = keyframe.roster
 
     @classmethod
@@ -61,13 +65,23 @@ class ShownPeople:
     def roster_rows(self) -> NDArray[np.intp]:
         return self.roster.rows(self.ids)
 
+    def cut_away(self, ceiling: float) -> NDArray[np.bool_]:
+        """Who is left out with the floors from a height up."""
+        frame = self._keyframe.frame
+        return storeys_of(self._keyframe.world).cut_away(frame.floors, frame.links, frame.elevations, ceiling)
+
     def row(self, id: int) -> int | None:
         """The row of one person, or None if they are not shown."""
         return self._keyframe.frame.row(id)
 
     def near(self, point: ArrayLike, radius: float) -> list[int]:
-        """Ids within a radius of (x, y), nearest first."""
-        distances = np.hypot(*(self.positions - np.asarray(point)[:2]).T)
+        """Ids within a radius of (x, y), nearest first. With storeys, (x, y, z) keeps to that storey."""
+        point = np.asarray(point)
+        distances = np.hypot(*(self.positions - point[:2]).T)
+        if len(point) > 2 and self._keyframe.world.storeys:
+            # From their feet up to their eyes is their storey, and on a stair a little more.
+            off = np.abs(point[2] - self.elevations - _EYES / 2) - _EYES / 2
+            distances[off > _OTHER_STOREY] = np.inf
         rows = np.flatnonzero(distances <= radius)
         return self.ids[rows[np.argsort(distances[rows])]].tolist()
 

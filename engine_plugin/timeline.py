@@ -73,6 +73,15 @@ class Timeline:
         status = self.source.status
         return status.paused or status.ended or status.connection != "connected"
 
+    @property
+    def lifts(self) -> dict[str, tuple[float, float]]:
+        if not (current := self.current) or not len(cars := current.frame.lifts):
+            return {}
+        if len(self._keyframes) > 1 and len(following := self._keyframes[1].frame.lifts) == len(cars):
+            cars = cars + self.share * (following - cars)
+        names = [name for name, link in current.world.links.items() if link.kind == "lift"]
+        return {name: (height, doors) for name, (height, doors) in zip(names, cars.tolist(), strict=False)}
+
     def people(self) -> ShownPeople | None:
         return (
             ShownPeople(self._keyframes[0], self.change, self.share, self.time) if self._keyframes else None

@@ -56,6 +56,7 @@ def command(
     person: Annotated[
         int | None, _option("--person", "ID", "Whom to follow, or whose eyes to borrow.")
     ] = None,
+    floor: Annotated[str | None, _option("--floor", "NAME", "Cut away the floors above this one.")] = None,
     colour: Annotated[
         str,
         typer.Option("--colour", "--color", metavar="BY", help="clothes, group, speed, density or a trait."),
@@ -92,7 +93,7 @@ def command(
         check_range(name, value, least, most)
     camera = "follow" if person is not None and camera == "orbit" else camera
     mode, colouring = _one_of("--camera", camera, CAMERA_MODES), _one_of("--colour", colour, COLOUR_MODES)
-    choices = viewer.Choices(mode, person, colouring, trails, density, parse_size(size))
+    choices = viewer.Choices(mode, person, colouring, trails, density, parse_size(size), floor)
     wanted = viewer.Capture(screenshot, video, at, length, fps, spin, overwrite)
     wanted.check()
     if loop and (screenshot or video or is_address(source) or _is_scene(source) or is_checkpoint(source)):
@@ -164,7 +165,7 @@ def _check_look(scene: "Scene", source: str) -> None:
     from ...engine_plugin.scenery import LookError, check_look
 
     try:
-        check_look(scene.look, scene.floor.walkable)
+        check_look(scene.look, {name: floor.walkable for name, floor in scene.building.floors.items()})
     except LookError as error:
         raise LookError("\n".join(f"{source}: {line}" for line in str(error).splitlines())) from None
 

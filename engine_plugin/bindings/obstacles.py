@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from panda3d.core import NodePath
 
 from ...protocol import Command, Frame, JostleError, RemoveObstacle, SetObstacle, Source, World
+from ..storeys import storeys_of
 from .binding import Binding
 
 
@@ -26,18 +27,30 @@ class Obstacle(Binding):
         self._run: int | None = None
 
     def _next(self, now: float, frame: Frame, world: World) -> Command | None:
-        corners = (self._corners @ np.array(self.node.get_mat(self._root)))[:, :2] + self._origin
+        corners = (self._corners @ np.array(self.node.get_mat(self._root)))[:, :3] + (*self._origin, 0)
+        if not world.storeys:
+            corners[:, 2] = 0
         unmoved = self._sent is not None and np.abs(corners - self._sent).max() < 0.01
         if unmoved and frame.run == self._run:
             return None
         self._sent, self._run = corners, frame.run
-        return SetObstacle(self.name, (_hull(corners) if self._is_box else corners).round(3).tolist())
+        outline = _hull(corners[:, :2]) if self._is_box else corners[:, :2]
+        return SetObstacle(self.name, outline.round(3).tolist(), floor=_floor_under(corners, world))
 
     def _refused(self) -> None:
         self._sent = None
 
     def _withdraw(self) -> Future[Any] | None:
         return None if self._run is None else self._source.send(RemoveObstacle(self.name))
+
+
+def _floor_under(corners: NDArray, world: World) -> str | None:
+    if not world.storeys:
+        return None
+    storeys, base = storeys_of(world), corners[:, 2].min()
+    points = ((x, y, base) for x, y in [corners[:, :2].mean(axis=0), *corners[:, :2]])
+    under = next(filter(None, map(storeys.under, points)), None)
+    return under.name if under else min(storeys.floors, key=lambda floor: abs(floor.low - base)).name
 
 
 def _box_of(node: NodePath) -> NDArray:

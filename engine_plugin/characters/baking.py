@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from ...protocol import JostleError
 from ..assets.skinned_mesh import SkinnedMesh
 from .clips import average_pose, bake_gaits
+from .legs import find_legs
 from .orientation import upright
 from .simplify import BUDGETS, simplified, texture_donors
 
@@ -32,11 +33,13 @@ def bake_character(
     body = SkinnedMesh(*(values[:body_size] for values in mesh))
     turn = upright(mesh.posed(clips[0][0][0]), head, foot)
     baked = bake_gaits(body, head[:body_size], [(turn @ clip, length) for clip, length in clips], height)
-    standing = mesh.posed(baked["standing"])
+    matrices = baked.pop("matrices")
+    standing = mesh.posed(matrices[0, 0])
     baked["reach"] = np.hypot(*standing[:, :2].T).max()
     x, _, z = (standing / baked["height"]).T
-    of_leg = np.sign(x) * np.clip((0.42 - z) / 0.36, 0, 1) * (np.arange(len(x)) < body_size)
-    baked["parts"] = np.column_stack([head, of_leg])
+    of_foot = np.sign(x) * np.clip((0.42 - z) / 0.36, 0, 1) * (np.arange(len(x)) < body_size)
+    segments, baked["legs"] = find_legs(body, matrices, baked["strides"])
+    baked["parts"] = np.column_stack([head, of_foot, np.pad(segments, (0, len(head) - body_size))])
     attributes = np.column_stack([mesh.normal, mesh.uv, mesh.colour])
     for level, budget in enumerate((len(mesh.triangles), *BUDGETS)):
         stand_ins, kept = simplified(standing, mesh.triangles, budget, colours)

@@ -78,6 +78,7 @@ class Character(Kind):
         self.reach = float(baked["reach"])  # m from its position, when it stands
         self.gaits = Gaits(baked["strides"], float(baked["standing_cycle"]))
         self._poses = pose_texture(baked["poses"])
+        self._legs = pose_texture(baked["legs"][None])
         self._levels = [_geoms(rig.mesh, rig.surfaces, baked, level) for level in range(gait_grid.LEVELS)]
 
     def dress(self, looks: NDArray[np.float32], seeds: NDArray[np.uint32], traits: NDArray) -> None:
@@ -97,7 +98,7 @@ class Character(Kind):
                 texture = 1 + (surface.texture.get_format() in (Texture.F_srgb, Texture.F_srgb_alpha))
             if surface.two_sided:
                 node.set_two_sided(True)
-            node.set_shader_input("jostle_height", self.height)
+            node.set_shader_inputs(jostle_height=self.height, jostle_legs=self._legs)
             defines = {"TEXTURE": texture, "CUT_OUT": int(surface.cut_out)}
             set_person_shader(node, "character", self._poses, level, depth_only=depth_only, **defines)
 

@@ -47,7 +47,8 @@ def bake_gaits(
     sides = [side if len(side) else feet for side in sides]
     cycles = [_cycle(mesh, matrices, feet, sides, height) for matrices in moving]
     cycles[0] = _grounded(mesh, cycles[0], feet, height)
-    matrices, strides = _by_speed(_resampled(idle, 0, 1), cycles, height)
+    level = _on_its_feet(mesh, average_pose(mesh, cycles[0].matrices), feet, height)[0]
+    matrices, strides = _by_speed(_resampled(idle, 0, 1), level, cycles, height)
 
     rows = np.zeros((3 * idle.shape[1] + 2, len(SPEEDS), PHASES, 4), np.float32)
     rows[:-2] = matrices.reshape(len(SPEEDS), PHASES, -1, 4).transpose(2, 0, 1, 3)
@@ -60,7 +61,7 @@ def bake_gaits(
     return {
         "poses": rows[None],
         "strides": strides,
-        "standing": idle[0],
+        "matrices": matrices,
         "height": np.array(height),
         "standing_cycle": np.array(max(clips[0][1], 0.1)),
     }
@@ -157,11 +158,17 @@ def _resampled(matrices: NDArray, start: float, length: float) -> NDArray:
     return matrices[before % len(matrices)] * (1 - share) + matrices[(before + 1) % len(matrices)] * share
 
 
-def _by_speed(idle: NDArray, cycles: list[Cycle], height: float) -> tuple[NDArray, NDArray]:
-    """Slow walks are the walk blended towards standing, which shortens the stride in proportion."""
+def _by_speed(idle: NDArray, level: NDArray, cycles: list[Cycle], height: float) -> tuple[NDArray, NDArray]:
+    """Slow walks are the walk blended towards standing, which shortens the stride in proportion.
+
+    An idle may stand with one foot forward, which would make a limp, so only the slowest walks take that.
+    The others take `level`, the walk's average pose.
+    """
     walk, run = cycles[0], cycles[-1]
     slowest_cadence = 0.7 * np.sqrt(USUAL_HEIGHT / height)  # cycles a second
     shares = np.minimum(SPEEDS / slowest_cadence / walk.stride, 1)
-    matrices = idle[0] + shares[:, None, None, None, None] * (walk.matrices - idle[0])
+    share = shares[:, None, None, None, None]
+    standing = idle[0] + np.minimum(share / 0.3, 1) * (level - idle[0])
+    matrices = standing + share * (walk.matrices - standing)
     matrices[0], matrices[RUNNING] = idle, run.matrices
     return matrices, np.where(RUNNING, run.stride, shares * walk.stride).astype(np.float32)

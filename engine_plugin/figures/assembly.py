@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ..render.gait_grid import LEVELS
 from . import body, carried, extremities, head
-from .gait import bake_manner
+from .gait import bake_legs, bake_manner
 from .loft import Loft
 from .manners import all_manners
 
@@ -40,8 +40,8 @@ SLOTS = {
 
 
 def assemble() -> dict[str, NDArray]:
-    """`poses`, `shapes`, and for each level `vertices` (first row, rows a variant, slot) and `triangles`."""
-    arrays = {"poses": np.stack([bake_manner(manner) for manner in all_manners()])}
+    """`poses`, `legs`, `shapes`; for each level `vertices` (first row, rows a variant, slot), `triangles`."""
+    arrays = {"poses": np.stack([bake_manner(manner) for manner in all_manners()]), "legs": bake_legs()}
     shapes: list[NDArray] = []
     for level in range(LEVELS):
         vertices: list[NDArray] = []

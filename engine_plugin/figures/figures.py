@@ -21,7 +21,7 @@ class Figures(Kind):
     height = skeleton.STATURE
 
     def __init__(self) -> None:
-        self._geoms, self._shapes, self._poses = _uploaded()
+        self._geoms, self._shapes, self._poses, self._legs = _uploaded()
 
     def dress(self, looks: NDArray[np.float32], seeds: NDArray[np.uint32], traits: NDArray) -> None:
         wardrobe.dress(looks, seeds, traits)
@@ -30,12 +30,12 @@ class Figures(Kind):
         mesh = GeomNode("figures")
         mesh.add_geom(self._geoms[level])
         node = parent.attach_new_node(mesh)
-        node.set_shader_input("jostle_shapes", self._shapes.texture)
+        node.set_shader_inputs(jostle_shapes=self._shapes.texture, jostle_legs=self._legs)
         set_person_shader(node, "figure", self._poses, level, depth_only=depth_only)
 
 
 @cache
-def _uploaded() -> tuple[list[Geom], BufferTexture, Texture]:
+def _uploaded() -> tuple[list[Geom], BufferTexture, Texture, Texture]:
     arrays = cached_arrays("figures", [code_key(assembly.assemble)], assembly.assemble)
     geoms = [
         make_geom({"vertex": arrays[f"vertices{level}"]}, arrays[f"triangles{level}"])
@@ -43,4 +43,4 @@ def _uploaded() -> tuple[list[Geom], BufferTexture, Texture]:
     ]
     shapes = BufferTexture("shapes")
     shapes.write(arrays["shapes"])
-    return geoms, shapes, pose_texture(arrays["poses"])
+    return geoms, shapes, pose_texture(arrays["poses"]), pose_texture(arrays["legs"][None])

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..render.gait_grid import PHASES, RUNNING, SPEEDS
+from ..render.legs import leg_rows
 from . import skeleton as rest
 from .loft import ease
 from .manners import Arm, Manner
@@ -71,6 +72,17 @@ def bake_manner(manner: Manner) -> NDArray[np.float32]:
         rows[3 * index : 3 * index + 3] = np.moveaxis(matrix, 2, 0)
     rows[-1, ..., 0], rows[-1, ..., 1] = feet[1].ahead, feet[-1].ahead
     return rows
+
+
+def bake_legs() -> NDArray[np.float32]:
+    """The rows that `treads.glsl` needs. Manners differ too little in them to matter."""
+    feet = {side: _foot(side, Manner()) for side in (1, -1)}
+    pelvis, rows = _pelvis(feet, Manner()), []
+    middle = (rest.HEEL_Y + rest.BALL_Y + rest.TOES_LENGTH) / 2
+    for side, foot in feet.items():
+        thigh, shin, sole, _ = _leg(side, pelvis, foot)
+        rows.append(leg_rows(thigh.joint, shin.joint, sole.joint, foot.ahead + middle, STRIDES))
+    return np.concatenate(rows)
 
 
 def _foot(side: int, manner: Manner) -> _Foot:

@@ -9,6 +9,7 @@ from .lighting import SHADERS, set_shader
 
 # Above a game's own shaders, such as those that it forces on everything in a shadow pass.
 SHADER_PRIORITY = 100
+TREADS_TAG = "jostle-treads"  # on a node above the people of a world with stairs or escalators
 
 
 def pose_texture(poses: NDArray[np.float32]) -> Texture:
@@ -32,6 +33,7 @@ def set_person_shader(
 ) -> None:
     """Give a node the shaders `name.vert` and `name.frag`, with what `person.glsl` needs defined."""
     defines = {"LEVEL": level, "DEPTH_ONLY": int(depth_only), "GAITS": len(SPEEDS), "PHASES": PHASES, **more}
+    defines["TREADS"] = int(node.has_net_tag(TREADS_TAG))
     defines["POSE_ROWS"] = poses.get_y_size() // len(SPEEDS) if poses else 1
     if poses:
         node.set_shader_input("jostle_poses", poses)

@@ -16,6 +16,7 @@ from panda3d.core import (
     NodeCullCallbackData,
     NodePath,
     OmniBoundingVolume,
+    PTA_float,
     PTA_int,
     PTA_LVecBase2f,
     PythonCallbackObject,
@@ -28,7 +29,7 @@ from .culling import PIXELS, SHADOW_PIXELS, UNSEEN, CameraView, Spheres
 from .gait_grid import LEVELS
 from .keyframe import OPACITY, PACE, ROWS, Keyframe
 from .kind import Kind
-from .person_shader import set_person_shader
+from .person_shader import TREADS_TAG, set_person_shader
 
 _UNUSED = 600  # pictures after which a camera's pass is dropped
 _SQUARE = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]), np.array([(0, 1, 2), (0, 2, 3)])
@@ -108,6 +109,7 @@ class CrowdRenderer:
         self._kinds = kinds
         self._motion, self._looks = BufferTexture("motion"), BufferTexture("looks")
         self._clock = PTA_LVecBase2f.empty_array(1)
+        self._treads, self._since, self._loaded_time = BufferTexture("treads"), PTA_float.empty_array(1), 0.0
         self._passes: dict[tuple, _Pass] = {}
         self._last_pass: _Pass | None = None
         self._frames = 0
@@ -120,6 +122,7 @@ class CrowdRenderer:
         self.root.set_shader_inputs(
             jostle_motion=self._motion.texture, jostle_looks=self._looks.texture, jostle_clock=self._clock
         )
+        self.root.set_shader_inputs(jostle_treads=self._treads.texture, jostle_since=self._since)
         self._hook = CallbackNode("cull")
         self._hook.set_cull_callback(PythonCallbackObject(self._cull))
         self._switch = self.root.attach_new_node(self._hook).attach_new_node(SwitchNode("passes"))
@@ -140,12 +143,15 @@ class CrowdRenderer:
         if keyframe.looks is not self._shown_looks:
             self._shown_looks = keyframe.looks
             self._looks.write(keyframe.looks)
+        self._loaded_time = keyframe.frame.time
+        self._load_treads(keyframe.treads)
 
     def set_clock(self, share: float, time: float) -> None:
         self._clock[0] = LVecBase2f(share, time % 4096)
+        self._since[0] = time - self._loaded_time
         self._frames += 1
         if self._frames % _UNUSED == 0:
-            self._drop_unused_passes()
+            self._drop_passes(self._frames - _UNUSED)
 
     def levels_drawn(self) -> NDArray:
         """How many people were last drawn at each level of detail, summed over cameras and shadow maps."""
@@ -158,8 +164,19 @@ class CrowdRenderer:
         self._last_pass = None
         self.root.remove_node()
 
-    def _drop_unused_passes(self) -> None:
-        for viewer in [key for key, drawn in self._passes.items() if drawn.used < self._frames - _UNUSED]:
+    def _load_treads(self, treads: NDArray | None) -> None:
+        """Only a world with treads pays for them, so shaders are made again when that changes."""
+        if treads is not None:
+            self._treads.write(treads)
+        if (treads is not None) != self.root.has_tag(TREADS_TAG):
+            if treads is None:
+                self.root.clear_tag(TREADS_TAG)
+            else:
+                self.root.set_tag(TREADS_TAG, "")
+            self._drop_passes(self._frames + 1)
+
+    def _drop_passes(self, last_used_before: int) -> None:
+        for viewer in [key for key, drawn in self._passes.items() if drawn.used < last_used_before]:
             self._passes.pop(viewer).root.remove_node()
         self._last_pass = None
 

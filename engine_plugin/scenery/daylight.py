@@ -49,18 +49,21 @@ class Daylight:
         self._add_sky()
         self.focus((0, 0), 60, 60)
 
-    def focus(self, centre: tuple[float, float], radius: float, distance: float) -> None:
-        """Cast shadows within `radius` of a point under `parent`, and thin the haze to see `distance`."""
+    def focus(self, centre: tuple[float, float], radius: float, distance: float, height: float = 0.0) -> None:
+        """Cast shadows within `radius` of a point under `parent`, and thin the haze to see `distance`.
+
+        `height` is that of the point.
+        """
         self._fog.set_exp_density(self._look.haze / (260 + 4 * distance))
         self._fog.set_mode(Fog.M_exponential_squared)
-        height = 2 * radius * np.sin(self._elevation) + _TALLEST * np.cos(self._elevation)
+        depth = 2 * radius * np.sin(self._elevation) + _TALLEST * np.cos(self._elevation)
         reach = radius + _TALLEST / np.sin(self._elevation)
         lens = self._sun.node().get_lens()
-        lens.set_film_size(2 * radius, height)
+        lens.set_film_size(2 * radius, depth)
         lens.set_near_far(-reach, reach)
         # Moved by whole texels, the shadows' edges keep still.
-        turn, place = self._sun.get_quat(), LVector3(*centre, _TALLEST * 0.3)
-        for axis, size in ((turn.get_right(), 2 * radius), (turn.get_up(), height)):
+        turn, place = self._sun.get_quat(), LVector3(*centre, height + _TALLEST * 0.3)
+        for axis, size in ((turn.get_right(), 2 * radius), (turn.get_up(), depth)):
             place -= axis * (place.dot(axis) % (size / max(self._texels, 1)))
         self._sun.set_pos(place)
 

@@ -24,6 +24,8 @@ def paving(site: SitePlan) -> MeshBuilder:
     """No two patches overlap, so none can flicker through another. A later one cuts an earlier."""
     mesh, bare = MeshBuilder(), paved_area(site)
     for patch in reversed(site.look.paving):
+        if not site.has(patch):
+            continue
         surface = _surface(patch.colour, patch.pattern)
         for shape, radius in _shapes(patch, site.origin):
             rows = mesh.flat(bare & shape, 0, surface)
@@ -37,11 +39,12 @@ def paving(site: SitePlan) -> MeshBuilder:
     return mesh
 
 
-def surroundings(site: SitePlan, reach: float) -> MeshBuilder:
+def surroundings(site: SitePlan, reach: float, *, under_floor: bool = False) -> MeshBuilder:
     """The ground out to `reach`, which should be where haze hides its edge."""
     mesh, centre = MeshBuilder(), site.floor.envelope.centroid
     surface = paint(site.look.ground_colour, Material.GRASS if site.look.town else Material.PLAIN)
-    mesh.flat(centre.buffer(reach, quad_segs=8) - paved_area(site), 0, surface)
+    disc = centre.buffer(reach, quad_segs=8)
+    mesh.flat(disc if under_floor else disc - paved_area(site), 0, surface)
     return mesh
 
 

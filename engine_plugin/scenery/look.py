@@ -63,7 +63,7 @@ class Camera(_LookSection):
     heading: Annotated[float, Field(ge=-360, le=360)] | None = None  # the compass bearing it looks along
     pitch: Annotated[float, Field(ge=2, le=90)] | None = None  # degrees below the horizon
     fov: Annotated[float, Field(ge=10, le=100)] = 40  # degrees from the picture's bottom to its top
-    height: Annotated[float, Field(ge=0, le=100)] = 0  # of the target
+    height: Annotated[float, Field(ge=-1000, le=1000)] = 0  # of the target
     distance: Annotated[float, Field(ge=2, le=1e5)] | None = None
 
 
@@ -75,6 +75,7 @@ class Patch(_LookSection):
     radius: Radius | tuple[Radius, Radius] | None = None
     pattern: Pattern = "slabs"
     colour: Colour = "#c9c0b0"
+    floor: str | None = None  # the first, if left out
     angle: Annotated[float, Field(ge=-360, le=360)] = 0
 
     @model_validator(mode="after")
@@ -103,6 +104,7 @@ class Prop(_LookSection):
     kind: PropKind
     at: Annotated[tuple[Point, ...], Field(min_length=1, max_length=1000)]
     facing: Point | None = None
+    floor: str | None = None  # the first, if left out
     colours: Annotated[tuple[Colour, ...], Field(max_length=100)] = ()
 
 

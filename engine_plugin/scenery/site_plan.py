@@ -10,8 +10,11 @@ from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from ...protocol import Area, World
+from ...protocol.spelling import did_you_mean
+from ...protocol.storeys import GROUND
 from ..placing import local_origin
-from .look import Building, Look, LookError, Prop, PropKind, read_look
+from ..storeys import storeys_of
+from .look import Building, Look, LookError, Patch, Prop, PropKind, read_look
 
 MOST_FRONTAGE = 3000.0  # m, of all buildings together
 MOST_PROPS = 2000
@@ -50,8 +53,17 @@ class SitePlan:
     """A floor and its look, about a local origin. Raises `LookError` if the two don't fit."""
 
     def __init__(
-        self, look: Look, floor: BaseGeometry, wrap_x: bool = False, origin: Sequence[float] = (0.0, 0.0)
+        self,
+        look: Look,
+        floor: BaseGeometry,
+        wrap_x: bool = False,
+        origin: Sequence[float] = (0.0, 0.0),
+        names: Sequence[str | None] = (None,),
     ) -> None:
+        """`names` are the values of a prop's or a patch's `floor` that mean this one. The first has None."""
+        self._names = names
+        if None not in names:
+            look = look.model_copy(update={"buildings": (), "bunting": (), "town": 0})
         self.look, self.wrap_x, self.origin = look, wrap_x, np.array(origin, dtype=float)
         self.floor = self.local(floor)
         left, bottom, right, top = self.floor.bounds
@@ -65,6 +77,9 @@ class SitePlan:
                 self._problems.append(f"look.bunting[{i}]: a string is 1 to {LONGEST_BUNTING:g} m long.")
         if self._problems:
             raise LookError("\n".join(self._problems[:20]))
+
+    def has(self, thing: Prop | Patch) -> bool:
+        return thing.floor in self._names
 
     def local(self, shape: BaseGeometry) -> BaseGeometry:
         return shapely.transform(shape, lambda points: points - self.origin)
@@ -96,13 +111,13 @@ class SitePlan:
         return Plot(building, start, float(np.arctan2(*(end - start)[::-1])), width, footprint, passage)
 
     def _spots(self) -> list[Spot]:
-        if not self.look.props:
+        if not any(map(self.has, self.look.props)):
             return []
         holes = [Polygon(ring) for part in shapely.get_parts(self.floor) for ring in part.interiors]
         tree, spots = shapely.STRtree(holes), []
         dressed: dict[int, str] = {}
         for i, prop in enumerate(self.look.props):
-            for j, point in enumerate(prop.at):
+            for j, point in enumerate(prop.at if self.has(prop) else ()):
                 key = f"look.props[{i}].at[{j}]"
                 under = tree.query(shapely.Point(point - self.origin), "intersects")
                 hole = min(under, key=lambda index: holes[index].area, default=None)
@@ -135,14 +150,36 @@ class SitePlan:
         )
 
 
-def check_look(look: Mapping[str, Any], floor: BaseGeometry) -> None:
-    """Raises `LookError` unless a scene's `[look]` is sound and fits its walkable floor."""
-    SitePlan(read_look(look), floor)
+def check_look(look: Mapping[str, Any], floor: BaseGeometry | Mapping[str, BaseGeometry]) -> None:
+    """Raises `LookError` unless a scene's `[look]` is sound and fits its floor, or its floors by name."""
+    _sites(read_look(look), floor if isinstance(floor, Mapping) else {GROUND: floor}, False, (0, 0))
 
 
 def site_of(world: World, look: Look | None = None) -> SitePlan:
-    floor = shape_of(world.floor) if world.floor else shapely.box(*world.bounds)
-    return SitePlan(look or read_look(world.look), floor, world.wrap_x, local_origin(world))
+    """Of the first floor."""
+    return sites_of(world, look)[world.floors[0]]
+
+
+def sites_of(world: World, look: Look | None = None) -> dict[str, SitePlan]:
+    """Of each floor and each sloped link, by name."""
+    shapes = {each.name: shape_of(each.area) for each in storeys_of(world).surfaces if each.area}
+    shapes = {world.floors[0]: shapely.box(*world.bounds)} | shapes
+    return _sites(look or read_look(world.look), shapes, world.wrap_x, local_origin(world))
+
+
+def _sites(
+    look: Look, floors: Mapping[str, BaseGeometry], wrap_x: bool, origin: Sequence[float]
+) -> dict[str, SitePlan]:
+    lists: dict[str, Sequence[Patch | Prop]] = {"paving": look.paving, "props": look.props}
+    for key, things in lists.items():
+        for i, thing in enumerate(things):
+            if thing.floor is not None and thing.floor not in floors:
+                remedy = did_you_mean(thing.floor, floors) or "Name one of the scene's floors."
+                raise LookError(f"look.{key}[{i}].floor: there is no floor {thing.floor[:40]!r}. {remedy}")
+    return {
+        name: SitePlan(look, shape, wrap_x, origin, (name,) if index else (name, None))
+        for index, (name, shape) in enumerate(floors.items())
+    }
 
 
 def shape_of(area: Area) -> BaseGeometry:

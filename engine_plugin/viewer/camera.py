@@ -49,10 +49,14 @@ class Pose:
         seen = (points - self.eye()) @ self.axes().T
         return seen[:, ::2] / np.where(seen[:, 1:2] > 1e-3, seen[:, 1:2], np.nan) / self.film(aspect)
 
+    def ray(self, place: tuple[float, float], aspect: float) -> np.ndarray:
+        """From the eye through a place in the picture."""
+        right, up = place * self.film(aspect)
+        return (right, 1, up) @ self.axes()
+
     def point_at(self, place: tuple[float, float], aspect: float, z: float = 0.0) -> np.ndarray | None:
         """The (x, y) at height `z` that is seen at a place in the picture."""
-        right, up = place * self.film(aspect)
-        eye, ray = self.eye(), (right, 1, up) @ self.axes()
+        eye, ray = self.eye(), self.ray(place, aspect)
         return eye[:2] + ray[:2] * (z - eye[2]) / ray[2] if ray[2] < -1e-3 and eye[2] > z else None
 
     def moved(self, right: float, ahead: float) -> "Pose":
@@ -69,13 +73,13 @@ def turn_between(start: float, end: float) -> float:
     return (end - start + 180) % 360 - 180
 
 
-def framed(pose: Pose, points: np.ndarray, aspect: float) -> Pose:
-    """The pose, moved so that points on the ground fill the picture."""
+def framed(pose: Pose, points: np.ndarray, aspect: float, heights: tuple[float, float] = (0, 0)) -> Pose:
+    """The pose, moved so that points fill the picture, on floors from the one height to the other."""
     low, high = points.min(axis=0), points.max(axis=0)
     x, y = (low + high) / 2
-    size = max(float(np.hypot(*(high - low))), 4.0)
-    pose = replace(pose, x=x, y=y, z=0.0, distance=size / pose.film(aspect).min())
-    corners = np.concatenate([np.insert(points, 2, z, axis=1) for z in (0, 1.8)])
+    size = max(math.hypot(*(high - low), 2 * (heights[1] - heights[0])), 4.0)
+    pose = replace(pose, x=x, y=y, z=sum(heights) / 2, distance=size / pose.film(aspect).min())
+    corners = np.concatenate([np.insert(points, 2, z, axis=1) for z in (heights[0], heights[1] + 1.8)])
     for _ in range(24):
         seen = pose.project(corners, aspect)
         low, high = np.nanmin(seen, axis=0), np.nanmax(seen, axis=0)
@@ -85,7 +89,9 @@ def framed(pose: Pose, points: np.ndarray, aspect: float) -> Pose:
     return pose
 
 
-def overview(site: SitePlan, area: shapely.Geometry, aspect: float) -> Pose:
+def overview(
+    site: SitePlan, area: shapely.Geometry, aspect: float, heights: tuple[float, float] = (0, 0)
+) -> Pose:
     """From the south, or from wherever puts a long floor across the picture. The look has the last word."""
     wanted, points = site.look.camera, shapely.get_coordinates(shapely.convex_hull(area))
     sides = np.diff(shapely.get_coordinates(shapely.oriented_envelope(area))[:3], axis=0)
@@ -93,12 +99,20 @@ def overview(site: SitePlan, area: shapely.Geometry, aspect: float) -> Pose:
     stretch = np.hypot(*long) / np.hypot(*short)
     across = (90 - math.degrees(math.atan2(long[1], long[0]))) % 180 - 90 if stretch > 1.3 else 0
     heading = across + (14 if stretch < 4 else 32) if wanted.heading is None else wanted.heading
-    pose = Pose(heading=heading, pitch=wanted.pitch or (44 if stretch < 4 else 30), fov=wanted.fov)
-    pose = framed(pose, points, aspect)
+    # Seen from high up, the top floor of a building would hide the others.
+    pitch = (
+        18
+        if heights[1] - heights[0] > np.hypot(*short)
+        else 44
+        if stretch < 4 and heights[0] == heights[1]
+        else 30
+    )
+    pose = framed(Pose(heading=heading, pitch=wanted.pitch or pitch, fov=wanted.fov), points, aspect, heights)
     if wanted.target is not None:
         x, y = wanted.target - site.origin
         pose = replace(pose, x=x, y=y)
-    return replace(pose, z=wanted.height, distance=wanted.distance or pose.distance)
+    z = wanted.height if "height" in wanted.model_fields_set else pose.z
+    return replace(pose, z=z, distance=wanted.distance or pose.distance)
 
 
 class CameraRig:
@@ -112,9 +126,10 @@ class CameraRig:
         self._footprints, self._ridges = np.empty(0, object), np.empty(0)
         self._bounds = np.array([(-50.0, -50.0), (50.0, 50.0)])
 
-    def enter(self, site: SitePlan) -> None:
+    def enter(self, site: SitePlan, area: shapely.Geometry | None = None) -> None:
+        """`area` is what all floors cover, if there are several."""
         self._footprints, self._ridges = skyline(site)
-        self._bounds = np.reshape(site.floor.bounds, (2, 2))
+        self._bounds = np.reshape((area or site.floor).bounds, (2, 2))
 
     def turn(self, right: float, down: float, pitches: tuple[float, float]) -> None:
         pitch = float(np.clip(self.wanted.pitch + down, *pitches))
@@ -144,7 +159,7 @@ class CameraRig:
         self.pose = pose = self._above_roofs(self._eased)
         self._camera.set_pos_hpr(tuple(pose.eye()), (-pose.heading, -pose.pitch, 0))
         self._lens.set_fov(*np.degrees(2 * np.arctan(pose.film(self.aspect))))
-        self._lens.set_near_far(max(0.15, pose.eye()[2] * 0.04), 2500 + 10 * pose.distance)
+        self._lens.set_near_far(max(0.15, (pose.eye()[2] - pose.z) * 0.04), 2500 + 10 * pose.distance)
 
     def _over_floor(self, pose: Pose) -> Pose:
         x, y = np.clip((pose.x, pose.y), self._bounds[0] - 10, self._bounds[1] + 10)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..scenery.markings import CLOSED_DOOR, GOAL, LINE, OPEN_DOOR
+from ..storeys import CUT_HEIGHT, storeys_of
 from .canvas import CENTRE, LEFT, RIGHT, Canvas, Colour, Rect
 from .colouring import DENSITY, GROUP_COLOURS, OTHERS, SCALES, Scale
 from .stage import Stage
@@ -55,7 +56,7 @@ def draw_labels(canvas: Canvas, stage: Stage) -> None:
     labels = _labels(stage)
     if not labels or not stage.nodes:
         return
-    points = np.array([(*point, 0) for _, point, _ in labels]) - (*stage.nodes.site.origin, 0)
+    points = np.array([point for _, point, _ in labels]) - (*stage.nodes.site.origin, 0)
     places = stage.rig.pose.project(points, stage.rig.aspect)
     taken: list[Rect] = []
     for i in np.flatnonzero(np.all(np.abs(places) < 1, axis=1))[: 5 * _MOST_LABELS]:
@@ -75,13 +76,22 @@ def _labels(stage: Stage) -> list[tuple[str, np.ndarray, Colour]]:
     world = stage.world
     if world is None or not stage.markings or stage.camera in ("follow", "first-person"):
         return []
-    labels: list[tuple[str, np.ndarray, Colour]] = [
-        (name, door.area[0][0].mean(axis=0), (OPEN_DOOR if door.open else CLOSED_DOOR).colour)
+    things = [
+        ("doors", name, door.area[0][0].mean(axis=0), OPEN_DOOR if door.open else CLOSED_DOOR)
         for name, door in world.doors.items()
         if door.area
     ]
-    labels += [(name, np.array(goal.point), GOAL.colour) for name, goal in world.goals.items()]
-    return labels + [(name, points.mean(axis=0), LINE.colour) for name, points in world.lines.items()]
+    things += [("goals", name, np.array(goal.point), GOAL) for name, goal in world.goals.items()]
+    things += [("lines", name, points.mean(axis=0), LINE) for name, points in world.lines.items()]
+    labels: list[tuple[str, np.ndarray, Colour]] = []
+    surfaces, ceiling = storeys_of(world).by_name, stage.crowd.ceiling
+    # With a floor chosen, names from the floors below would seem to belong to it.
+    lowest = surfaces[stage.shown_floor].low - CUT_HEIGHT if stage.shown_floor else -np.inf
+    for section, name, point, colour in things:
+        surface = surfaces[world.floor_of(section, name)]
+        if surface.high > lowest and surface.low < ceiling:
+            labels.append((name, np.append(point, surface.height_at(point)), colour.colour))
+    return labels
 
 
 def _overlap(one: Rect, other: Rect) -> bool:

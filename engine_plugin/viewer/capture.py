@@ -15,6 +15,7 @@ from panda3d.core import ClockObject
 from ...protocol import JostleError, Steppable, is_address
 from ..offscreen import open_offscreen, read_pixels
 from ..scenery.daylight import HORIZON
+from ..storeys import storeys_of
 from .canvas import Canvas
 from .captions import draw_labels, draw_legend
 from .choices import Choices
@@ -106,6 +107,8 @@ class OffscreenViewer:
         crowd.show(-math.inf)
         if crowd.world is None:
             raise JostleError(crowd.source.status.problem or "the source has no frame to show.")
+        if self._choices.floor is not None:
+            storeys_of(crowd.world).floor(self._choices.floor)  # refuses one that is not there
         run_up = _run_up(self._choices)
         left = 0.0 if at is None else self._skip_towards(at, run_up)
         if at is None and self._remote and self._choices.trails:

@@ -27,3 +27,4 @@ class Choices:
     trails: bool = False
     density: bool = False
     size: tuple[int, int] = (1280, 720)
+    floor: str | None = None  # above which all is cut away

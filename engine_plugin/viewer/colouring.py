@@ -4,6 +4,7 @@ The groups take Okabe and Ito's palette. Speed and density grow steadily darker 
 run from blue to orange, so that none rests on telling red from green.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,8 @@ from ..scenery.materials import paint
 from ..shown_people import ShownPeople
 from .choices import ColourMode
 from .density import DensityField
+
+DensityByPerson = Callable[[ShownPeople], np.ndarray]
 
 
 def _colours(*codes: str) -> np.ndarray:
@@ -51,14 +54,16 @@ SCALES: dict[str, Scale] = {
 }
 
 
-def colours_of(people: ShownPeople, mode: ColourMode, density: DensityField) -> np.ndarray | None:
+def colours_of(
+    people: ShownPeople, mode: ColourMode, density: DensityField | DensityByPerson
+) -> np.ndarray | None:
     """A colour a person, or None for their own clothes."""
     if mode == "clothes":
         return None
     if mode == "speed":
         return SPEED(people.speeds)
     if mode == "density":
-        return DENSITY(density.at(people.positions))
+        return DENSITY(density.at(people.positions) if isinstance(density, DensityField) else density(people))
     if mode == "group":
         groups = people.roster.groups[people.roster_rows]
         named = (groups >= 0) & (groups < len(GROUP_COLOURS))

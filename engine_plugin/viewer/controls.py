@@ -63,17 +63,16 @@ class Controls:
             person = stage.crowd.person_at(place)
             stage.ringed = person is not None
             stage.cameras.chosen = stage.cameras.chosen if person is None else person
-        elif (point := stage.rig.pose.point_at(place, stage.rig.aspect)) is not None:
-            origin = stage.nodes.site.origin
+        elif found := stage.surface_at(place):
+            point, floor = found.point[:2], found.name
             if self.tool == "door":
-                tools.swing_door(self.remote, world, point + origin)
+                tools.swing_door(self.remote, world, point, floor)
             elif self.tool == "people":
-                tools.add_people(self.remote, world, point + origin, self.goal)
+                tools.add_people(self.remote, world, point, self.goal, floor)
             else:
-                above = stage.rig.pose.point_at(place, stage.rig.aspect, OBSTACLE_HEIGHT)
-                tools.drop_or_lift(
-                    self.remote, world, point + origin, None if above is None else above + origin
-                )
+                above = stage.rig.pose.point_at(place, stage.rig.aspect, found.point[2] + OBSTACLE_HEIGHT)
+                above = None if above is None else above + stage.nodes.site.origin
+                tools.drop_or_lift(self.remote, world, point, above, floor)
 
     def turn(self, right: float, down: float) -> None:
         if self.stage.cameras:
@@ -97,6 +96,17 @@ class Controls:
     def home(self) -> None:
         if self.stage.cameras:
             self.stage.cameras.home()
+
+    def step_floor(self, way: int) -> None:
+        """Show the next storey up or down. Above the top one comes the whole building."""
+        stage = self.stage
+        if not stage.nodes or len(levels := stage.nodes.storeys.levels) < 2:
+            self.remote.say("This scene has only one storey.")
+            return
+        now = stage.floor_in_view if stage.floor else None
+        place = levels.index(stage.nodes.storeys.level_at(now.low)) if now else len(levels)
+        place = min(max(place + way, 0), len(levels))
+        stage.choose_floor(levels[place].name if place < len(levels) else None)
 
     def set_colour(self, mode: ColourMode) -> None:
         self.stage.colour, self.menu = mode, None
@@ -151,7 +161,7 @@ class Controls:
             self.remote.say(f"You see through someone else's eyes: {self._avatar.error}")
             self._may_walk = False
         wanted = stage.camera == "first-person" and self._may_walk and self.remote.source.span is None
-        if wanted and self._avatar is None and stage.nodes:
-            self._avatar = FirstPersonAvatar(stage, stage.nodes.site)
+        if wanted and self._avatar is None and stage.nodes and stage.floor_in_view:
+            self._avatar = FirstPersonAvatar(stage, stage.nodes.scenery.sites[stage.floor_in_view.name])
         elif self._avatar and not wanted:
             self.close()

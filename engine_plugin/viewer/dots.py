@@ -36,7 +36,9 @@ class Dots:
     def show(self, positions: np.ndarray, colours: np.ndarray | None, figure: float, oversize: float) -> None:
         """`figure` is a person's size in pixels at one metre; `oversize`, rendered pixels a finished one."""
         rows = np.empty((len(positions), 6), np.float32)
-        rows[:, :2], rows[:, 2], rows[:, 3:] = positions, 2.0, INK.colour if colours is None else colours
+        rows[:, 2], rows[:, 3:] = 0, INK.colour if colours is None else colours
+        rows[:, : positions.shape[1]] = positions  # of their feet, with or without heights
+        rows[:, 2] += 2.0
         data, points = GeomVertexData("dots", self._format, Geom.UH_stream), GeomPoints(Geom.UH_stream)
         data.modify_array_handle(0).copy_data_from(rows)
         points.add_consecutive_vertices(0, len(rows))

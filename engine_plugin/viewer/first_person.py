@@ -16,19 +16,21 @@ class FirstPersonAvatar:
 
     def __init__(self, stage: Stage, site: SitePlan) -> None:
         self._node = stage.world_root.get_parent().attach_new_node("first person")
-        self._node.set_pos(*_free_spot(stage, site), 0)
-        self._avatar = stage.crowd.bind_avatar(self._node, walls=True)
+        spot, floor = _free_spot(stage, site), stage.floor_in_view
+        self._node.set_pos(*spot, floor.height_at(spot + site.origin)[0] if floor else 0)
+        self._avatar = stage.crowd.bind_avatar(self._node, walls=True, climb=True)
 
     @property
     def position(self) -> np.ndarray:
-        return np.array(self._node.get_pos().xy)
+        """(x, y, z) about the site's origin."""
+        return np.array(self._node.get_pos())
 
     @property
     def error(self) -> object:
         return self._avatar.error
 
     def move(self, metres: np.ndarray) -> None:
-        self._node.set_pos(*(self.position + metres), 0)
+        self._node.set_pos(*(self.position + (*metres, 0)))
 
     def leave(self) -> None:
         self._avatar.release()

@@ -105,12 +105,28 @@ def draw_toolbar(canvas: Canvas, above: Canvas, controls: Controls) -> None:
             ]
             menu(above, right, MARGIN + BAR + 6, modes)
         right -= 8
+    top = MARGIN + 70
+    if stage.nodes and len(stage.nodes.storeys.levels) > 1:
+        _draw_floor_chooser(canvas, controls, top)
+        top += BAR + 8
     if controls.tool == "people" and stage.world and stage.world.goals:
-        _draw_goal_chooser(canvas, above, controls, list(stage.world.goals)[:_MOST_GOALS])
+        _draw_goal_chooser(canvas, above, controls, list(stage.world.goals)[:_MOST_GOALS], top)
 
 
-def _draw_goal_chooser(canvas: Canvas, above: Canvas, controls: Controls, goals: list[str]) -> None:
-    farthest, top = "the farthest goal", MARGIN + 70
+def _draw_floor_chooser(canvas: Canvas, controls: Controls, top: float) -> None:
+    name = controls.stage.shown_floor
+    card(canvas, Rect(MARGIN, top, _STATUS_WIDTH, BAR))
+    for x, label, way in ((5, "▼", -1), (_STATUS_WIDTH - 35, "▲", 1)):
+        item = Button(label, partial(controls.step_floor, way), name="Floor up" if way > 0 else "Floor down")
+        button(canvas, Rect(MARGIN + x, top + 5, 30, BAR - 10), item, 11)
+    middle = MARGIN + _STATUS_WIDTH / 2, top + BAR / 2
+    canvas.text(name or "All floors", middle, TEXT, 13, CENTRE, room=_STATUS_WIDTH - 80)
+
+
+def _draw_goal_chooser(
+    canvas: Canvas, above: Canvas, controls: Controls, goals: list[str], top: float
+) -> None:
+    farthest = "the farthest goal"
     card(canvas, Rect(MARGIN, top, _STATUS_WIDTH, BAR))
     chooser = Button(
         f"Bound for {controls.goal or farthest} ▾", partial(controls.open_menu, "goal"), name="Goal"

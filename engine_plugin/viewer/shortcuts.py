@@ -38,6 +38,11 @@ def shortcuts_by_topic(controls: Controls) -> dict[str, list[Shortcut]]:
             Shortcut("Home", "Go to a recording's start", {"home": partial(remote.scrub, 0.0)}),
         ],
         "Show": [
+            Shortcut(
+                "PgUp PgDn",
+                "Show the floor above, or below",
+                {"page_up": partial(controls.step_floor, 1), "page_down": partial(controls.step_floor, -1)},
+            ),
             Shortcut("C", "Next colouring", {"c": controls.next_colour}),
             Shortcut("T", "Trails", {"t": partial(toggle, stage, "trails")}),
             Shortcut("M", "Density map", {"m": partial(toggle, stage, "density")}),

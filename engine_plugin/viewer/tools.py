@@ -8,12 +8,13 @@ import shapely
 
 from ...protocol import CloseDoor, OpenDoor, RemoveObstacle, SetObstacle, Spawn, World
 from ..scenery.site_plan import shape_of
+from ..storeys import storeys_of
 from .remote import Remote
 
 Tool = Literal["inspect", "door", "obstacle", "people"]
 HINTS: dict[Tool, str] = {
     "inspect": "",
-    "door": "Click a door to open or close it",
+    "door": "Click a door, a stair or a lift to open or close it",
     "obstacle": "Click the floor to drop a crate, or a crate to lift it",
     "people": "Click the floor to add ten people",
 }
@@ -22,34 +23,48 @@ _CRATE, _DOOR_REACH, _SPREAD = 1.2, 2.5, 2.5  # m
 _SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 
 
-def swing_door(remote: Remote, world: World, point: np.ndarray) -> None:
+def swing_door(remote: Remote, world: World, point: np.ndarray, floor: str | None = None) -> None:
+    """A link opens and closes as a door does, at a click on it or at one of its ends."""
+    floor, spot = floor or world.floors[0], shapely.Point(point)
     distances = {
-        name: shape_of(door.area).distance(shapely.Point(point)) for name, door in world.doors.items()
+        name: shape_of(door.area).distance(spot)
+        for name, door in world.doors.items()
+        if world.floor_of("doors", name) == floor
     }
-    name = min(distances, key=distances.__getitem__, default=None)
-    if name is None or distances[name] > _DOOR_REACH:
-        remote.say("There is no door there." if world.doors else "This scene has no doors.")
+    for name, link in world.links.items():
+        ends = [shapely.LineString(stop.edge).distance(spot) for stop in link.stops if stop.floor == floor]
+        distances[name] = 0 if name == floor else min(ends, default=np.inf)
+    name = min(distances, key=distances.__getitem__, default="")
+    if not distances or distances[name] > _DOOR_REACH:
+        remote.say("There is no door there." if world.doors or world.links else "This scene has no doors.")
     else:
-        remote.send(CloseDoor(name) if world.doors[name].open else OpenDoor(name))
+        remote.send(CloseDoor(name) if (world.doors.get(name) or world.links[name]).open else OpenDoor(name))
 
 
-def drop_or_lift(remote: Remote, world: World, point: np.ndarray, above: np.ndarray | None) -> None:
+def drop_or_lift(
+    remote: Remote, world: World, point: np.ndarray, above: np.ndarray | None, floor: str | None = None
+) -> None:
     """`above` is where the same click passes the height of a crate's top."""
     sight = shapely.Point(point) if above is None else shapely.LineString([point, above])
     for name, area in world.movable.items():
-        if shape_of(area).intersects(sight):
+        if world.floor_of("movable", name) == (floor or world.floors[0]) and shape_of(area).intersects(sight):
             remote.send(RemoveObstacle(name))
             return
-    if _on_floor(remote, world, point):
+    if _on_floor(remote, world, point, floor):
         # Another viewer may be dropping crates too.
-        remote.send(SetObstacle(f"crate-{uuid.uuid4().hex[:6]}", (point + _SQUARE * _CRATE / 2).tolist()))
+        name, outline = f"crate-{uuid.uuid4().hex[:6]}", (point + _SQUARE * _CRATE / 2).tolist()
+        remote.send(SetObstacle(name, outline, floor=floor if world.storeys else None))
 
 
-def add_people(remote: Remote, world: World, point: np.ndarray, goal: str | None) -> None:
+def add_people(
+    remote: Remote, world: World, point: np.ndarray, goal: str | None, floor: str | None = None
+) -> None:
     """With no `goal` they cross to the farthest one, or walk along a corridor that wraps, or stand."""
-    if not _on_floor(remote, world, point):
+    if not _on_floor(remote, world, point, floor):
         return
     group: dict[str, Any] = {"count": NEWCOMERS, "area": (point + _SQUARE * _SPREAD).tolist()}
+    if world.storeys and floor:
+        group["floor"] = floor
     if goal in world.goals:
         group["route"] = [goal]
     elif world.goals:
@@ -59,8 +74,8 @@ def add_people(remote: Remote, world: World, point: np.ndarray, goal: str | None
     remote.send(Spawn({"name": "added", "personality": "random", **group}))
 
 
-def _on_floor(remote: Remote, world: World, point: np.ndarray) -> bool:
-    inside = shape_of(world.floor).intersects(shapely.Point(point))
+def _on_floor(remote: Remote, world: World, point: np.ndarray, floor: str | None) -> bool:
+    inside = storeys_of(world).by_name[floor or world.floors[0]].contains(point)
     if not inside:
         remote.say("That is not on the floor.")
     return inside

@@ -1,11 +1,12 @@
 #version 150
 #pragma include "person.glsl"
+#pragma include "treads.glsl"
 
 uniform float jostle_height;
 in vec3 p3d_Vertex;
 in vec4 bones;
 in vec4 weights;
-in vec2 parts;  // how much of the head this is; how much of a foot, negative on the left
+in vec3 parts;  // how much of the head this is; how much of a foot, negative on the left; segment of a leg
 in vec3 facing;
 in vec2 uv;
 in vec3 paint;
@@ -35,6 +36,7 @@ void main() {
     point = neck + head_turn * (point - neck);
     outward = head_turn * outward;
 #endif
+    climb(person, point, outward, parts.z);
     point.xy += redirected_step(person, parts.y);
     float above_hips = max(point.z / jostle_height - 0.52, 0.0);
     point.y += look(person, 5).x * jostle_height * 2.5 * above_hips * above_hips;

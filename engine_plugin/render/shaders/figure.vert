@@ -1,9 +1,10 @@
 #version 150
 #pragma include "person.glsl"
+#pragma include "treads.glsl"
 
-const int HEAD = 3;
+const int HEAD = 3, THIGH = 7, SKIRT_FRONT = 11, SKIRT_BACK = 12, LEFT = 9;
 const int SKIN = 0, HAIR = 1, TOP = 2, BOTTOM = 3, ACCENT = 5, SHIRT = 6, FACE = 8, BODICE = 10;
-const int LEGS = 2, SHOES = 5;
+const int LEGS = 2, SKIRT = 3, SHOES = 5;
 const vec3 NECK = vec3(0.0, 0.0, 1.55);
 const float HEAD_SCALE = 1.09;
 
@@ -29,6 +30,12 @@ vec3 colour_of(Person person, int material, float over) {
     return cloth && over >= 0.0 && material != TOP && material != SHIRT ? own * 0.8 : own;
 }
 
+// See `climb`. The front of a skirt is lifted by the thigh.
+float leg_segment(int bone) {
+    int own = bone > SKIRT_BACK ? bone - LEFT : bone;
+    return own == SKIRT_FRONT ? 2.0 : own == SKIRT_BACK ? 0.0 : float(clamp(own - THIGH + 1, 0, 3));
+}
+
 void main() {
     Person person = this_person();
     ivec3 outfit = ivec3(look(person, 1).xyz);
@@ -52,6 +59,9 @@ void main() {
     facing = head_turn * facing;
 #endif
     point = vec4(point, 1.0) * pose;
+    facing = vec4(facing, 0.0) * pose;
+    float segment = mix(leg_segment(bones.x), leg_segment(bones.y), LEVEL < 2 ? flesh.w : 0.0);
+    climb(person, point, facing, (shape.x > 0.0 ? 1.0 : -1.0) * (slot == SKIRT ? min(segment, 1.0) : segment));
     float of_leg = slot == LEGS || slot == SHOES ? clamp((0.9 - shape.z) / 0.8, 0.0, 1.0) : 0.0;
     point.xy += redirected_step(person, shape.x > 0.0 ? of_leg : -of_leg);
     vec4 vertex = placed(person, point);
@@ -61,7 +71,7 @@ void main() {
     int material = int(shape.w);
     float over = person.tint;
     position = (p3d_ModelViewMatrix * vertex).xyz;
-    normal = p3d_NormalMatrix * (person.turn * (vec4(facing, 0.0) * pose));
+    normal = p3d_NormalMatrix * (person.turn * facing);
     occlusion = surface.w * mix(0.8, 1.0, min(point.z, 1.0));
     colour = colour_of(person, material & 7, over);
 #if LEVEL < 2
