@@ -17,6 +17,7 @@ from .plans import units
 from .plans.drawing import Drawing, Figure
 from .plans.files import listed_layers, read_plan, role_layers
 from .plans.layers import layers_named
+from .plans.levels import levels_of
 from .plans.sketch import Sketch
 from .plans.unread import UnreadLayers
 from .shape_sources import Choice, names_file, read_choice, written_out
@@ -134,14 +135,13 @@ class FigureReader:
         return found
 
     def _doubt_outline(self, drawing: Drawing, figures: list[Figure], stated: str | None) -> None:
-        levels = {
-            str(figure.properties["level"])
-            for figure in figures
-            if figure.properties.get("level") is not None
-        }
-        if len(levels) > 1:
-            remedy = f"Choose one with {{ file = ..., where = {{ level = {shown(min(levels))} }} }}."
-            raise Invalid(f"it holds {len(levels)} levels, and a scene has one floor. {remedy}")
+        held = [set(own) for figure in figures if (own := levels_of(figure.properties))]
+        if held and not set.intersection(*held):
+            levels = set.union(*held)
+            raise Invalid(
+                f"it holds {len(levels)} levels, and no stairs or lift between them. "
+                f"Choose one with {{ file = ..., where = {{ level = {shown(min(levels))} }} }}."
+            )
         if stated is None:
             shapes = np.array([figure.geometry for figure in figures], dtype=object)
             # A stray line far away should not decide, so closed figures do if they are the greater part.

@@ -19,7 +19,7 @@ from .placement import wrap_problems
 from .plans.layers import ROLES
 from .plans.mending import cut_out
 from .plans.units import unit_name
-from .shape_sources import layer_patterns
+from .shape_sources import layer_patterns, obstacle_shapes
 from .shapes import ShapeReader
 from .tables import Table, joined, noting
 
@@ -70,7 +70,7 @@ def read_floor(table: Table, shapes: ShapeReader) -> FloorPlan | None:
     shapes.layers = {role: layers.read(role, layer_patterns, ()) for role in layers.data} or shapes.layers
     remedy = "Give the floor as a list of points, WKT text or a plan's file name."
     outline, obstacles = table.require("walkable", shapes.floor, remedy) or (None, [])
-    for index, shape in enumerate(table.read("obstacles", _obstacle_shapes, [])):
+    for index, shape in enumerate(table.read("obstacles", obstacle_shapes, [])):
         with noting(joined(table.key, "obstacles", index), table.problems):
             obstacles.extend(shapes.obstacles(shape))
     wrap_x = table.read("wrap_x", values.flag, False)
@@ -114,12 +114,3 @@ def _read_heights(table: Table) -> HeightGrid | None:
     cell = table.require("cell", values.number(0.01, 1000, "m"), "Give the distance between two heights.")
     grid = table.require("rows", rows, "Give a list of heights along x for each y.")
     return HeightGrid(origin, cell, grid) if origin and cell and grid is not None else None
-
-
-def _obstacle_shapes(value: Any) -> Any:
-    """A lone shape stands for a list of one."""
-    if not values.is_list(value):
-        return [value]
-    if len(value) and values.is_list(value[0]) and len(value[0]) and values.is_number(value[0][0]):
-        return [value]
-    return values.items(value, limits.ENTITIES, "shapes")

@@ -14,6 +14,7 @@ from . import limits
 from .drawn_scene import drawn_scene
 from .errors import Invalid, Problem, SceneError, suggestion
 from .overrides import overridden
+from .plan_storeys import UNREADABLE, expanded
 from .plans.files import OTHER_FORMATS, SUFFIXES
 from .scene import Scene
 from .sections import read_sections
@@ -75,7 +76,8 @@ def examine_scene(
 def _examine(
     data: Any, overrides: Mapping[str, Any], name: str, shapes: ShapeReader, problems: list[Problem]
 ) -> tuple[Scene | None, list[Problem]]:
-    scene = read_sections(overridden(data, overrides, problems), name, shapes, problems)
+    data = expanded(overridden(data, overrides, problems), shapes, problems)
+    scene = None if data is UNREADABLE else read_sections(data, name, shapes, problems)
     return scene, [*problems, *shapes.warnings.values()]
 
 

@@ -15,7 +15,7 @@ from .plans.exits import exit_places
 from .plans.files import role_layers
 from .plans.layers import layers_named
 from .plans.mending import mended, merged
-from .shape_sources import exact_area
+from .shape_sources import exact_area, exact_line
 
 
 class ShapeReader(FigureReader):
@@ -84,6 +84,9 @@ class ShapeReader(FigureReader):
         return shapely.Point(self.placed(np.array([values.point(value)]))[0])
 
     def path(self, value: Any) -> shapely.LineString:
+        if (exact := exact_line(value)) is not None:
+            self._count(shapely.get_coordinates(exact))
+            return exact
         with self.opened(value, closed=False) as (drawing, choice):
             layers = drawing.layers if choice.layer is None else layers_named(choice.layer, drawing.layers)
             lines = [figure.geometry for figure in self.figures(drawing, choice, layers)]

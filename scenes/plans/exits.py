@@ -14,17 +14,17 @@ DEPTH = 0.5  # m that a line reaches into the floor
 def exit_places(sketch: Sketch, floor: BaseGeometry) -> list[BaseGeometry]:
     """The exits' areas, or else their points. Beside areas, only a line along the floor's edge is an exit."""
     if len(sketch.filled) + len(sketch.outlines) == 0:
-        return [*(_in_front_of(line, floor) for line in sketch.loose), *sketch.points]
+        return [*(in_front_of(line, floor) for line in sketch.loose), *sketch.points]
     lines = sketch.loose
     is_doorway = np.ones(len(lines), bool)
     for share in (0.1, 0.5, 0.9):
         along = shapely.line_interpolate_point(lines, share, normalized=True)
         is_doorway &= shapely.dwithin(floor.boundary, along, NEAR_MISS)
     sketch.loose = lines[~is_doorway]
-    return [*sketch.areas(), *(_in_front_of(line, floor) for line in lines[is_doorway])]
+    return [*sketch.areas(), *(in_front_of(line, floor) for line in lines[is_doorway])]
 
 
-def _in_front_of(line: shapely.LineString, floor: BaseGeometry) -> BaseGeometry:
+def in_front_of(line: shapely.LineString, floor: BaseGeometry) -> BaseGeometry:
     """As wide as the line and no wider. It may lie on the wall's outer face, but no further off."""
     gap = line.distance(floor)
     strip = line.buffer(DEPTH + (gap if gap < DEPTH else 0), cap_style="flat", join_style="mitre")

@@ -9,7 +9,7 @@ from .drawing import Drawing
 from .layers import is_door, layers_for, layers_named, may_be_floor, role_of
 from .wkt import read_wkt
 
-SUFFIXES = (".wkt", ".geojson", ".geojsonl", ".json", ".dxf")
+SUFFIXES = (".wkt", ".geojson", ".geojsonl", ".json", ".dxf", ".xml")
 OTHER_FORMATS = (".dwg", ".shp", ".gpkg", ".kml", ".svg", ".pdf", ".ifc", ".rvt", ".png", ".jpg")
 
 
@@ -17,6 +17,8 @@ def read_plan(path: Path) -> Drawing:
     suffix = path.suffix.lower()
     if suffix not in SUFFIXES:
         raise Invalid("this kind of file can't be read. Export the plan as .dxf, .geojson or .wkt.")
+    if suffix == ".xml":
+        raise Invalid("a geometry of JuPedSim is read only as a whole building. Give it as floor.walkable.")
     if suffix == ".dxf":
         from .dxf import read_dxf
 

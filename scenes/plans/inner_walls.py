@@ -9,9 +9,9 @@ from shapely.geometry.base import BaseGeometry
 from ..errors import Invalid
 from .drawing import Figure
 from .enclosure import are_roomy, enclosed_floor
-from .mending import CRACK, Geometries, cut_out, mended, merged, segments_of
+from .mending import CRACK, Geometries, cut_out, mended, merged
 from .outlines import NEAR_MISS, are_closed
-from .sketch import STRAY, WALL_THICKNESS, Sketch, Warn, distinct, warn_of, with_holes
+from .sketch import STRAY, Sketch, Warn, distinct, inner_walls, warn_of, with_holes
 
 DOUBLE_LINE = 0.35  # m: nobody fits between lines that are closer, so they are the two faces of one wall
 _REMEDY = "If that is wrong, give the file as { file = ..., holes = false }"
@@ -88,12 +88,8 @@ def _walls(
     lines = np.array(
         [f.geometry for f in figures if isinstance(f.geometry, shapely.LineString)], dtype=object
     )
-    inside = outline.buffer(-NEAR_MISS, join_style="mitre")
-    shapely.prepare(inside)
-    segments = shapely.linestrings(segments_of(lines[~are_closed(lines)]))
-    segments = segments[shapely.intersects(inside, segments)]
-    strokes = shapely.buffer(segments, WALL_THICKNESS / 2, cap_style="square")
-    solids = np.concatenate([strokes, thin, bands[shapely.intersects(inside, bands)]])
+    bands = bands[shapely.intersects(outline.buffer(-NEAR_MISS, join_style="mitre"), bands)]
+    solids = np.concatenate([inner_walls(lines[~are_closed(lines)], outline), thin, bands])
     if len(solids) == 0:
         return solids
     grown = shapely.union_all(shapely.buffer(solids, DOUBLE_LINE / 2, join_style="mitre"))

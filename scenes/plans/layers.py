@@ -35,7 +35,7 @@ NOT_THE_THING = {
 
 
 @lru_cache(maxsize=4096)
-def _words(layer: str) -> frozenset[str]:
+def words_of(layer: str) -> frozenset[str]:
     """Its words in the singular. What stands before | or $ is the name of a referenced drawing."""
     own = re.split(r"[|$]", layer)[-1]
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", own).casefold()
@@ -43,7 +43,7 @@ def _words(layer: str) -> frozenset[str]:
 
 
 def _rank(layer: str) -> tuple[str, int] | None:
-    words = _words(layer)
+    words = words_of(layer)
     if not words & NOT_THE_THING:
         for rank in (0, 1):
             for role, choices in WORDS.items():
@@ -57,21 +57,21 @@ def role_of(layer: str) -> str | None:
 
 
 def is_furniture(layer: str) -> bool:
-    return bool(_words(layer) & FURNITURE) and not _words(layer) & NOT_THE_THING and not role_of(layer)
+    return bool(words_of(layer) & FURNITURE) and not words_of(layer) & NOT_THE_THING and not role_of(layer)
 
 
 def is_door(layer: str) -> bool:
-    words = _words(layer)
+    words = words_of(layer)
     return not role_of(layer) and not words & NOT_THE_THING and bool(words & DOORS or words == {"entrance"})
 
 
 def is_room(layer: str) -> bool:
-    return "room" in _words(layer) and role_of(layer) == "walkable"
+    return "room" in words_of(layer) and role_of(layer) == "walkable"
 
 
 def may_be_floor(layer: str) -> bool:
     """Whether its name leaves that open."""
-    return role_of(layer) is None and not _words(layer) & (FURNITURE | FITTINGS)
+    return role_of(layer) is None and not words_of(layer) & (FURNITURE | FITTINGS)
 
 
 def layers_for(role: str, layers: Iterable[str], *, outright: bool = False) -> list[str]:

@@ -10,9 +10,10 @@ from shapely.geometry.base import BaseGeometry
 
 from .drawing import Figure
 from .layers import is_door, is_room, role_of
+from .levels import link_kind
 from .mending import CRACK, Geometries, cut_out, mended, merged, segments_of
 from .outlines import NEAR_MISS
-from .sketch import STRAY, WALL_THICKNESS, Warn, warn_of
+from .sketch import STRAY, Warn, inner_walls, warn_of
 from .units import LENGTHS
 from .unread import remedy
 
@@ -41,7 +42,7 @@ def rooms_with_walls(
     walled = np.array([_is_walled(figure) for figure in spaces], dtype=bool)
     if not doors:
         bare = (
-            _within(_shared(borders, walled, walled), cut_out(outline, obstacles))
+            inner_walls(_shared(borders, walled, walled), cut_out(outline, obstacles))
             if walled.any()
             else borders[:0]
         )
@@ -53,8 +54,7 @@ def rooms_with_walls(
     everything = np.ones(len(spaces), bool)
     shared = _shared(borders, everything, everything)
     with_door = np.unique(shapely.STRtree(shared).query(shapely.centroid(openings), "dwithin", NEAR_MISS)[1])
-    lines = _within(np.concatenate([borders[walled], shared[with_door]]), outline)
-    walls = shapely.buffer(lines, WALL_THICKNESS / 2, cap_style="square", join_style="mitre")
+    walls = inner_walls(np.concatenate([borders[walled], shared[with_door]]), outline)
     solids = np.array([*obstacles, *walls], dtype=object)
     for opening, solid in shapely.STRtree(solids).query(openings, "intersects").T:
         if solid >= len(obstacles) or solids[solid].dwithin(openings[opening].centroid, NEAR_MISS):
@@ -74,6 +74,7 @@ def warn_of_idle_layers(figures: Sequence[Figure], solid: Sequence[str], warn: W
     for outer, inner in shapely.STRtree(shapes).query(shapes, "contains").T:
         layer = areas[inner].layer
         is_known = role_of(layer) or is_door(layer) or _is_walled(areas[inner]) or layer in ("", "area")
+        is_known = bool(is_known or link_kind(areas[inner].properties))
         if not is_known and areas[outer].layer != layer and role_of(areas[outer].layer) in (None, "walkable"):
             idle.setdefault(layer, []).append(shapes[inner])
     for layer, found in idle.items():
@@ -97,14 +98,6 @@ def _shared(borders: Geometries, these: np.ndarray, those: np.ndarray) -> Geomet
     return stretches[shapely.length(stretches) >= STRAY]
 
 
-def _within(lines: Geometries, floor: BaseGeometry) -> Geometries:
-    """The straight pieces that do not only run along the floor's edge."""
-    inside = floor.buffer(-NEAR_MISS, join_style="mitre")
-    shapely.prepare(inside)
-    segments = shapely.linestrings(segments_of(shapely.get_parts(lines)))
-    return segments[shapely.intersects(inside, segments)]
-
-
 def _openings(doors: Sequence[Figure], borders: Geometries, warn: Warn) -> Geometries:
     """For each door, a rectangle across the nearest wall."""
     ends = segments_of(shapely.get_parts(borders))
@@ -120,7 +113,7 @@ def _openings(doors: Sequence[Figure], borders: Geometries, warn: Warn) -> Geome
             continue
         along = (ends[index, 1] - ends[index, 0]) / walls[index].length
         width = float(np.ptp(shapely.get_coordinates(door.geometry) @ along))
-        if width < STRAY and not (width := _stated_width(door.properties.get("width"))):
+        if width < STRAY and not (width := stated_width(door.properties.get("width"))):
             width = DOOR_WIDTH
             guessed.append(middle)
         centre = ends[index, 0] + along * ((middle.coords[0] - ends[index, 0]) @ along)
@@ -133,7 +126,7 @@ def _openings(doors: Sequence[Figure], borders: Geometries, warn: Warn) -> Geome
     return np.array(openings, dtype=object)
 
 
-def _stated_width(value: Any) -> float:
+def stated_width(value: Any) -> float:
     """0 if there is none that a door can have."""
     found = _LENGTH.fullmatch(str(value).strip().casefold())
     width = float(found[1].replace(",", ".")) * LENGTHS[found[2] or "m"] if found else 0.0

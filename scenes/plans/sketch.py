@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ..errors import Invalid, place
 from .drawing import Figure
-from .mending import Geometries, mended, merged
+from .mending import Geometries, mended, merged, segments_of
 from .outlines import NEAR_MISS, outlines_of
 
 WALL_THICKNESS = 0.02  # m, of a wall drawn as a line
@@ -107,6 +107,16 @@ class Sketch:
                 "this encloses no area. Give a closed outline of three or more points, not in a row."
             )
         return area
+
+
+def inner_walls(lines: Geometries, floor: BaseGeometry) -> Geometries:
+    """A thin wall on each straight piece of the lines that does not only run along the floor's edge."""
+    inside = floor.buffer(-NEAR_MISS, join_style="mitre")
+    shapely.prepare(inside)
+    segments = shapely.linestrings(segments_of(shapely.get_parts(lines)))
+    return shapely.buffer(
+        segments[shapely.intersects(inside, segments)], WALL_THICKNESS / 2, cap_style="square"
+    )
 
 
 def warn_of(warn: Warn, shapes: Geometries, kind: str, fate: str) -> None:
