@@ -50,7 +50,7 @@ def main(people: int = 100_000) -> None:
             print(f"- `{name}`: {statistics.median(one[name] for one in rounds) / step:.1f} steps")
         print(f"- the file: {path.stat().st_size / people:.0f} bytes a person")
         print(
-            f"- a server's latest tick in 10 s, against its earliest: {lateness(sim, path, math.inf)} behind, "
+            f"- a server's worst tick in 10 s, against its best: {lateness(sim, path, math.inf)} behind, "
             f"and {lateness(sim, path, 2)} with `--autosave 2`"
         )
 

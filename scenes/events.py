@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..protocol import arguments as check
-from ..protocol.commands import COMMANDS, Pacing, Query, parse_command
+from ..protocol.commands import COMMANDS, Bookmark, Pacing, Query, parse_command
 from ..protocol.errors import CommandError
 from . import limits, values
 from .building import BuildingPlan
@@ -117,6 +117,6 @@ class EventReader:
 
 
 def _command_name(value: Any) -> str:
-    if values.name(value) in COMMANDS and issubclass(COMMANDS[value], Pacing | Query):
+    if values.name(value) in COMMANDS and issubclass(COMMANDS[value], Pacing | Query | Bookmark):
         raise Invalid(f"'{value}' is for a running server, not for a scene. Send it with `jostle ctl`.")
     return values.one_of(COMMANDS, "command")(value)

@@ -1,11 +1,11 @@
 """Steps a simulation against a clock, and applies commands between its ticks."""
 
+import math
 import threading
 import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
-from functools import partial
 from typing import Any, Protocol, runtime_checkable
 
 from ..checkpoint_file import Restorable
@@ -13,6 +13,7 @@ from ..commands import Advance, Command, LockStep, Pacing, Pause, Query, Reset, 
 from ..errors import CommandError, JostleError
 from ..source import Snapshot, Status, Steppable
 from ..wire.journal import AppliedCommand
+from .advances import Action, Advances
 from .fair_queue import FairQueue, Sender
 from .history import History
 
@@ -22,8 +23,6 @@ MOST_DEBT = 1.0  # s
 COMMAND_BUDGET = 0.05  # s
 LATE_FOR = 3.0  # s that `Status.late` stays on after time was given up
 _ROUNDING = 1e-6  # s
-
-Action = Callable[[Command], Any]
 
 
 @runtime_checkable
@@ -75,8 +74,7 @@ class Driver:
         self._last_due = self._clock()  # when the current tick was due: adding to it cannot drift
         self._late_until = -float("inf")
         self._inbox: FairQueue[tuple[Command, Action, Future[Any]]] = FairQueue()
-        # Each ends at a count of steps, and then works out its result.
-        self._advances: deque[tuple[int, Future[Any], Callable[[], Any]]] = deque()
+        self._advances = Advances(steppable)
         self._unseen = True  # something has changed since the last snapshot
         self._wake = threading.Event()
         self._stopped = False
@@ -171,7 +169,7 @@ class Driver:
         finally:
             self.stop()
             self._refuse_the_rest()
-            self._end_advances(everything=True)
+            self._advances.end(math.inf)
 
     def stop(self) -> None:
         self._stopped = True
@@ -182,14 +180,16 @@ class Driver:
         if not self.published:
             self._show()
         self._apply_commands()
-        self._end_advances(everything=False)
+        self._advances.end(self.steps)
+        if self._idle and not self._advances:  # after a lock step that took no step
+            self._show()
         if self._advances and not self.ended:
             self._step()
         elif not self._idle and self._clock() >= self._next_due() - _ROUNDING:
             self._last_due = self._next_due()
             self._step()
             self._forgive_debt()
-        self._end_advances(everything=self.ended)
+        self._advances.end(math.inf if self.ended else self.steps)
         if self._advances or self._inbox:
             return 0.0
         return float("inf") if self._idle else max(0.0, self._next_due() - _ROUNDING - self._clock())
@@ -238,33 +238,15 @@ class Driver:
                 continue
             try:
                 result = action(command)
-                if isinstance(command, LockStep):
-                    result = _apply_in_order(command, action)
+                if isinstance(command, Advance | LockStep):
+                    self._advances.begin(command, action, future, self.steps)
+                    continue
             except Exception as error:
                 future.set_exception(error)
-                if self._idle:  # a lock step may have got part of the way
-                    self._show()
                 continue
-            steps = command.steps if isinstance(command, Advance | LockStep) else 0
-            if (self._idle and not steps) or isinstance(command, Seek | Rewind):
+            if self._idle or isinstance(command, Seek | Rewind):
                 self._show()
-            if isinstance(command, Advance | LockStep):
-                start = self._advances[-1][0] if self._advances else self.steps
-                self._advances.append(
-                    (start + steps, future, partial(self._outcome, command, action, result))
-                )
-            else:
-                future.set_result(result)
-
-    def _outcome(self, command: Advance | LockStep, action: Action, results: Any) -> Any:
-        tick = self.steppable.tick
-        if isinstance(command, Advance):
-            return tick
-        try:
-            readings = [action(query) for query in command.queries]
-        except CommandError as error:
-            raise CommandError(f"lock_step: tick {tick} was reached, but a query failed. {error}") from None
-        return {"tick": tick, "time": self.steppable.time, "results": results, "readings": readings}
+            future.set_result(result)
 
     def _set_clock(self, command: Pacing) -> int | None:
         now = self._clock()
@@ -282,35 +264,14 @@ class Driver:
             case Advance() | LockStep():
                 self.paused = True
             case Pause() | Resume():
-                self._end_advances(everything=True)
+                self._advances.end(math.inf)
                 if self.paused:
                     self._last_due = now
                 self.paused = isinstance(command, Pause)
         return self.steppable.tick
-
-    def _end_advances(self, *, everything: bool) -> None:
-        while self._advances and (everything or self._advances[0][0] <= self.steps):
-            _, future, outcome = self._advances.popleft()
-            try:
-                result = outcome()
-            except Exception as error:
-                future.set_exception(error)
-            else:
-                future.set_result(result)
 
     def _refuse_the_rest(self) -> None:
         while waiting := self._inbox.take():
             command, _, future = waiting
             if future.set_running_or_notify_cancel():
                 future.set_exception(JostleError(f"{command.name}: the crowd has stopped."))
-
-
-def _apply_in_order(lock_step: LockStep, action: Action) -> list[Any]:
-    results: list[Any] = []
-    for command in lock_step.commands:
-        try:
-            results.append(action(command))
-        except CommandError as error:
-            done = f"{len(results)} of its commands were applied, and no step was taken"
-            raise type(error)(f"lock_step: {done}. {error}") from None
-    return results

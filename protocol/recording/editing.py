@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..errors import RecordingError
 from ..files import note_input, whole_file
+from .container import MAGIC
 from .formats import open_recording
 from .reader import TIME_SLACK, McapRecording, Recording
 from .writer import RecordingWriter, check_recordable
@@ -48,6 +49,9 @@ def mend_recording(source: FilePath, output: FilePath, *, overwrite: bool = Fals
     path = note_input(Path(source))
     if not path.is_file():
         raise RecordingError(f"there is no file {path}.")
+    with path.open("rb") as file:
+        if file.read(len(MAGIC)) != MAGIC:
+            raise RecordingError(f"{path} does not begin like an MCAP file, so it cannot be mended.")
     return _copy(McapRecording(path, salvage=True), Path(output), None, math.inf, overwrite)
 
 

@@ -100,3 +100,14 @@ def test_a_mended_file_is_a_true_beginning_that_mcap_reads(whole, tmp_path_facto
     assert diff_recordings(whole, folder / "mended.mcap", common=True) is None
     with (folder / "mended.mcap").open("rb") as file:
         assert sum(1 for _ in make_reader(file, validate_crcs=True).iter_messages("frame")) == mended.frames
+
+
+def test_another_kind_of_file_is_not_mended(tmp_path):
+    (tmp_path / "notes.mcap").write_text("not a recording")
+    with pytest.raises(RecordingError, match="does not begin like an MCAP file"):
+        mend_recording(tmp_path / "notes.mcap", tmp_path / "mended.mcap")
+
+
+def test_a_bookmark_is_refused_as_an_event_because_no_recording_would_hold_it():
+    with pytest.raises(JostleError, match="not for a scene"):
+        two_doors(events=[{"at": 1, "command": "bookmark", "name": "noon"}])
