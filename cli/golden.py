@@ -21,11 +21,17 @@ from ..protocol import (
 from ..protocol.files import whole_file
 from ..protocol.recording.compare import compare_recordings
 
+NO_STEP = "The run took no step, so nothing was checked. A scene that starts empty needs duration=SECONDS."
 _ADVICE = "If that is as it should be, run pytest with --jostle-refresh and commit the file."
 
 
 def recorded(
-    run: Any, path: Path, *, duration: float | None = None, before_step: Callable[[Any], object] | None = None
+    run: Any,
+    path: Path,
+    *,
+    duration: float | None = None,
+    before_step: Callable[[Any], object] | None = None,
+    after_step: Callable[[], object] = lambda: None,
 ) -> Path:
     """The recording of a run: itself if it is one, or else a new one at `path`."""
     if isinstance(run, str | os.PathLike) and Path(run).suffix.lower() == ".mcap":
@@ -50,6 +56,7 @@ def recorded(
             if simulation.finished and duration is None:
                 break
             recorder.step()
+            after_step()
     return path
 
 
@@ -73,10 +80,7 @@ def mismatch(new: Path, golden: Path, *, tolerance: float, refresh: bool, report
             "Stop its server first, with the stop() of what jostle_server returned, or close its Recorder."
         )
     if run.span[0] == run.span[1]:
-        return (
-            "The run took no step, so there is nothing to compare. "
-            "A scene that starts empty is over at once: give duration=SECONDS."
-        )
+        return NO_STEP
     if refresh:
         _refresh(new, golden, tolerance)
     elif not golden.exists():

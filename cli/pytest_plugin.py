@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
@@ -72,6 +72,27 @@ def jostle_golden(
         how = {"refresh": request.config.getoption("--jostle-refresh"), "report": folder / "difference.json"}
         if message := mismatch(new, request.path.parent / golden, tolerance=tolerance, **how):
             raise AssertionError(message)
+
+    return check
+
+
+@pytest.fixture
+def jostle_expect(
+    request: pytest.FixtureRequest, tmp_path_factory: pytest.TempPathFactory
+) -> Callable[..., Any]:
+    """`jostle_expect(run, arrived_within=60, seeds=5)` fails unless the run shows that, with every seed.
+
+    The keywords, and any tables after `run`, are those of a scene's [[expect]], whose own are checked too.
+    `run`, `duration=` and `before_step=` are as for `jostle_golden`. It returns each seed's results.
+    """
+
+    def check(run: Any, *tables: Mapping[str, Any], **keys: Any) -> Any:
+        __tracebackhide__ = True
+        from .expecting import check_over_seeds
+
+        how = {name: keys.pop(name) for name in ("seeds", "duration", "before_step") if name in keys}
+        folder = tmp_path_factory.mktemp("jostle")
+        return check_over_seeds(_beside_test(run, request), [*tables, *[keys] * bool(keys)], folder, **how)
 
     return check
 

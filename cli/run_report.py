@@ -17,7 +17,7 @@ def profile_of(sim: "Simulation", progress: RunProgress) -> dict[str, Any]:
     return {"threads": sim.threads, "steps": steps, "person_steps": progress.person_steps, "seconds": stages}
 
 
-def summary_text(result: dict[str, Any], written: Iterable[Path | None]) -> str:
+def summary_text(result: dict[str, Any], written: Iterable[Path | str | None]) -> str:
     people = f"{result['spawned']:,} came in, {result['arrived']:,} arrived, {result['remaining']:,} remain"
     rows = [
         ("scene", f"{result['scene']}, model {result['model']}, seed {result['seed']}"),
@@ -29,7 +29,11 @@ def summary_text(result: dict[str, Any], written: Iterable[Path | None]) -> str:
         rows.append(("line", f"{name}: {line['count']:,} crossed{flow}"))
     if result["stuck"]:
         rows.append(("stuck", result["stuck"]["message"]))
-    rows += [("wrote", str(path)) for path in written if path]
+    for each in result.get("expectations", ()):
+        rows.append(("met" if each["met"] else "FAILED", each["message"]))
+        written = [*written, each["recording"], each["picture"]]
+    paths = dict.fromkeys(str(path) for path in written if path)
+    rows += [("wrote", path) for path in paths]
     rows.append(("digest", result["digest"]))
     lines = [f"{label:<8}{text}" for label, text in rows]
     if "profile" in result:

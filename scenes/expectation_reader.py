@@ -51,10 +51,12 @@ def read_expectations(
 def _read_table(
     table: Table, scene: Scene, shapes: ShapeReader, groups: Collection[str] | None
 ) -> Iterator[Expectation]:
+    floor = scene.building.locate(table, "area", "nobody_in")
+
     def area(value: Any) -> Any:
         shape = shapes.area(value)
-        if not shape.intersection(scene.floor.walkable).area > 0:
-            raise Invalid("it is not on the floor, so nobody could ever be in it.", shape)
+        if not shape.intersection(scene.building.plan(floor).walkable).area > 0:
+            raise Invalid("it is not on its floor, so nobody could ever be in it.", shape)
         return shape
 
     kinds = [kind for kind in KINDS if kind in table]
@@ -65,11 +67,16 @@ def _read_table(
             table.refuse(key, f"this goes with {' or '.join(k for k in KINDS if key in KINDS[k])}.")
     if "flow" in table and table.lacks("line"):
         table.refuse("line", "this key is missing. Name the line whose flow is meant.")
+    if "floor" in table and "density_under" in table and table.lacks("area"):
+        table.refuse(
+            "floor", "it says where an area lies. Give the area too, or leave it out for every floor."
+        )
     narrowing: dict[str, Any] = {
         "group": table.read("group", values.name if groups is None else values.one_of(groups, "group"), None),
         "share": table.read("share", values.number(1e-9, 1), Expectation.share),
         "line": table.read("line", values.one_of(scene.lines, "line"), None),
         "area": table.read("area", area, None),
+        "floor": floor,
         "after": table.read("after", _seconds, Expectation.after),
         "until": table.read("until", _seconds, Expectation.until),
     }

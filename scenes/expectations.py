@@ -12,8 +12,8 @@ from .plain_data import exact_wkt
 KINDS = {
     "arrived_within": ("group", "share"),
     "flow": ("line",),
-    "density_under": ("area", "after", "until"),
-    "nobody_in": ("group", "after", "until"),
+    "density_under": ("area", "floor", "after", "until"),
+    "nobody_in": ("group", "floor", "after", "until"),
     "no_contact": ("after", "until"),
 }
 
@@ -27,6 +27,7 @@ class Expectation:
     share: float = 1.0  # of the people
     line: str | None = None
     area: BaseGeometry | None = None
+    floor: str | None = None  # or the link, on which the area lies; None for the first floor
     after: float = 0.0  # s
     until: float = math.inf  # s
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..protocol.storeys import GROUND, Link
 from .building import BuildingPlan
+from .expectations import Expectation, expectation_data
 from .links import link_data
 from .models import MODEL_CLASSES
 from .parts import Door, Event, FloorPlan, Goal, Group, Line
@@ -41,6 +42,8 @@ class Scene:
     def building(self) -> BuildingPlan:
         return BuildingPlan({self.floor.name: self.floor} | self.floors, self.links)
 
+    expect: tuple[Expectation, ...] = ()
+
     def to_dict(self) -> dict[str, Any]:
         """Plain data that names no file, from which `scene_from_dict` makes this very scene again."""
         return scene_data(self)
@@ -69,4 +72,5 @@ def scene_data(scene: Scene) -> dict[str, Any]:
         events=[{"at": e.at, "command": e.command.name, **e.command.arguments()} for e in scene.events],
         tuning=dict(scene.tuning),
         look=copy.deepcopy(scene.look),
+        expect=[expectation_data(each) for each in scene.expect] or None,
     )

@@ -12,6 +12,7 @@ from . import limits, values
 from .building import BuildingPlan
 from .errors import Invalid, Problem
 from .events import EventReader
+from .expectation_reader import group_names, read_expectations
 from .floors import read_building
 from .groups import GROUP_KEYS, read_group
 from .parts import Door, FloorPlan, Goal, Group, Line
@@ -22,6 +23,7 @@ from .tables import RUN_KEYS, Table, joined
 
 SCENE_KEYS = (
     *RUN_KEYS,
+    "expect",
     *(
         "name",
         "description",
@@ -81,7 +83,7 @@ def read_sections(data: Any, name: str, shapes: ShapeReader, problems: list[Prob
     if floor is None:
         return None
     problems.extend(misplaced(scene))
-    return scene
+    return replace(scene, expect=read_expectations(top, scene, shapes, group_names(scene)))
 
 
 def _has_known_format(data: Any, problems: list[Problem]) -> bool:

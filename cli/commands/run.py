@@ -2,8 +2,10 @@
 
 import json
 from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import perf_counter
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -33,6 +35,7 @@ def command(
     """Simulate a scene with no window, as fast as it goes, and print what happened.
 
     Ctrl-C ends the run early; the summary and any files then hold what has happened so far.
+    The status is 1 if one of the scene's [[expect]] is not met. That leaves a recording and a picture.
 
     Example: jostle run single-exit --seed 2 --set groups.0.count=300 --record exit.mcap
     """
@@ -48,7 +51,7 @@ def command(
                     scene, seed, model, duration, threads, settings, saved_to=save
                 )
             )
-        step, writer = sim.step, None
+        step, writer, checker, recording = sim.step, None, None, record
         if export:
             from ...headless.studies.exports import open_export
 
@@ -58,19 +61,35 @@ def command(
         def after_step() -> None:
             if writer:
                 writer.write(sim.frame(), sim.roster(), sim.world())
+            if checker:
+                checker.look()
             save_if_due()
 
         after_step()
-        if record:
+        if sim.scene.expect:
+            from ...headless.studies.expectations import ExpectationChecker
+
+            checker = ExpectationChecker(sim, sim.scene.expect)
+            recording = record or Path(stack.enter_context(TemporaryDirectory(prefix="jostle-"))) / "run.mcap"
+        if recording:
             from ...protocol import Recorder
 
-            step = stack.enter_context(Recorder(record, sim, overwrite=overwrite)).step
+            recorder = stack.enter_context(Recorder(recording, sim, overwrite=overwrite))
+            step = recorder.step
         began = perf_counter()
         progress = run_to_end(sim, step, after_step)
-        result = sim.summary() | {"real_time": round(perf_counter() - began, 3)}
+        result: dict[str, Any] = sim.summary() | {"real_time": round(perf_counter() - began, 3)}
         result["warnings"] = list(dict.fromkeys([*at_the_start, *sim.warnings]))
         if profile:
             result["profile"] = profile_of(sim, progress)
+        if checker and recording and not progress.interrupted:
+            from ..expecting import with_evidence
+
+            recorder.close()
+            stem = None if record else Path(scene).stem
+            result["expectations"] = with_evidence(checker.conclude(), recording, stem)
     print(json.dumps(result) if as_json else summary_text(result, written=[record, export, save]))
     if progress.interrupted:
         raise typer.Exit(INTERRUPTED)
+    if not all(each["met"] for each in result.get("expectations", ())):
+        raise typer.Exit(1)

@@ -45,7 +45,8 @@ def command(
 ) -> None:
     """Run a scene over a grid of any of its keys, and over seeds.
 
-    Repeat the command to resume after an interruption. The exit status is 1 if a run failed.
+    Repeat the command to resume after an interruption. The exit status is 1 if a run failed, or
+    missed one of the scene's expectations.
     A run that ends before everybody has arrived is marked in the table, the means and the plot.
 
     Example: jostle sweep single-exit --vary groups.crowd.count=50:200:50 --seeds 10 --plot egress.png
@@ -81,8 +82,13 @@ def command(
     if plot:
         save_picture(means.draw(found, Path(scene).stem), plot, overwrite=overwrite)
     failed = sum(isinstance(outcome, Failure) for outcome in outcomes.values())
-    counts = {"failed": failed, "did not finish": sum(mean.unfinished for mean in found)}
+    unmet = sum(not isinstance(outcome, Failure) and bool(outcome["unmet"]) for outcome in outcomes.values())
+    counts = {
+        "failed": failed,
+        "missed an expectation": unmet,
+        "did not finish": sum(mean.unfinished for mean in found),
+    }
     faults = " and ".join(f"{count} {what}" for what, count in counts.items() if count)
     logging.getLogger("jostle").info("%s holds %d runs%s.", out, len(runs), faults and f", of which {faults}")
-    if failed:
+    if failed or unmet:
         raise typer.Exit(1)

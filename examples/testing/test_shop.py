@@ -1,4 +1,4 @@
-"""Run with `pytest examples/testing`. The three fixtures come with jostle."""
+"""Run with `pytest examples/testing`. The fixtures come with jostle."""
 
 from door_counter import DoorCounter
 
@@ -25,6 +25,10 @@ def test_the_counter_sees_both_doors_used_in_a_recording(jostle_replay):
         counter = count_until_empty(client)
     assert counter.front and counter.back
     assert len(counter.front) + len(counter.back) == 12
+
+
+def test_the_shop_empties_in_time_with_any_seed(jostle_expect):
+    jostle_expect("shop.toml", arrived_within=25, density_under=4, seeds=3)
 
 
 def test_the_crowd_walks_as_it_did(jostle_golden):

@@ -11,13 +11,16 @@ if TYPE_CHECKING:
     from ..simulation import Simulation
 
 
-def moments(sim: "Simulation", every: float = 0.5) -> Iterator["Simulation"]:
+def moments(
+    sim: "Simulation", every: float = 0.5, after_step: Callable[[], object] = lambda: None
+) -> Iterator["Simulation"]:
     """Yield the simulation at its start and then every so many seconds, until it has finished."""
     stride = max(round(every / sim.step_length), 1)
     yield sim
     steps = 0  # counted here, because a scene's own reset event turns its clock back
     while not sim.finished and steps * sim.step_length < sim.scene.duration:
         sim.step()
+        after_step()
         steps += 1
         if steps % stride == 0:
             yield sim

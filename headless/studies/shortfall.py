@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -51,16 +51,18 @@ def shortfall(sim: "Simulation", only: str | None = None) -> Shortfall:
     for index in np.unique(indices[indices >= 0]).tolist():
         if only in (None, names[index]) and (names[index] in due or names[index] not in never):
             rows = indices == index
-            # A command may have given a route to people whom the scene gave none.
-            present[rows] = names[index] in due or [
-                bool(sim.inspect(id)["goal"]) for id in ids[rows].tolist()
-            ]
+            present[rows] = names[index] in due or [_has_route(sim.inspect(id)) for id in ids[rows].tolist()]
     coming = to_come(sim)
     if only is not None or math.isinf(coming):
         seen = np.bincount(np.concatenate([indices[indices >= 0], sim.arrivals[2]]), minlength=len(names))
         due.subtract(dict(zip(names, seen.tolist(), strict=True)))
         coming = min(coming, sum(max(left, 0) for name, left in due.items() if only in (None, name)))
     return Shortfall(ids[present].astype(np.int64), int(coming))
+
+
+def _has_route(person: dict[str, Any]) -> bool:
+    """Of someone whom the scene gave none, or did not bring. Someone who has not set off has no goal yet."""
+    return bool(person["goal"]) or person["activity"] == "delayed"
 
 
 def _spawned_after(scene: Scene, time: float) -> list[Group]:

@@ -104,6 +104,8 @@ class Comparison:
             yield from mismatches.in_roster(a, b, names)
         if not self.tolerance:
             yield from mismatches.in_rest_of_frame(a.frame, other, names)
+        elif not self.people_only:
+            yield from mismatches.in_elevations(a.frame, other, names, self.tolerance)
 
 
 def _at(frame: Frame, mismatch: Mismatch) -> Difference:

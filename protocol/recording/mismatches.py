@@ -21,7 +21,14 @@ ROUNDING_SLACK = 1.5
 LEAST_DISTANCE = 1e-7  # m
 # These say how a run was made, not what happened in it. `name` is left out: a copy of a scene is the same.
 LABELS = ("model", "seed", "step", "groups", "look")
-_NOUNS = {"movable": "movable obstacle", "floor": "plan's floor", "obstacles": "plan's set of obstacles"}
+_NOUNS = {
+    "storeys": "floor",
+    "placed": "floor of one of the",
+    "lifts": "state of the lifts",
+    "movable": "movable obstacle",
+    "floor": "plan's floor",
+    "obstacles": "plan's set of obstacles",
+}
 _OPENNESS = {True: "open", False: "closed"}
 _PARTS = {"traits": TRAITS, "preferences": PREFERENCES}
 
@@ -58,6 +65,13 @@ def in_positions(a: Frame, b: Frame, names: Names, tolerance: float) -> Iterator
         others = f"; {len(rows):,} people differ, by up to {apart.max():.3f} m" if len(rows) > 1 else ""
         what = f"person {a.ids[row]} is {_both(first, second, names)}, {apart[row]:.3f} m apart{others}"
         yield Mismatch("positions", what, int(a.ids[row]))
+
+
+def in_elevations(a: Frame, b: Frame, names: Names, tolerance: float) -> Iterator[Mismatch]:
+    """Of two frames with the same people."""
+    for row in np.flatnonzero(np.abs(a.elevations - b.elevations) > tolerance + LEAST_DISTANCE)[:1]:
+        heights = _both(f"{a.elevations[row]:g}", f"{b.elevations[row]:g}", names)
+        yield Mismatch("elevations", f"person {a.ids[row]} has the elevation {heights}", int(a.ids[row]))
 
 
 def in_roster(a: Snapshot, b: Snapshot, names: Names) -> Iterator[Mismatch]:

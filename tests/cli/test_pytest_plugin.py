@@ -32,7 +32,7 @@ def test_the_example_passes_and_a_change_fails_until_it_is_refreshed(repo, tmp_p
     golden = project / "golden" / "shop.mcap"
     before, output = golden.read_bytes(), run_pytest(project)
     stale = "if the crowd was meant to change, run: pytest examples/testing --jostle-refresh"
-    assert output.count("PASSED test_shop.py") == 3, f"{stale}\n{output}"
+    assert output.count("PASSED test_shop.py") == 4, f"{stale}\n{output}"
     assert "2 failed" in output and re.search(r"shop.mcap at tick \d+ .* person \d+", output)
     assert "There is no golden recording" in output and golden.read_bytes() == before
 

@@ -123,6 +123,13 @@ def test_arrivals_and_states_are_told_in_words(tmp_path, name, change, words):
     assert words in compared(tmp_path, Altered(Frame, name, change)).difference.what
 
 
+def test_a_tolerance_does_not_hide_that_someone_is_on_another_floor(tmp_path):
+    assert (
+        compared(tmp_path, Altered(Frame, "elevations", raise_person_3), tolerance=0.5).subject
+        == "elevations"
+    )
+
+
 def test_a_copy_of_a_scene_under_another_name_is_the_same(tmp_path):
     assert compared(tmp_path, Altered(World, "name", lambda _: "copy")).difference is None
 

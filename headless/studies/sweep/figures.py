@@ -9,6 +9,7 @@ import numpy as np
 
 from ....scenes import scene_from_dict
 from ...engine.flow import egress_time
+from ..expectations import ExpectationChecker
 from ..observation import moments
 from ..shortfall import all_groups, is_due, shortfall, to_come
 
@@ -28,13 +29,14 @@ def figure_names(lines: Iterable[str]) -> list[str]:
 def measure_run(scene: dict[str, Any], seed: int, checkpoint: bytes | None = None) -> Figures:
     """Simulate a scene to its end, from its start or from a checkpoint. This happens on a worker."""
     with _simulation(scene, seed, checkpoint) as sim:
-        total, samples = 0.0, 0
-        for _ in moments(sim, every=1.0):
+        total, samples, checker = 0.0, 0, ExpectationChecker(sim, sim.scene.expect)
+        for _ in moments(sim, every=1.0, after_step=checker.look):
             if sim.tick:
                 total += float(np.linalg.norm(sim.velocities, axis=1).sum())
                 samples += len(sim.ids)
         summary, arrivals = sim.summary(), sim.arrivals[0]
         summary["to_come"] = to_come(sim)
+        unmet = [result.message for result in checker.conclude() if not result.met]
         status = "stuck" if sim.stuck else "unfinished" if shortfall(sim).people else "ok"
         version = sim.model_version
     is_empty = not (summary["remaining"] or summary["to_come"])
@@ -46,7 +48,7 @@ def measure_run(scene: dict[str, Any], seed: int, checkpoint: bytes | None = Non
     }
     for line, counted in summary["lines"].items():
         figures |= {f"lines.{line}.{name}": counted[name] for name in OF_EACH_LINE}
-    texts = {"digest": summary["digest"], "warnings": joined(summary["warnings"])}
+    texts = {"digest": summary["digest"], "warnings": joined(summary["warnings"]), "unmet": joined(unmet)}
     return {name: tidy(value) for name, value in figures.items()} | {"status": status, **texts}
 
 

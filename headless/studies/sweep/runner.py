@@ -60,6 +60,8 @@ def _warn_of_doubtful_rows(table: RunTable, outcomes: Outcomes) -> None:
             coming = f", and {row['to_come']:,} still to come" if row["to_come"] else ""
             people = f"{row['arrived']:,} arrived, {row['remaining']:,} still inside{coming}"
             log.warning("%s is %s at %g s: %s.", _describe(run), row["status"], row["time"], people)
+        if row["unmet"]:
+            log.warning("%s does not meet the scene's expectations: %s.", _describe(run), row["unmet"])
     if short := sum(row["status"] in NOT_FINISHED for _, row in rows):
         log.warning(
             "%d of %d runs did not finish. They have no egress or arrival time, so means of those leave out "

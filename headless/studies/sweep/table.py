@@ -21,7 +21,7 @@ Outcomes = dict[str, Figures | Failure]  # by the run's name
 REMEDY = "Choose another --out, or pass --overwrite to start afresh."
 
 # The first release had none of these. They come last, for programs that take columns by number.
-LATER_COLUMNS = ("to_come", "model_version", "warnings")
+LATER_COLUMNS = ("to_come", "model_version", "warnings", "unmet")
 _COUNTS = ("spawned", "arrived", "remaining", "to_come", ".count")
 
 
@@ -89,7 +89,11 @@ class RunTable:
             return None
         if not row["digest"] or status not in ("ok", *NOT_FINISHED) or None in map(figures.get, _COUNTS[:3]):
             return None
-        figures |= {"status": status, "digest": row["digest"], "warnings": row.get("warnings", "")}
+        figures |= {
+            "status": status,
+            "digest": row["digest"],
+            **{name: row.get(name, "") for name in ("warnings", "unmet")},
+        }
         scene = self.runs[row["run"]].scene
         return (
             figures
