@@ -27,16 +27,19 @@ class Treads(NamedTuple):
 
 
 def treads_of(link: Link) -> Treads | None:
-    """A stair has a riser at each edge. An escalator's steps run level for half a tread at each end."""
+    """A stair's slope runs through the middles of its treads, so it has half a tread at each end.
+
+    An escalator's steps run level for that half tread.
+    """
     if link.kind == "escalator":
         cells = max(round(link.run / ESCALATOR_TREAD), 2)
         rate = link.speed / math.hypot(link.run, link.rise) * cells * (-1 if link.direction == "down" else 1)
         return Treads(cells, -0.5, cells - 1, max(link.rise / (cells - 1), 1e-4), rate)
     if link.kind != "stairs" or link.rise < LOWEST_RISER:
         return None
-    shallow = min(link.run / LONGEST_TREAD + 1, link.rise / LOWEST_RISER)
-    risers = max(link.steps or round(max(link.rise / USUAL_RISER, shallow)), 2)
-    return Treads(risers - 1, 0.5, risers, link.rise / risers, 0.0)
+    shallow = min(link.run / LONGEST_TREAD, link.rise / LOWEST_RISER)
+    risers = max(link.steps or round(max(link.rise / USUAL_RISER, shallow)), 1)
+    return Treads(risers, 0.0, risers, link.rise / risers, 0.0)
 
 
 class Flights:

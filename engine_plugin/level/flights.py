@@ -22,6 +22,7 @@ class Flight(NamedTuple):
     uphill: NDArray[np.float64]  # of length 1, in the grid's coordinates
     ends: tuple[float, float]  # along `uphill`
     heights: tuple[float, float]
+    risers: int
 
 
 def straight_flights(surface: WalkableSurface) -> list[Flight]:
@@ -89,7 +90,7 @@ def _fitted(surface: WalkableSurface, squares: Indices, is_riser: Mask) -> Fligh
     inside &= np.abs(surface.heights[squares] - gradient * along - base) < np.diff(middles).max()
     # A pillar or a rail down the middle would be lost in a link, which is a bare strip.
     is_bare = inside.sum() * cell**2 > (end - start - cell) * (right - left - cell / 2)
-    return Flight(squares[inside], uphill, (start, end), heights) if is_bare else None
+    return Flight(squares[inside], uphill, (start, end), heights, len(risers)) if is_bare else None
 
 
 def walled_in(surface: WalkableSurface, flights: list[Flight]) -> tuple[WalkableSurface, NDArray[np.int32]]:

@@ -75,7 +75,11 @@ def storeys_of(triangles: NDArray, body: WalkingLimits, starts: Sequence[Sequenc
         for stretch in ring
         if stretch.twin and stretch.sheet < stretch.twin.sheet and _width(stretch) >= NARROWEST_OPENING
     ]
-    links = _links("stairs", list(stairs.values()), names, frame) | _links("opening", openings, names, frame)
+    risers = {sheet: flight.risers for sheet, flight in zip(of_flights, flights, strict=True)}
+    climbs = [(*ends, {"steps": risers[sheet]}) for sheet, ends in stairs.items()]
+    links = _links("stairs", climbs, names, frame) | _links(
+        "opening", [(*pair, {}) for pair in openings], names, frame
+    )
     keys = {"floor": floors.pop(GROUND), "floors": floors, "links": links}
     return Storeys({key: value for key, value in keys.items() if value}, left_out)
 
@@ -134,8 +138,10 @@ def _names(heights: dict[int, NDArray]) -> dict[int, str]:
 
 
 def _links(
-    kind: str, ends: list[tuple[Stretch, Stretch]], names: dict[int, str], frame: GridFrame
+    kind: str, ends: list[tuple[Stretch, Stretch, dict]], names: dict[int, str], frame: GridFrame
 ) -> dict[str, Any]:
+    """From each link's bottom, its top, and its other keys."""
+
     def end(stretch: Stretch, order: int) -> dict[str, Any]:
         assert stretch.shared is not None
         return {
@@ -144,9 +150,10 @@ def _links(
         }
 
     joined = sorted(
-        (pair for pair in ends if all(each.sheet in names for each in pair)), key=lambda pair: pair[0].height
+        (pair for pair in ends if all(each.sheet in names for each in pair[:2])),
+        key=lambda pair: pair[0].height,
     )
     return {
-        f"{kind}{number}": {"kind": kind, "bottom": end(bottom, 1), "top": end(top, -1)}
-        for number, (bottom, top) in enumerate(joined, 1)
+        f"{kind}{number}": {"kind": kind, "bottom": end(bottom, 1), "top": end(top, -1), **more}
+        for number, (bottom, top, more) in enumerate(joined, 1)
     }

@@ -89,20 +89,20 @@ class LinkNodes:
     def _flight(self, surface: Paint, body: Paint) -> None:
         treads, rise = self._treads, self._link.rise
         if treads:
-            shares, riser = np.linspace(0, 1, treads.cells + 1), treads.riser
-            tops = np.arange(1, treads.risers + 1) * riser
-            near, far = self._across(shares[:-1], tops[:-1]), self._across(shares[1:], tops[:-1])
-            nosing = self._across(shares[:-1] + 0.04 / self._link.run, tops[:-1])
-            self._bands(near, nosing, _NOSING)
-            self._bands(nosing, far, surface)
-            self._bands(self._across(shares, tops - riser), self._across(shares, tops), surface.shaded(0.92))
+            edges_at = np.clip((np.arange(treads.risers + 2) - 0.5) / treads.risers, 0, 1)
+            fronts, tops = edges_at[1:-1], np.arange(treads.risers + 1) * treads.riser
+            near, far = self._across(edges_at[:-1], tops), self._across(edges_at[1:], tops)
+            nosings = self._across(np.minimum(fronts + 0.04 / self._link.run, 1), tops[1:])
+            self._bands(near[1:], nosings, _NOSING)
+            self._bands(np.concatenate([near[:1], nosings]), far, surface)
+            self._bands(far[:-1], near[1:], surface.shaded(0.92))
         else:
-            shares, riser = np.linspace(0, 1, 9), 0.0
+            shares = np.linspace(0, 1, 9)
             lines = self._across(shares, shares * rise)
             near, far = lines[:-1], lines[1:]
             self._bands(near, far, surface)
         self._body(near, far, SLAB, body)
-        ends = self._across(np.array([0, 1]), np.array([riser / 2, rise]))
+        ends = self._across(np.array([0, 1]), np.array([0, rise]))
         railings(self._solid, self._glass, ends[0], ends[1])
 
     def _escalator(self, treads: Treads) -> None:

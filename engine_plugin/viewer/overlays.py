@@ -23,7 +23,7 @@ from .density import DensityField
 SHADERS = Path(__file__).absolute().parent / "shaders"
 TRAIL_SECONDS, TRAIL_STEP = 10.0, 0.2
 MOST_TRAILS = 3000
-_OVER_TREADS = 0.18  # m that a stair's treads may rise above its slope
+_OVER_TREADS = 0.12  # m that a stair's treads may rise above its slope
 ACCENT = paint("#ffc14d")
 INK = paint("#1d4f91")
 

@@ -73,7 +73,7 @@ def test_floors_follow_the_surface_and_links_join_them_all(level_of, name, top, 
 def test_straight_flights_are_stairs_between_level_floors_and_a_door_has_its_width(level_of):
     keys = level_of(models.house(), up="z").to_dict()
     assert [floor["elevation"] for floor in floors_of(keys).values()] == [0, 1.575, 3.15, 4.725, 6.3]
-    assert [link["kind"] for link in keys["links"].values()] == ["stairs"] * 4
+    assert [(link["kind"], link["steps"]) for link in keys["links"].values()] == [("stairs", 9)] * 4
     bottom, top = (np.array(keys["links"]["stairs1"][end]["edge"]) for end in ("bottom", "top"))
     assert (*bottom[:, 0], *top[:, 0]) == pytest.approx((7.86, 7.86, 10.38, 10.38), abs=0.05)
     assert sorted(top[:, 1]) == pytest.approx([0, 1.5], abs=0.02)

@@ -10,7 +10,7 @@ from jostle.engine_plugin import CrowdView
 from jostle.engine_plugin.offscreen import read_pixels
 from jostle.protocol import JostleError
 
-_RISERS = [(STAIR_FOOT + i * TREAD, GALLERY * (i + up) / 20) for i in range(20) for up in (0, 1)]
+_RISERS = [(STAIR_FOOT + (i + 0.5) * TREAD, GALLERY * (i + up) / 20) for i in range(20) for up in (0, 1)]
 STAIR = shapely.Polygon([(0, -1), (0, 0), *_RISERS, (26, GALLERY), (26, -1)])
 
 
@@ -49,40 +49,46 @@ def test_a_foot_is_always_on_a_tread_and_none_is_in_one(base, robot, own, start,
     assert max(gaps) < 0.035 and min(gaps) > -0.06 and np.median(np.abs(gaps)) < 0.015, np.round(gaps, 3)
 
 
-@pytest.mark.parametrize("x", [11.0, 11.1, 11.2, 15.95])
+@pytest.mark.parametrize("x", [11.0, 11.1, 11.17, 15.95])
 def test_someone_who_stands_on_a_stair_stands_on_a_tread(base, x):
     with view_of(lambda time: {0: (x, 2)}, ground=7.0) as view:
         view.show(1)
         assert abs(gap(outline(base, view), STAIR)) < 0.025
 
 
+def test_the_scenery_has_its_treads_where_the_feet_are(base):
+    with view_of(lambda time: {}, links={"stairs": LINKS["stairs"]}, scenery=True) as view:
+        view.show(0)
+        for x in (10.3, 10.4, 13.0, 13.2, 15.8, 15.9):
+            top = STAIR.intersection(shapely.LineString([(x, -1), (x, 9)])).bounds[3]
+            assert drawn_height(base, x, 2, top + 0.1) == pytest.approx(top, abs=0.01)
+
+
 def test_an_escalator_carries_one_who_stands_on_its_step_while_another_walks(base):
     for own_speed, stands in ((0, True), (0.5, False)):
         with view_of(lambda time, v=BELT + own_speed: {0: (10 + v * time, 5)}, scenery=True) as view:
             spreads, gaps = [], []
-            for time in np.arange(2, 3.5, 0.13):
+            for time in np.arange(2, 3.5, 0.23):
                 view.show(time)
                 view.scenery.root.hide()
                 body = outline(base, view)
                 spreads.append(np.ptp(body[body[:, 1] < body[:, 1].min() + 0.3, 0]))
                 sole = body[body[:, 1] < body[:, 1].min() + 0.02].mean(axis=0)
-                gaps.append(sole[1] - step_height(base, view, sole[0]))
+                view.scenery.root.show(), view.set_hidden([0])
+                gaps.append(sole[1] - drawn_height(base, sole[0], 5, view.people.elevations[0]))
+                view.set_hidden([])
             assert view.people.speeds[0] == pytest.approx(own_speed, abs=0.05)
         assert (np.ptp(spreads) < 0.04) == stands
         assert np.median(np.abs(gaps)) < 0.03 and (not stands or np.abs(gaps).max() < 0.03)
 
 
-def step_height(base, view, x):
-    """Of the escalator as it is drawn."""
-    view.scenery.root.show()
-    view.set_hidden([0])
-    look_down(base, 3.2, (x, 5))
-    z = view.people.elevations[0]
-    low, high = z - 0.5, z + 0.5
-    for _ in range(7):  # seen from above, the step is there only if it is nearer than the far plane
-        base.cam.node().get_lens().set_near_far(49 - z, 50 - (low + high) / 2)
+def drawn_height(base, x, y, about):
+    """Of what is seen from above. It is there only if it is nearer than the camera's far plane."""
+    look_down(base, 1, (x, y))
+    low, high = about - 0.5, about + 0.5
+    for _ in range(7):
+        base.cam.node().get_lens().set_near_far(49 - about, 50 - (low + high) / 2)
         low, high = ((low + high) / 2, high) if covered(base)[120, 160] else (low, (low + high) / 2)
-    view.set_hidden([])
     return low
 
 

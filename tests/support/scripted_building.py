@@ -11,7 +11,7 @@ from jostle.protocol.world import WorldFloor, area_of
 
 GALLERY = 3.5  # m: 20 risers of 0.175
 TREAD = 0.29  # m
-STAIR_FOOT = 16 - 19 * TREAD  # its x; every link meets the gallery at x = 16
+STAIR_FOOT = 16 - 20 * TREAD  # its x; every link meets the gallery at x = 16
 
 
 def sloped(kind, x, south, north, **more):
