@@ -21,7 +21,6 @@ class Flight(NamedTuple):
     squares: Indices
     uphill: NDArray[np.float64]  # of length 1, in the grid's coordinates
     ends: tuple[float, float]  # along `uphill`
-    heights: tuple[float, float]
     risers: int
 
 
@@ -90,7 +89,10 @@ def _fitted(surface: WalkableSurface, squares: Indices, is_riser: Mask) -> Fligh
     inside &= np.abs(surface.heights[squares] - gradient * along - base) < np.diff(middles).max()
     # A pillar or a rail down the middle would be lost in a link, which is a bare strip.
     is_bare = inside.sum() * cell**2 > (end - start - cell) * (right - left - cell / 2)
-    return Flight(squares[inside], uphill, (start, end), heights, len(risers)) if is_bare else None
+    # A link has walls along its sides, which must shut off nothing but the floors at its ends.
+    beside = np.setdiff1d(surface.neighbours[squares[inside]], [NONE, *squares[inside]])
+    is_free = (np.abs(surface.heights[beside, None] - heights).min(axis=1) < LOWEST_RISER / 2).all()
+    return Flight(squares[inside], uphill, (start, end), len(risers)) if is_bare and is_free else None
 
 
 def walled_in(surface: WalkableSurface, flights: list[Flight]) -> tuple[WalkableSurface, NDArray[np.int32]]:

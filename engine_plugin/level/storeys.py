@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .borders import Stretch, corners_of, fit_to_model, traced_borders
 from .flights import Flight, straight_flights, walled_in
+from .footprints import SKIN
 from .height_grids import HeightGrids
 from .reach import Unreachable, reachable
 from .sampling import WalkingLimits, grid_for, standing_room
@@ -120,6 +121,13 @@ def _area(rings: list[list[Stretch]], frame: GridFrame) -> shapely.Geometry:
             for floor in floors
         ]
     )
+    # Where the two sides of a ledge or a thin wall have been moved across each other, it must not be lost.
+    walls = [stretch.ends for ring in rings for stretch in ring if stretch.seam == NONE]
+    lines = shapely.linestrings(frame.to_level(np.reshape(walls, (-1, 2, 2))))
+    inside = area.buffer(-SKIN / 3, join_style="mitre")
+    shapely.prepare(inside)
+    lost = lines[shapely.intersects(inside, lines)]
+    area = area.difference(shapely.union_all(shapely.buffer(lost, SKIN, cap_style="square")))
     parts = shapely.get_parts(shapely.set_precision(area, 10.0**-DIGITS))
     parts = [
         shapely.Polygon(part.exterior, [hole for hole in part.interiors if hole.length >= SHORTEST_RING])

@@ -5,11 +5,13 @@ import tomllib
 import numpy as np
 import pytest
 import shapely
+from panda3d.core import NodePath
 from scipy.ndimage import map_coordinates
 from support import level_models as models
 
 from jostle.engine_plugin import Level
 from jostle.protocol import JostleError
+from jostle.scenes import scene_from_dict
 
 
 @pytest.fixture
@@ -68,6 +70,29 @@ def test_floors_follow_the_surface_and_links_join_them_all(level_of, name, top, 
             middle = np.mean(ends[0]["edge"], axis=0)[None]
             assert np.ptp([heights_on(floors[end["floor"]], middle) for end in ends]) < 0.05
     assert reached == set(floors) and len(floors) <= 5
+
+
+@pytest.mark.parametrize(
+    "seed", [7, 18, 27, 34, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(40, 100))]
+)
+def test_a_jumble_gives_a_sound_scene_that_keeps_every_ledge(level_of, seed):
+    triangles = models.yard(seed)
+    scene = scene_from_dict(level_of(triangles, up="z").to_dict())
+    for floor in scene.building.floors.values():
+        points = shapely.get_coordinates(shapely.segmentize(floor.walkable.buffer(-0.18), 0.2))
+        off = models.off_the_surface(triangles, np.c_[points, floor.height_at(points)])
+        assert off.max(initial=0) < 0.4  # where flights cross, two risers can coincide
+    linked = {stop.floor for link in scene.links.values() for stop in link.stops}
+    assert {name for name, floor in scene.floors.items() if floor.walkable.area < 10} <= linked
+
+
+def test_a_node_is_read_in_its_parents_space(level_of):
+    model = level_of(models.house(2), up="z").model
+    model.reparent_to(NodePath("world"))
+    model.set_pos_hpr(100, 0, 5, 90, 0, 0)
+    keys = Level(model).to_dict()
+    assert [floor["elevation"] for floor in floors_of(keys).values()] == [5, 6.575, 8.15]
+    assert area_of(keys["floor"]).bounds == pytest.approx((94, 0, 100, 13), abs=0.02)
 
 
 def test_straight_flights_are_stairs_between_level_floors_and_a_door_has_its_width(level_of):

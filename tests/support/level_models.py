@@ -70,6 +70,26 @@ def hills():
     return [*np.stack([a, b, c], axis=1), *np.stack([a, c, d], axis=1)]
 
 
+def yard(seed):
+    """Flights and ramps up to decks, and blocks, thrown across each other at random."""
+    rng, triangles = np.random.default_rng(seed), block(-8, -8, 8, 8, -0.2, 0)
+    for _ in range(rng.integers(2, 5)):
+        kind, width, risers = rng.integers(4), rng.uniform(0.9, 3), int(rng.integers(4, 18))
+        top, run = risers * 0.175, (risers - 1) * 0.28
+        if kind < 2:
+            south, east, north = -rng.uniform(0, 3), run + rng.uniform(1, 4), width + rng.uniform(0, 3)
+            thing = flight(0, 0, width, 0, risers) + block(run, south, east, north, top - 0.2, top)
+        elif kind == 2:
+            thing = block(0, 0, 2 * top, width, -0.1, [0, top, top, 0])
+            thing += block(2 * top, -2, 2 * top + 3, width + 1, top - 0.2, top)
+        else:
+            thing = block(0, 0, rng.uniform(0.05, 3), width, 0, rng.uniform(0.1, 3))
+        triangles += list(
+            turned(thing, rng.choice([0, 90, rng.uniform(0, 360)]), (*rng.uniform(-5, 3, 2), 0))
+        )
+    return turned(triangles, rng.uniform(0, 90))
+
+
 def turned(triangles, degrees, shift=(0, 0, 0)):
     cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
     return np.asarray(triangles, float) @ [[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]] + shift
