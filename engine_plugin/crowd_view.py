@@ -17,10 +17,12 @@ from .animator import Animator
 from .bindings.avatars import Avatar
 from .bindings.binding import Binding
 from .bindings.obstacles import Obstacle
+from .bindings.prediction import Prediction
 from .character_mix import CharacterMix, Characters
 from .events import CrowdEvents
 from .ground import Ground, as_ground
 from .render.appearance import packed
+from .render.keyframe import Keyframe, Offsets
 from .render.lighting import match_host
 from .render.opengl import check_graphics
 from .render.renderer import CrowdRenderer
@@ -81,6 +83,8 @@ class CrowdView:
         self._hidden: frozenset[int] = frozenset()
         self._top_floor: str | None = None
         self._bindings: list[Binding] = []
+        self._prediction = Prediction(animator)
+        self._offsets: Offsets | None = None
         self._followers: list[tuple[int, NodePath]] = []
         self._destroyed = False
         self._task = taskMgr.add(self._play, f"jostle-{name}", sort=TASK_SORT) if realtime else None
@@ -283,6 +287,7 @@ class CrowdView:
         for binding in self._bindings:
             binding.update(now, newest.frame, newest.world)
         self._load()
+        self._predict(current, now)
         self._renderer.set_clock(self._timeline.share, self._timeline.time)
         self._move_followers()
         if self._wants_scenery and current.world is not self._scenery_world:
@@ -290,12 +295,20 @@ class CrowdView:
         self._animate_scenery()
         match_host(self.root, linear_colour=self._linear_colour)
 
+    def _predict(self, current: Keyframe, now: float) -> None:
+        avatars = [each for each in self._bindings if isinstance(each, Avatar) and not each.released]
+        self._offsets = self._prediction.offsets(current, self.people, avatars, now)
+        self._renderer.set_offsets(current, self._offsets)
+        if self._offsets:
+            self._people = self.people.with_offsets(self._offsets)
+
     def _load(self) -> None:
         current, change, hidden = self._timeline.current, self._timeline.change, self._all_hidden()
         still, ceiling = self._timeline.still, self.ceiling
         state = (current, change, self._colours, still, hidden, ceiling)
         if current is None or (self._loaded[4:] == state[4:] and all(map(is_, state[:4], self._loaded))):
             return
+        recoloured = bool(self._loaded) and self._loaded[0] is current
         self._loaded = state
         ids, tints = current.frame.ids, None
         if self._colours:
@@ -306,6 +319,8 @@ class CrowdView:
         if ceiling < math.inf:
             rows = np.append(rows, np.flatnonzero(self.people.cut_away(ceiling)))
         self._renderer.load(current, change, tints, rows, still)
+        if recoloured:  # it may be between two pictures
+            self._renderer.set_offsets(current, self._offsets)
 
     def _all_hidden(self) -> frozenset[int]:
         if not self._bindings:

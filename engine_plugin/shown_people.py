@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..protocol import Frame, Roster, World
 from .render.appearance import COLUMNS, Appearance
-from .render.keyframe import HEADING, PACE, ROWS, Keyframe, X, Y, Z
+from .render.keyframe import HEADING, PACE, ROWS, Keyframe, Offsets, X, Y, Z
 from .storeys import storeys_of
 
 _PICKING_RADIUS = 0.16  # of a person's height
@@ -17,7 +17,15 @@ _EYES, _OTHER_STOREY = 1.6, 1.0  # m
 class ShownPeople:
     """Row i of every array is one person, in the scene's coordinates. Each is worked out when asked for."""
 
-    def __init__(self, keyframe: Keyframe, change: NDArray | None, share: float, time: float) -> None:
+    def __init__(
+        self,
+        keyframe: Keyframe,
+        change: NDArray | None,
+        share: float,
+        time: float,
+        offsets: Offsets | None = None,
+    ) -> None:
+        self._offsets = offsets
         self._keyframe, self._change, self._share = keyframe, change, share
         self.time = time
         self.ids: NDArray[np.uint32] = keyframe.frame.ids  # ascending
@@ -41,7 +49,11 @@ class ShownPeople:
     @cached_property
     def positions(self) -> NDArray[np.float64]:
         start = self._keyframe.frame.positions
-        return start if self._change is None else start + self._share * self._change[X : Y + 1].T
+        positions = start if self._change is None else start + self._share * self._change[X : Y + 1].T
+        if self._offsets:
+            positions = positions.copy()
+            positions[self._offsets.rows] += self._offsets.bodies[X : Y + 1].T
+        return positions
 
     @cached_property
     def elevations(self) -> NDArray[np.float32]:
@@ -100,6 +112,18 @@ class ShownPeople:
         rows = np.flatnonzero((spare > 0) & (enters <= leaves))
         return self.ids[rows[np.argsort(enters[rows])]].tolist()
 
+    def body(self, row: int) -> NDArray[np.float32]:
+        """One person's column of `Keyframe.bodies`, before any offset."""
+        start = self._keyframe.bodies[:, row]
+        return start if self._change is None else start + self._share * self._change[:, row]
+
+    def with_offsets(self, offsets: Offsets) -> "ShownPeople":
+        return ShownPeople(self._keyframe, self._change, self._share, self.time, offsets)
+
     def _blended(self, row: int) -> NDArray[np.float32]:
         start = self._keyframe.bodies[row]
-        return start if self._change is None else start + self._share * self._change[row]
+        values = start if self._change is None else start + self._share * self._change[row]
+        if self._offsets:
+            values = values.copy()
+            values[self._offsets.rows] += self._offsets.bodies[row]
+        return values

@@ -33,7 +33,8 @@ class Binding:
         self.released = False
         self._root, self._source = root, source
         self._pending: Future[Any] | None = None
-        self._quiet_until = -np.inf
+        self._quiet_until = self._asked_at = -np.inf
+        self._round_trip = 0.0  # s from a command to its answer
 
     @property
     def _origin(self) -> NDArray[np.float64]:
@@ -55,7 +56,7 @@ class Binding:
         self._collect(now)
         if self._pending is None and now >= self._quiet_until and (command := self._next(now, frame, world)):
             self._pending = self._source.send(command)
-            self._quiet_until = now + 0.5 * world.step
+            self._asked_at, self._quiet_until = now, now + 0.5 * world.step
             self._collect(now)
 
     def _collect(self, now: float) -> None:
@@ -64,6 +65,7 @@ class Binding:
         answer, self._pending = self._pending, None
         if (error := answer.exception()) is None:
             self.error = None
+            self._round_trip += 0.3 * (min(now - self._asked_at, RETRY) - self._round_trip)
             self._granted(answer.result(), now)
             return
         if isinstance(error, OtherRunError):  # no fault: the frames of the new run are on their way

@@ -49,6 +49,10 @@ class Spheres:
         self._box = Mat4.scale_mat(*((high - low) / 2).tolist())
         self._box.set_row(3, tuple(((high + low) / 2).tolist()))
 
+    def move(self, rows: NDArray, places: NDArray) -> None:
+        """It counts from the next choice on. Until then the slack covers it."""
+        self._centres[:2, rows] = places
+
     def look_alike(self, old: CameraView, new: CameraView) -> bool:
         """Whether nobody has moved further than the slack, as the camera sees it."""
         if old[1:] != new[1:]:

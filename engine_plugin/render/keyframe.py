@@ -1,6 +1,7 @@
 """All that shaders need to know about the bodies of one frame."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,3 +30,10 @@ class Keyframe:
     bodies: NDArray[np.float32]  # (rows, n)
     change: NDArray[np.float32] | None  # from the keyframe before to this one, for that one's people
     treads: NDArray[np.float32] | None = None  # (n, TREAD_COLUMNS); None in a world with no treads
+
+
+class Offsets(NamedTuple):
+    """What one picture adds to the bodies of a few people."""
+
+    rows: NDArray[np.intp]
+    bodies: NDArray[np.float32]  # (rows of `Keyframe.bodies`, people)

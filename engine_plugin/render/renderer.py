@@ -27,11 +27,12 @@ from panda3d.core import (
 from .buffers import BufferTexture, make_geom
 from .culling import PIXELS, SHADOW_PIXELS, UNSEEN, CameraView, Spheres
 from .gait_grid import LEVELS
-from .keyframe import OPACITY, PACE, ROWS, Keyframe
+from .keyframe import COUNT, GRADIENT_X, GRADIENT_Y, OPACITY, PACE, ROWS, Keyframe, Offsets
 from .kind import Kind
 from .person_shader import TREADS_TAG, set_person_shader
 
 _UNUSED = 600  # pictures after which a camera's pass is dropped
+_POSE = np.delete(np.arange(ROWS), [PACE, OPACITY])
 _SQUARE = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]), np.array([(0, 1, 2), (0, 2, 3)])
 
 
@@ -115,6 +116,7 @@ class CrowdRenderer:
         self._frames = 0
         self._shown_looks: NDArray | None = None
         self._spheres: Spheres | None = None
+        self._offset_rows = np.empty(0, np.intp)
 
         # A game that flattens its scene must leave this alone: the vertices are not places.
         self.root = parent.attach_new_node(ModelNode("people"))
@@ -132,7 +134,7 @@ class CrowdRenderer:
         self, keyframe: Keyframe, change: NDArray | None, tints: NDArray | None, hidden: NDArray, still: bool
     ) -> None:
         """Take the stretch to the next keyframe. `hidden` holds rows; if `still`, no next one will come."""
-        count = len(keyframe.frame)
+        count, self._offset_rows = len(keyframe.frame), np.empty(0, np.intp)
         self._spheres = Spheres(keyframe, change, hidden, len(self._kinds)) if count else None
         start, rate = self._motion.to_fill((count, 2, ROWS)).transpose(1, 2, 0)
         start[...], rate[...] = keyframe.bodies, 0 if change is None else change
@@ -145,6 +147,25 @@ class CrowdRenderer:
             self._looks.write(keyframe.looks)
         self._loaded_time = keyframe.frame.time
         self._load_treads(keyframe.treads)
+
+    def set_offsets(self, keyframe: Keyframe, offsets: Offsets | None) -> None:
+        """Draw a few people of the loaded keyframe elsewhere, and put back those of the last call."""
+        if self._spheres is None or (offsets is None and not len(self._offset_rows)):
+            return
+        start = self._motion.to_fill((len(keyframe.frame), 2, ROWS))[:, 0]
+        rows, self._offset_rows = self._offset_rows, offsets.rows if offsets else np.empty(0, np.intp)
+        start[np.ix_(rows, _POSE)] = keyframe.bodies[np.ix_(_POSE, rows)].T
+        if offsets:
+            bodies = keyframe.bodies[:, offsets.rows] + offsets.bodies
+            start[np.ix_(offsets.rows, _POSE)] = bodies[_POSE].T
+            self._spheres.move(offsets.rows, bodies[:2])
+        if keyframe.treads is not None:  # the shader counts treads on from the place that a stretch starts at
+            treads = self._treads.to_fill(keyframe.treads.shape)
+            treads[rows] = keyframe.treads[rows]
+            if offsets:
+                slopes = keyframe.treads[offsets.rows, GRADIENT_X : GRADIENT_Y + 1]
+                treads[offsets.rows] = keyframe.treads[offsets.rows]
+                treads[offsets.rows, COUNT] += (slopes * offsets.bodies[:2].T).sum(axis=1)
 
     def set_clock(self, share: float, time: float) -> None:
         self._clock[0] = LVecBase2f(share, time % 4096)
