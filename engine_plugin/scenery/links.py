@@ -95,7 +95,9 @@ class LinkNodes:
             nosings = self._across(np.minimum(fronts + 0.04 / self._link.run, 1), tops[1:])
             self._bands(near[1:], nosings, _NOSING)
             self._bands(np.concatenate([near[:1], nosings]), far, surface)
-            self._bands(far[:-1], near[1:], surface.shaded(0.92))
+            lips = near[1:] - min(0.025, treads.riser) * _UP
+            self._bands(far[:-1], lips, surface.shaded(0.92))
+            self._bands(lips, near[1:], _NOSING)
         else:
             shares = np.linspace(0, 1, 9)
             lines = self._across(shares, shares * rise)

@@ -155,7 +155,7 @@ class GltfSkin(GltfObject):
 
 class GltfTarget(GltfObject):
     node: Index | None = None
-    path: str
+    path: Literal["translation", "rotation", "scale", "weights", "pointer"]
 
 
 class GltfChannel(GltfObject):
