@@ -11,7 +11,7 @@ from .plans.enclosure import enclosed_floor
 from .plans.files import role_layers
 from .plans.inner_walls import floor_with_walls
 from .plans.layers import layers_for, role_of
-from .plans.rooms import rooms_with_walls, warn_of_idle_layers
+from .plans.rooms import filled_rooms, rooms_with_walls, warn_of_idle_layers
 from .shape_sources import Choice
 
 Floor = tuple[BaseGeometry, list[BaseGeometry]]  # the outline and the obstacles
@@ -85,9 +85,14 @@ def _outlined(
     if drawing.is_cad and len(own) > 1 and is_guessed:
         remedy = "If they are not all one floor, choose with floor.layers.walkable."
         warn(f"the floor is made of the layers {', '.join(own[:10])}. {remedy}")
-    if drawing.is_cad or not any(drawing.layers):
-        return outline, [*obstacles, *walls]
-    if is_guessed:
+    # A CAD file's own layer of doors holds their swings, which do not say where the openings are.
+    has_doors = "doors" in reader.layers or not drawing.is_cad
+    if drawing.is_cad:
+        figures = filled_rooms(figures) if has_doors or not solid else []
+    elif is_guessed and any(drawing.layers):
         warn_of_idle_layers(figures, solid, warn)
-    doors = reader.figures(drawing, level, role_layers(drawing, "doors", reader.layers), on_floor=True)
-    return rooms_with_walls(figures, doors, outline, obstacles, warn)
+    if not (figures and any(drawing.layers)):
+        return outline, [*obstacles, *walls]
+    layers = role_layers(drawing, "doors", reader.layers) if has_doors else []
+    doors = reader.figures(drawing, level, layers, on_floor=True)
+    return rooms_with_walls(figures, doors, outline, [*obstacles, *walls], warn)

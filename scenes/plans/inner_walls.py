@@ -7,6 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ..errors import Invalid
+from .door_swings import door_swings
 from .drawing import Figure
 from .enclosure import are_roomy, enclosed_floor
 from .mending import CRACK, Geometries, cut_out, mended, merged
@@ -21,6 +22,10 @@ def floor_with_walls(
     figures: Sequence[Figure], exits: Sequence[Figure], holes: bool, warn: Warn
 ) -> tuple[BaseGeometry, list[BaseGeometry]]:
     """The outline, and the walls in it: lines, pairs of lines, and outlines too thin to be rooms."""
+    if swings := door_swings(figures):
+        symbols = np.array([figures[index].geometry for index in sorted(swings)], dtype=object)
+        warn_of(warn, symbols, "line", "taken as part of a door's swing, and the doorway as open")
+        figures = [figure for index, figure in enumerate(figures) if index not in swings]
     sketch = Sketch(figures, warn)
     areas = distinct(np.concatenate([sketch.filled, sketch.outlines]))
     roomy = are_roomy(areas)

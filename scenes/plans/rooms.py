@@ -65,6 +65,16 @@ def rooms_with_walls(
     return merged(mended([outline, *thresholds])), list(mended(solids.tolist()))
 
 
+def filled_rooms(figures: Sequence[Figure]) -> list[Figure]:
+    """A CAD drawing's closed outlines on its layers of rooms, as areas."""
+    return [
+        figure._replace(geometry=area)
+        for figure in figures
+        if is_room(figure.layer) and (figure.geometry.area > 0 or figure.geometry.is_ring)
+        for area in mended([figure.geometry if figure.geometry.area else shapely.Polygon(figure.geometry)])
+    ]
+
+
 def warn_of_idle_layers(figures: Sequence[Figure], solid: Sequence[str], warn: Warn) -> None:
     """A polygon of an unknown kind that lies on floor adds nothing to it, and may well be an obstacle."""
     areas = [figure for figure in figures if figure.geometry.area > 0]

@@ -68,6 +68,32 @@ def test_walls_on_one_layer_however_they_are_drawn(tmp_path, outer, inner, explo
     )
 
 
+def test_the_swing_of_a_door_among_the_walls_leaves_the_doorway_open(tmp_path):
+    document = ezdxf.readfile(SAMPLES / "walls-all-on-layer-0.dxf")
+    space = document.modelspace()
+    space.add_line((10, 9.4), (10, 10))
+    space.add_line((10, 8.5), (10.9, 8.5))
+    space.add_arc((10, 8.5), 0.9, 0, 90)
+    space.add_arc((15, 5), 0.9, 0, 90)
+    document.saveas(tmp_path / "plan.dxf")
+    floor = floor_of(tmp_path / "plan.dxf")
+    assert floor.covers(shapely.box(9, 8.6, 12, 9.3))
+    assert open_width(floor, (15, 5), (16, 6)) < 1.4  # a curved wall has no leaf, and stays
+
+
+def test_rooms_in_a_drawing_keep_their_walls_once_the_doors_are_named(tmp_path, caplog):
+    document = ezdxf.new()
+    for west in (0, 6):
+        document.modelspace().add_lwpolyline(
+            box(west, 0, west + 6, 5), close=True, dxfattribs={"layer": "Rooms"}
+        )
+    document.modelspace().add_line((6, 1), (6, 2.2), dxfattribs={"layer": "Türen"})
+    document.saveas(tmp_path / "plan.dxf")
+    assert floor_of(tmp_path / "plan.dxf").area == 60 and "floor.layers.doors" in caplog.text
+    floor = floor_of(tmp_path / "plan.dxf", layers={"doors": "Türen"})
+    assert open_width(floor, (6, 0), (6, 5)) == pytest.approx(1.2)
+
+
 def test_an_unread_layer_is_named_with_the_key_that_reads_it(caplog):
     path = SAMPLES / "barrier-on-an-unknown-layer.dxf"
     assert load_scene(path).floor.walkable.area == 200
