@@ -2,7 +2,7 @@
 
 # Raise it in any release that gives other bits for the same scene, seed and commands, or that changes
 # what stands under "cache" in a state.
-MODEL_VERSION = 1
+MODEL_VERSION = 2
 
 
 def model_change(recorded: int, name: object = "the recording") -> str | None:

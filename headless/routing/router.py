@@ -19,6 +19,7 @@ from .fields import off_path
 from .fields.choice import choose
 from .fields.detours import Detours, keep_parties_together
 from .fields.field_set import FieldSet
+from .fields.gate_choice import choose_gates
 from .fields.moving_obstacles import go_round_obstacles
 from .fields.path_following import ASTRAY, UNDECIDED, follow
 from .fields.registry import FieldRegistry
@@ -88,6 +89,7 @@ class Router(Stateful):
         require_within(path.plan, -1, len(registry.plans.destination), "paths")
         require_within(path.field, -1, np.where(path.plan < 0, 0, len(registry.specs)), "paths")
         require_within(path.triangle, -1, len(self._rebuilder.current.mesh.floor), "paths")
+        require_within(path.gate, -1, len(self._rebuilder.current.mesh.origin), "paths")
         windows = np.append(np.diff(self._rebuilder.current.packed.offset), 2**31)
         require_within(path.window, OFF_PATH, np.maximum(windows[path.field], 0), "paths")
 
@@ -167,7 +169,7 @@ class Router(Stateful):
         walkers, destination, path, _ = crowd
         rows = np.flatnonzero((path.field < 0) & (destination.id >= 0))
         path.plan[rows] = self._registry.plans_for(destination.id[rows], walkers.radius[rows])
-        path.lane[rows] = -1
+        path.lane[rows] = path.gate[rows] = -1
         self._choose(self._rebuilder.current, crowd, rows)
 
     def _change_fields(self, crowd: RoutingColumns) -> None:
@@ -180,7 +182,7 @@ class Router(Stateful):
             np.square(path.root_x[rows] - path.x[rows]) + np.square(path.root_y[rows] - path.y[rows])
         )
         after = field_set.distances(path.field[rows], np.column_stack([path.x[rows], path.y[rows]]))
-        path.triangle[:] = path.window[:] = path.slack[:] = -1
+        path.triangle[:] = path.window[:] = path.slack[:] = path.gate[:] = -1
         self._choose(field_set, crowd, rows[np.isinf(after) | (after > before + 1)])
         self._follow(field_set, crowd)
         field_set.traffic = survey(
@@ -194,9 +196,16 @@ class Router(Stateful):
                 field_set.mesh, field_set.packed, path, crowd.desired, field_set.traffic, self._tuning
             )
             self._detours.consider(field_set, path, turn)
-        if len(self._registry.plans.options) > len(self._registry.plans.destination):
-            due = crowd.walkers.id % SURVEYS_A_CHOICE == turn % SURVEYS_A_CHOICE
-            self._choose(field_set, crowd, np.flatnonzero(due & (path.field >= 0)))
+        has_options = len(self._registry.plans.options) > len(self._registry.plans.destination)
+        if not (has_options or field_set.has_corners):
+            return
+        due = crowd.walkers.id % SURVEYS_A_CHOICE == turn % SURVEYS_A_CHOICE
+        rows = np.flatnonzero(due & (path.field >= 0))
+        if field_set.has_corners:
+            tables = field_set.mesh, field_set.packed, field_set.traffic
+            choose_gates(rows, crowd, *tables, self._tuning, (int(self._setting.seed), self._tick))
+        if has_options:
+            self._choose(field_set, crowd, rows)
             keep_parties_together(crowd, field_set.packed.base)
 
     def _lead_back(self, crowd: RoutingColumns) -> None:
@@ -208,7 +217,7 @@ class Router(Stateful):
         rows = off_path.yet_to_gather(field_set, walkers, rows, int(shut_in), self._setting.seed)
         if len(rows):  # they take the way that they would if it were open
             hopeful = RoutingColumns._make(_taken(block, rows) for block in crowd)
-            hopeful.path.field[:] = -1
+            hopeful.path.field[:] = hopeful.path.gate[:] = -1
             self._choose(self._rebuilder.open, hopeful, np.arange(len(rows)))
             self._follow(self._rebuilder.open, hopeful)
             path.aim_x[rows], path.aim_y[rows] = hopeful.path.aim_x, hopeful.path.aim_y

@@ -9,6 +9,7 @@ from ...core.people import Array
 from ...core.rng import stream_named, uniform
 from ..navmesh.mesh import NavMesh, locate
 from .lookup import best_window, in_goal
+from .sight_lines import window_at_gate
 from .tables import FieldOptions, Outlines, PackedFields, RoutingColumns, RoutingTuning, Traffic
 from .traffic import GATES_AHEAD, next_gate, people_ahead
 
@@ -23,7 +24,7 @@ class Prospect(NamedTuple):
 
 
 @inline
-def _temper(traits: Array, row: int) -> tuple[float, float]:
+def temper(traits: Array, row: int) -> tuple[float, float]:
     """Factors on how long a wait feels, and on the saving that it takes to change one's mind.
 
     The outgoing and the anxious hate to wait, and the agreeable and the orderly take their turn.
@@ -37,7 +38,7 @@ def _temper(traits: Array, row: int) -> tuple[float, float]:
 
 
 @inline
-def _wait(
+def wait_ahead(
     mesh: NavMesh,
     traffic: Traffic,
     windows: Array,
@@ -60,6 +61,12 @@ def _wait(
 
 
 @inline
+def least_saving(time: float, loyalty: float, switches: int, tuning: RoutingTuning) -> float:
+    """What it takes to win somebody over to a way of that many seconds."""
+    return loyalty * (1 + 2 * switches) * (tuning.switch_gain + tuning.switch_share * time)
+
+
+@inline
 def _is_won_over(
     now: Prospect, other: Prospect, loyalty: float, switches: int, lot: float, tuning: RoutingTuning
 ) -> bool:
@@ -68,7 +75,7 @@ def _is_won_over(
     If all who saw it went together, it would be the longer by the time they came, and they would turn back.
     """
     time = other.walk + other.wait
-    threshold = loyalty * (1 + 2 * switches) * (tuning.switch_gain + tuning.switch_share * time)
+    threshold = least_saving(time, loyalty, switches, tuning)
     surplus = now.walk + now.wait - time - threshold
     if not surplus > 0:  # also when both ways are shut
         return False
@@ -98,17 +105,20 @@ def choose(
         first, last = plans.starts[path.plan[row]], plans.starts[path.plan[row] + 1]
         triangle = path.triangle[row] = locate(mesh, path.triangle[row] if held >= 0 else -1, x, y)
         speed = max(walkers.free_speed[row], 0.1)
-        impatience, loyalty = _temper(walkers.traits, row)
+        impatience, loyalty = temper(walkers.traits, row)
         best, direct_walk = plans.options[first], 0.0
         least = now = Prospect(np.inf, 0.0)
         for field in plans.options[first : last if last - first > 1 else first]:
             index, distance = best_window(packed, field, triangle, x, y)
+            if field == held and path.gate[row] >= 0:
+                chosen, length = window_at_gate(mesh, packed, field, path.gate[row], x, y)
+                index, distance = (chosen, length) if chosen >= 0 else (index, distance)
             wait = goal_waits[packed.goal[field]]
             if in_goal(outlines, packed.goal[field], x, y):
                 distance = 0.0
             elif index >= 0:
                 windows = packed.windows[packed.offset[field] :]
-                wait += _wait(mesh, traffic, windows, index, distance, speed, tuning.door_capacity)
+                wait += wait_ahead(mesh, traffic, windows, index, distance, speed, tuning.door_capacity)
             prospect = Prospect(distance / speed, tuning.queue_weight * impatience * wait)
             if prospect.walk + prospect.wait < least.walk + least.wait - 1e-3:
                 best, least = field, prospect
@@ -131,5 +141,5 @@ def choose(
             over = now.walk < direct_walk + SAME_WAY and destination.party[row] == 0
             best = packed.base[held] if over else held
         if best != held:
-            path.field[row], destination.goal[row] = best, packed.goal[best]
+            path.field[row], destination.goal[row], path.gate[row] = best, packed.goal[best], -1
             path.x[row], path.y[row], path.slack[row], path.window[row] = x, y, -1, -1

@@ -1,9 +1,10 @@
 """The navmesh of a floor with its blockers cut out, and the fields on it."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from copy import copy
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
@@ -61,7 +62,7 @@ class FieldSet:
         self.has_corners = bool((self.mesh.juts & (self.mesh.width > 0)).any())
         self._specs: list[FieldSpec] = []
         self._fields: list[Field] = []
-        self._ready: dict[Hashable, Field] = {}  # spread already, and not yet asked for
+        self._ready: dict[Hashable, Field | Future[Field]] = {}  # spread ahead, and not yet asked for
         if lender:
             self._ready = {spec.key: field for spec, field in zip(lender._specs, lender._fields, strict=True)}
         self._pack()
@@ -91,6 +92,13 @@ class FieldSet:
             self._fields = [kept.get(spec) or self._spread(spec) for spec in specs]
             self._specs = list(specs)
             self._pack()
+
+    def prepare(self, spec: FieldSpec) -> None:
+        """Spread a field on another thread. `cover` waits for it, if need be."""
+        if spec.key not in self._ready:
+            executor = ThreadPoolExecutor(1, "jostle-field")
+            self._ready[spec.key] = executor.submit(self._spreading(spec))
+            executor.shutdown(wait=False)
 
     def leads_to(self, goal: int, gap: float, points: Array) -> Array:
         """Whether there is a way from each point. The field gets no number, but is kept until wanted."""
@@ -127,15 +135,17 @@ class FieldSet:
         return uncovered_part(self.static.target(spec.goal, spec.gap), self.blocked, self.free, spec.gap)
 
     def _spread(self, spec: FieldSpec) -> Field:
-        if spec.key in self._ready:
-            return self._ready.pop(spec.key)
+        ready = self._ready.pop(spec.key, None) or self._spreading(spec)()
+        return ready.result() if isinstance(ready, Future) else ready
+
+    def _spreading(self, spec: FieldSpec) -> Callable[[], Field]:
         tolls = np.zeros(len(self.mesh.origin))
         if spec.tolls:
             (places, metres), gates = spec.tolls, np.flatnonzero(self.traffic.gate >= 0)
             here = self.places(gates)
             found = np.minimum(np.searchsorted(places, here), len(places) - 1)
             tolls[gates] = np.where(places[found] == here, metres[found], 0)
-        return spread_field(self.mesh, wave_sources(self._target(spec)), spec.gap, tolls)
+        return partial(spread_field, self.mesh, wave_sources(self._target(spec)), spec.gap, tolls)
 
     def _pack(self) -> None:
         fields, specs = self._fields, self._specs

@@ -7,8 +7,7 @@ walker cuts a corner and a crowd fans out round it, each keeping their place acr
 
 import math
 
-from ...core.intrinsics import scratch
-from ...core.kernels import i32, inline
+from ...core.kernels import inline
 from ...core.people import Array
 from ..navmesh.halfedges import after
 from ..navmesh.mesh import NavMesh
@@ -136,6 +135,8 @@ def turn_for_clearance(
     flow: Array,
     windows: Array,
     index: int,
+    edges: Array,
+    count: int,
     walker: tuple[float, float, float, float],
     way: tuple[float, float, float, float],
     tuning: RoutingTuning,
@@ -143,11 +144,10 @@ def turn_for_clearance(
     """The sine of the turn to the left from the shortest way, and how far off the corner that asks it is.
 
     `walker` is x, y, radius and lane; `way` is the direction, the distance to go and the goal's breadth.
+    `edges` has room for LOOK_AHEAD, and holds the `count` that come before the window.
     """
     x, y, radius, lane = walker
     dx, dy, distance, breadth = way
-    edges = scratch(LOOK_AHEAD, i32)
-    count = 0
     while count < LOOK_AHEAD and windows[index].edge >= 0:
         edges[count] = windows[index].edge
         if count > 1 and distance - windows[index].rest > HORIZON + STREAM_HORIZON * flow[edges[count]]:

@@ -5,13 +5,15 @@ import math
 import numpy as np
 
 from ...core.columns import Desired
-from ...core.kernels import f32, inline, kernel
+from ...core.intrinsics import scratch
+from ...core.kernels import f32, i32, inline, kernel
 from ...core.people import Array
 from ...core.rng import stream_named, uniform
 from ..navmesh.halfedges import i64
 from ..navmesh.mesh import NavMesh, locate
-from .funnel import observed_lane, turn_for_clearance
+from .funnel import LOOK_AHEAD, observed_lane, turn_for_clearance
 from .lookup import best_window, in_goal
+from .sight_lines import line_of_sight, window_at_gate
 from .tables import STANDING, Outlines, PackedFields, PathCache, RoutingColumns, RoutingTuning, Walkers
 from .windows import first_bend, is_side, norm
 
@@ -110,11 +112,18 @@ def _look(
     triangle = path.triangle[row] = locate(mesh, i64(path.triangle[row]), x, y)
     if in_goal(outlines, packed.goal[field], x, y):
         return
-    index, distance = best_window(packed, field, triangle, x, y)
+    windows, edges = packed.windows[packed.offset[field] :], scratch(LOOK_AHEAD, i32)
+    index, distance, crossings = -1, np.inf, -1
+    if path.gate[row] >= 0:
+        index, distance = window_at_gate(mesh, packed, field, i64(path.gate[row]), x, y)
+        if index >= 0:
+            crossings = line_of_sight(mesh, windows, index, triangle, (x, y, radius), edges)
+    if crossings < 0:  # a chosen gate is given up once it is passed, or out of sight
+        index, distance = best_window(packed, field, triangle, x, y)
+        path.gate[row], crossings = -1, 0
     if index < 0:
         path.rest[row], path.slack[row] = np.inf, -1
         return
-    windows = packed.windows[packed.offset[field] :]
     bx, by = first_bend(windows[index], x, y)
     straight = norm(bx - x, by - y)
     if straight < 1e-9:
@@ -130,7 +139,8 @@ def _look(
         seen = observed_lane(mesh, windows, index, x, y, radius)
         path.lane[row] = seen if seen >= 0 else uniform(seed, walkers.id[row], 0, LANES)
     walker, shortest = (x, y, radius, np.float64(path.lane[row])), (dx, dy, distance, packed.breadth[field])
-    sine, corner = turn_for_clearance(mesh, flow, windows, index, walker, shortest, tuning)
+    crossings = min(crossings, LOOK_AHEAD)
+    sine, corner = turn_for_clearance(mesh, flow, windows, index, edges, crossings, walker, shortest, tuning)
     if review and abs(sine) < ROUNDING:
         seen = observed_lane(mesh, windows, index, x, y, radius)
         if seen >= 0:

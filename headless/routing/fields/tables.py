@@ -28,6 +28,8 @@ class PathCache(NamedTuple):
     field: Annotated[Array, Column("", "route", np.int32, initial=-1)]
     triangle: Annotated[Array, Column("", "route", np.int32, initial=-1)]
     window: Annotated[Array, Column("", "route", np.int32, initial=-1)]
+    # The half-edge of a gate in sight that they make for, in place of the field's own; or -1.
+    gate: Annotated[Array, Column("", "route", np.int32, initial=-1)]
     switches: Annotated[Array, Column("changes of mind on the way here", "route", np.uint8)]
     x: Annotated[Array, Column("m", "route")]
     y: Annotated[Array, Column("m", "route")]

@@ -57,6 +57,19 @@ def people_ahead(traffic: Traffic, edge: int, distance: float) -> float:
     return nearer + (band - int(band)) * (traffic.ahead[gate, int(band) + 1] - nearer)
 
 
+@inline
+def join_queues(traffic: Traffic, windows: Array, index: int, distance: float, people: int) -> None:
+    """Count people in, or out if negative, at the gates on a way, between two surveys."""
+    gate = windows[index].gate
+    for _ in range(GATES_AHEAD):
+        if gate < 0:
+            break
+        ahead = traffic.ahead[traffic.gate[windows[gate].edge]]
+        for band in range(int(_band(distance - windows[gate].rest)) + 1, BANDS):
+            ahead[band] = max(ahead[band] + people, 0)
+        gate = next_gate(windows, gate)
+
+
 @kernel
 def _count(
     mesh: NavMesh,

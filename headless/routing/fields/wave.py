@@ -11,6 +11,8 @@ from .windows import Window, cost_through, direct_cost, nearest_point, norm, ray
 TOUCH = 1e-6  # m
 DOUBT = 0.004  # m by which a window must lose to be dropped, since costs are not quite exact
 WIDEST_GATE = 8.0  # m
+NARROW_GATE = 1.5  # m
+NEAR_MISS = 1.5  # m
 GATE_SPACING = 3.0  # m; a throat this soon before one as narrow has no queue of its own
 MADE, WAITING, KEPT = range(3)
 
@@ -45,12 +47,19 @@ def clip(low: float, high: float, at_start: float, at_end: float) -> tuple[float
 
 
 @inline
-def is_beaten(mesh: NavMesh, wave: Wave, window: Window) -> bool:
+def excess(mesh: NavMesh, wave: Wave, window: Window) -> float:
+    """By how much going by an end of its edge is shorter everywhere on a window. It may be negative."""
     a, b = mesh.origin[window.edge], mesh.origin[after(window.edge)]
     by_a = wave.best[window.edge] + norm(window.qx - mesh.x[a], window.qy - mesh.y[a])
     by_b = wave.best[after(window.edge)] + norm(window.px - mesh.x[b], window.py - mesh.y[b])
     at_p, at_q = direct_cost(window, window.px, window.py), direct_cost(window, window.qx, window.qy)
-    return by_a < at_q - DOUBT or by_b < at_p - DOUBT
+    return max(at_q - by_a, at_p - by_b)
+
+
+@inline
+def is_second_best(mesh: NavMesh, window: Window, longer: float) -> bool:
+    """Whether it is worth keeping for a gate that no shortest way takes, since people in a queue may."""
+    return longer < NEAR_MISS and mesh.throat[window.edge] and mesh.width[window.edge] < NARROW_GATE
 
 
 @inline
@@ -76,7 +85,9 @@ def _make_window(
         _take_root(window, wave.windows[parent], mesh.x[bend], mesh.y[bend])
     window.cost += wave.tolls[edge]
     window.tolls += wave.tolls[edge]
-    if index == len(wave.windows) - 1 or is_beaten(mesh, wave, window):
+    longer = excess(mesh, wave, window)
+    is_wanted = longer <= DOUBT or (wave.latest[edge] < 0 and is_second_best(mesh, window, longer))
+    if index == len(wave.windows) - 1 or not is_wanted:
         return
     wave.counts[MADE] += 1
     wave.earlier[index], wave.latest[edge] = wave.latest[edge], index

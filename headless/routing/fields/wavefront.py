@@ -14,7 +14,7 @@ from ...core.people import Array
 from ..navmesh.halfedges import after, before, i64
 from ..navmesh.mesh import NavMesh
 from .seeds import seed_field
-from .wave import DOUBT, KEPT, MADE, TOUCH, WAITING, Wave, clip, is_beaten, open_window, pop
+from .wave import DOUBT, KEPT, MADE, TOUCH, WAITING, Wave, clip, excess, is_second_best, open_window, pop
 from .windows import WINDOW, Window, cost_through, direct_cost, is_side
 
 SLIGHT_BEND = 0.03  # rad; a smaller bend gets no root of its own, or a curve would cost its points squared
@@ -87,10 +87,15 @@ def _pack(wave: Wave, field: Field) -> None:
 @inline
 def _advance(mesh: NavMesh, wave: Wave, index: int) -> None:
     window = wave.windows[index]
-    if window.edge >= 0 and (is_beaten(mesh, wave, window) or not _survives_rivals(wave, window)):
+    longer = excess(mesh, wave, window) if window.edge >= 0 else 0.0
+    if longer > DOUBT and not (wave.earlier[index] < 0 and is_second_best(mesh, window, longer)):
+        return
+    if window.edge >= 0 and not _survives_rivals(wave, window):
         return
     wave.kept[wave.counts[KEPT]] = index
     wave.counts[KEPT] += 1
+    if longer > DOUBT:
+        return
     for edge in range(3 * window.triangle, 3 * window.triangle + 3):
         cost = cost_through(window, mesh.x[mesh.origin[edge]], mesh.y[mesh.origin[edge]])
         if cost < wave.best[edge]:
