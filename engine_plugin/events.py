@@ -1,4 +1,4 @@
-"""Panda3D events for people who appear, arrive and leave."""
+"""Panda3D events for people who appear, arrive and leave, and for all else that happens to them."""
 
 from collections import deque
 
@@ -6,7 +6,7 @@ import numpy as np
 from direct.showbase.MessengerGlobal import messenger
 from numpy.typing import NDArray
 
-from ..protocol import Frame
+from ..protocol import Frame, PersonEvents
 from .render.keyframe import Keyframe
 
 
@@ -27,9 +27,21 @@ class CrowdEvents:
                 if messenger.whoAccepts(event := f"{name}-{what}"):
                     for id in _who(what, before, frame).tolist():
                         messenger.send(event, [id])
+            _announce_events(name, frame.events)
 
     def forget(self) -> None:
         self._changes.clear()
+
+
+def _announce_events(name: str, events: PersonEvents) -> None:
+    if events.missed:
+        messenger.send(f"{name}-missed", [events.missed])
+    if any(
+        messenger.whoAccepts(f"{name}-{kind}") for kind in ("event", *(kind for kind, _ in events.labels))
+    ):
+        for event in events:
+            messenger.send(f"{name}-{event.kind}", [event.id, event.name])
+            messenger.send(f"{name}-event", [event])
 
 
 def _who(what: str, before: NDArray, frame: Frame) -> NDArray:

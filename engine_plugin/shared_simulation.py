@@ -1,5 +1,6 @@
 """A simulation that the game keeps hold of, and may step or command while a view shows it."""
 
+from dataclasses import replace
 from time import monotonic
 from typing import Any, Protocol, runtime_checkable
 
@@ -25,6 +26,7 @@ class SharedSimulation:
         self._simulation = simulation
         self._tick = simulation.tick
         self._games_until = -float("inf")
+        self._last_frame: Frame | None = None
         self._world, self._roster = simulation.world(), simulation.roster()
 
     @property
@@ -63,7 +65,7 @@ class SharedSimulation:
             frame, self._world = self._simulation.frame(), self._simulation.world()
             self._roster = self._simulation.roster()
             if self._roster is roster or _same_people(frame, self._roster):
-                return frame
+                return self._with_all_events(frame)
 
     def world(self) -> World:
         return self._world
@@ -73,6 +75,15 @@ class SharedSimulation:
 
     def apply(self, command: Command) -> Any:
         return self._simulation.apply(command)
+
+    def _with_all_events(self, frame: Frame) -> Frame:
+        """The game may have taken several steps since the last frame."""
+        last, self._last_frame = self._last_frame, frame
+        events_after = getattr(self._simulation, "events_after", None)
+        if last is None or events_after is None or frame.run != last.run or frame.tick <= last.tick + 1:
+            return frame
+        events = events_after(last.tick)
+        return replace(frame, events=events.take(events.times <= frame.time))
 
 
 def _same_people(frame: Frame, roster: Roster) -> bool:

@@ -141,6 +141,8 @@ class Timeline:
         if before and frame.run == before.frame.run and frame.time >= before.frame.time:
             self._keyframes.append(self._animator.keyframe(frame, world, roster, before))
             return
+        if before:  # what has not been shown yet still happened
+            self._move_to(before.frame.time)
         old, new = self.current, self._animator.keyframe(frame, world, roster, None)
         self._keyframes = deque([new])
         self.time = frame.time

@@ -127,6 +127,7 @@ class Simulation(Readings, Commandable):
             if any_done:
                 run.let_out()
             run.stuck_detector.look(run.arrivals.total)
+            run.event_log.end_step(run.clock.tick)
             lap("let people out")
 
     @property

@@ -10,6 +10,7 @@ from .alias_importer import keep_old_names
 from .commands import COMMANDS
 
 if TYPE_CHECKING:
+    from .actions import ACTIONS
     from .commands import *  # noqa: F403
     from .commands import Command, Commandable, Pacing, Query, parse_command
     from .errors import (
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
         RecordingError,
         VersionError,
     )
+    from .events import EVENT_KINDS, PersonEvent, PersonEvents
     from .frame import Frame, Region, State
     from .network.address import is_address
     from .network.client import Client
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
     from .world import PREFERENCES, TRAITS, Area, Roster, World, WorldDoor, WorldGoal, area_of
 
 __all__ = [
+    "ACTIONS",
     "Area",
     "CheckpointError",
     "Client",
@@ -45,6 +48,7 @@ __all__ = [
     "Commandable",
     "ConnectionLostError",
     "Difference",
+    "EVENT_KINDS",
     "EveryFrameClient",
     "FaultyNetwork",
     "Frame",
@@ -52,6 +56,8 @@ __all__ = [
     "OtherRunError",
     "PREFERENCES",
     "Pacing",
+    "PersonEvent",
+    "PersonEvents",
     "ProtocolError",
     "Query",
     "Recorder",
@@ -84,6 +90,8 @@ _MODULES = (
     "errors",
     "commands",
     "network.address",
+    "actions",
+    "events",
     "frame",
     "world",
     "source",

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .columns import NARROW, PersonRows, column
+from .events import NO_EVENTS, PersonEvents
 
 MM = 1000.0  # to a metre
 TURN = 65536  # steps of heading in a full turn, on the wire
@@ -46,6 +47,11 @@ class Frame(PersonRows):
     arrived: NDArray[np.uint32] = field(default_factory=lambda: np.empty(0, np.uint32))
     # A row for each lift of `World.links`: the elevation of its car, and how far its doors are open, 0 to 1.
     lifts: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 2), np.float32), kw_only=True)
+    # What each is seen to do, as an index into `World.actions`.
+    actions: NDArray[np.uint8] = column("u1", "action", optional=True)
+    fear: NDArray[np.floating] = column("u1", "fear", per_unit=255.0, optional=True)  # 0 to 1
+    # What has happened, to anybody anywhere, since the frame that its source handed out before this one.
+    events: PersonEvents = field(default=NO_EVENTS, kw_only=True)
 
     def __repr__(self) -> str:
         return f"Frame(tick={self.tick}, time={self.time:g}, people={len(self)}, run={self.run})"

@@ -3,12 +3,13 @@
 import os
 from abc import abstractmethod
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Protocol, Self, runtime_checkable
 
 from .checkpoint_file import write_checkpoint
 from .commands import Command, Commandable, LockStepCommands, PacingCommands, Seek
 from .errors import CommandError, JostleError
+from .events import NO_EVENTS, PersonEvents
 from .frame import Frame, Region
 from .world import Roster, World
 
@@ -48,6 +49,11 @@ class Snapshot:
     steps: int = 0  # taken since the very start: unlike the tick, a reset does not set it back
     commands: int = 0  # applied since the very start
     check: int | None = None  # of the exact positions, once `frame` holds only rounded ones
+
+    def with_events(self, events: PersonEvents) -> "Snapshot":
+        return (
+            self if events is self.frame.events else replace(self, frame=replace(self.frame, events=events))
+        )
 
 
 @dataclass(frozen=True)
@@ -125,7 +131,7 @@ class Source(Commandable, PacingCommands, LockStepCommands):
 
     def _hand_out(self, snapshot: Snapshot) -> Frame:
         region = self._region
-        self._shown, self._shown_region = snapshot, region
+        self._shown, self._shown_region = snapshot.with_events(NO_EVENTS), region
         return snapshot.frame if region is None else snapshot.frame.within(region)
 
     def _cut_again(self) -> Frame | None:

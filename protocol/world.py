@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .actions import ACTIONS
 from .columns import PersonRows, column
 from .storeys import GROUND, HeightGrid, Link
 
@@ -71,6 +72,8 @@ class World:
     movable: dict[str, Area] = field(default_factory=dict)  # obstacles set by commands
     groups: tuple[str, ...] = ()  # names, by the index in `Roster.groups`
     look: dict[str, Any] = field(default_factory=dict)  # the scene's [look]
+    # Names, by the index in `Frame.actions`: jostle's own, then any that the scene or commands gave.
+    actions: tuple[str, ...] = field(default=ACTIONS, kw_only=True)
     # Only a scene with storeys has these. `floor` and `obstacles` are then those of its first floor.
     storeys: dict[str, WorldFloor] = field(default_factory=dict)
     links: dict[str, Link] = field(default_factory=dict)

@@ -16,6 +16,7 @@ from .people_csv import CSV_SUFFIXES, read_people
 from .personalities import TRAITS, read_personality
 from .shapes import ShapeReader
 from .tables import Table, joined, noting
+from .timing import read_timing
 
 GROUP_KEYS = tuple(field.name for field in fields(Group) if field.name != "heights")
 LARGEST_PARTY = 5
@@ -41,7 +42,7 @@ def read_group(
         positions=positions,
         traits=traits,
         rate=table.read("rate", values.number(1e-6, 1e6, "people a second"), None),
-        delay=table.read("delay", values.span(values.number(0, 1e7, "s")), Group.delay),
+        delay=table.read("delay", read_timing, Group.delay),
         route=read_route(table.data.get("route", ()), joined(table.key, "route"), goals, table.problems),
         loop=table.read("loop", values.flag, Group.loop),
         direction=table.read("direction", _direction, None),

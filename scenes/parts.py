@@ -11,6 +11,7 @@ from shapely import LineString
 from shapely.geometry.base import BaseGeometry
 
 from ..protocol.storeys import GROUND, HeightGrid
+from .timing import Timing
 
 if TYPE_CHECKING:
     from ..protocol.commands import Command
@@ -52,7 +53,7 @@ class FloorPlan:
 class Goal:
     name: str
     area: BaseGeometry  # a Point, Polygon or MultiPolygon
-    wait: tuple[float, float] = (0.0, 0.0)
+    wait: Timing = (0.0, 0.0)
     queue: LineString | None = None  # from the counter backwards; empty when the simulation is to lay it
     floor: str | None = None  # a floor or a sloped link; None is the scene's first floor
 
@@ -90,7 +91,7 @@ class Group:
     positions: NDArray[np.float64] | None = None  # (count, 2)
     traits: NDArray[np.float64] | None = None  # (count, 5) in OCEAN order, in place of `personality`
     rate: float | None = None  # people a second; None: all are there at the start
-    delay: tuple[float, float] = (0.0, 0.0)
+    delay: Timing = (0.0, 0.0)
     route: tuple[Leg, ...] = ()
     loop: bool = False
     direction: tuple[float, float] | None = None  # of length 1

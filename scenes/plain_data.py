@@ -6,6 +6,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from .parts import Door, FloorPlan, Goal, Group, Leg, Personality
+from .timing import timing_data
 
 
 def exact_wkt(area: BaseGeometry) -> str:
@@ -46,7 +47,7 @@ def goal_data(goal: Goal) -> dict[str, Any]:
     return without_none(
         point=[goal.area.x, goal.area.y] if is_point else None,
         area=None if is_point else _exact(goal.area),
-        wait=list(goal.wait),
+        wait=timing_data(goal.wait),
         queue=None if goal.queue is None else shapely.get_coordinates(goal.queue).tolist() or True,
         floor=goal.floor,
     )
@@ -64,7 +65,7 @@ def group_data(group: Group) -> dict[str, Any]:
         positions=None if group.places is None else group.places.tolist(),
         traits=None if group.traits is None else group.traits.tolist(),
         rate=group.rate,
-        delay=list(group.delay),
+        delay=timing_data(group.delay),
         route=[_leg_data(leg) for leg in group.route],
         loop=group.loop,
         direction=None if group.direction is None else list(group.direction),

@@ -20,6 +20,7 @@ from .placement import brought_in, misplaced
 from .scene import FORMAT, MODELS, Scene
 from .shapes import ShapeReader
 from .tables import RUN_KEYS, Table, joined
+from .timing import read_timing
 
 SCENE_KEYS = (
     *RUN_KEYS,
@@ -143,7 +144,7 @@ def _read_goal(name: str, table: Table, shapes: ShapeReader) -> Goal | None:
     area = table.read(
         "area", lambda value: shapes.area(value, "exits"), table.read("point", shapes.point, None)
     )
-    wait = table.read("wait", values.span(values.number(0, 1e7, "s")), Goal.wait)
+    wait = table.read("wait", read_timing, Goal.wait)
 
     def queue(value: Any) -> shapely.LineString | None:
         if isinstance(value, bool):

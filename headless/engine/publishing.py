@@ -34,6 +34,8 @@ class Publisher:
     def frame(self, run: Run, number: int) -> Frame:
         people, clock = run.people, run.clock
         headings, speeds = headings_and_speeds(people[Body])
+        actions = np.zeros(people.count, np.uint8)
+        run.itineraries.show(actions)
         return Frame(
             tick=clock.tick,
             time=clock.time,
@@ -43,6 +45,8 @@ class Publisher:
             speeds=speeds,
             states=_FLAGS.take(people[Doing].activity),
             jumps=people[Person].jumps.copy(),
+            actions=actions,
+            events=run.event_log.after(clock.tick - 1, clock.step),
             run=number,
             **_heights(run),
             arrived=run.arrivals.ids_since(clock.tick + 1 - clock.tick_at(ARRIVALS_LINGER)),
@@ -60,7 +64,8 @@ class Publisher:
         if closed != {name for name, link in world.links.items() if not link.open}:
             links = {name: link._replace(open=name not in closed) for name, link in world.links.items()}
             world = dataclasses.replace(world, links=links)
-        if floor is not self._floor or len(world.groups) != len(run.spawner.names):
+        renamed = len(world.groups) != len(run.spawner.names) or world.actions != run.actions.names
+        if floor is not self._floor or renamed:
             world = dataclasses.replace(
                 world,
                 seed=run.seed,
@@ -72,6 +77,7 @@ class Publisher:
                     for name, one in floor.obstacles.items()
                 },
                 groups=tuple(run.spawner.names),
+                actions=run.actions.names,
                 placed=world.placed and world.placed | {"movable": _floors_of(floor.obstacles)},
             )
         self._world, self._floor = world, floor

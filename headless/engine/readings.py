@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...protocol.errors import JostleError
+from ...protocol.events import PersonEvents
 from ...protocol.frame import Frame
 from ...protocol.world import Roster, World
 from ...scenes import Scene
@@ -158,6 +159,16 @@ class Readings:
         """Times, ids and groups of those who have arrived, in order of time."""
         with self._lock:
             return self._run.arrivals.columns(self.step_length)
+
+    @property
+    def events(self) -> PersonEvents:
+        """All that has happened to people in this run. A long run forgets the oldest, and says how many."""
+        return self.events_after(-1)
+
+    def events_after(self, tick: int) -> PersonEvents:
+        """What has happened in the steps since `tick` had this value."""
+        with self._lock:
+            return self._run.event_log.after(tick, self.step_length)
 
     def crossings(self, line: str) -> tuple[Array, Array, Array]:
         """Times, ids and directions at a line; +1 is to the right as seen from its first point."""

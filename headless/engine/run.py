@@ -120,6 +120,7 @@ class Run(Stateful):
         self._hand_on_floor()
         super().restore(state)
         self.router.check(self.people)
+        self.event_log.end_step(self.clock.tick)
 
     def follow_floor(self) -> None:
         """Tell routing and the model of what commands have done to the floor, once for all of them."""

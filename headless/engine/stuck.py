@@ -36,6 +36,8 @@ class Progress(NamedTuple):
     y: Annotated[Array, Column("m", "watch")]
     distance: Annotated[Array, Column("m", "watch")]
     tick: Annotated[Array, Column("", "watch", np.int32, initial=-1)]
+    announced: Annotated[Array, Column("as stuck, since then", "watch", np.bool_)]
+    cut_off: Annotated[Array, Column("at the last look", "watch", np.bool_)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,14 +96,27 @@ class StuckDetector(Stateful):
         advancing, earliest = _note_progress(people[Body], people[Desired].distance, doing, progress, tick)
         if advancing or departures > self._departures or earliest == tick:
             self._last_progress, self._departures = tick, departures
+        self._announce_cut_off()
         halted = tick - self._last_progress >= self._patience
         cutoff = tick - self._patience * (1 if halted else PATIENCE_IN_A_JAM)
         before, self.stuck = self.stuck, None
         if earliest <= cutoff:
-            self.stuck = self._report(np.flatnonzero(progress.tick <= cutoff))
+            rows = np.flatnonzero(progress.tick <= cutoff)
+            self.stuck = self._report(rows)
+            self._itineraries.announce("stuck", rows[~progress.announced[rows]])
+            progress.announced[rows] = True
             if before is None and tick >= self._silent_until:
                 self._silent_until = tick + self._patience * PATIENCE_IN_A_JAM
                 self._warnings.warn(f"at {self._clock.time:g} s, {self.stuck}")
+
+    def _announce_cut_off(self) -> None:
+        """Those who have come to have no way open. Someone who has only just set off has none yet."""
+        doing, progress = self._people[Doing], self._people[Progress]
+        rows = np.flatnonzero(self._people[Desired].distance == np.inf)
+        rows = rows[(doing.activity[rows] == WALKING) & (doing.due[rows] < self._clock.tick)]
+        self._itineraries.announce("unreachable", rows[~progress.cut_off[rows]])
+        progress.cut_off[:] = False
+        progress.cut_off[rows] = True
 
     def _report(self, rows: Array) -> Stuck:
         body = self._people[Body]
@@ -152,7 +167,7 @@ def _note_progress(body: Body, distance: Array, doing: Doing, last: Progress, ti
         walks = among(activity, UNDER_WAY)
         if got_on or not walks or last.tick[row] < 0:
             last.x[row], last.y[row], last.tick[row] = body.x[row], body.y[row], tick
-            last.distance[row] = distance[row]
+            last.distance[row], last.announced[row] = distance[row], False
         elif distance[row] > last.distance[row] + DETOUR:
             last.distance[row] = distance[row]
         advancing += walks and got_on

@@ -78,6 +78,7 @@ class RequestHandler:
         if message.kind == "hello":
             peer.watching = message.get("watching", typed(bool), True)
             where = {"session": self._stream.session, "stream_port": self._listener.stream_port}
+            where |= {"event_total": self._stream.events.total} if self._stream.events.total else {}
             self._send(
                 peer.route,
                 pack("welcome", **where, serial=self._stream.serial, role=str(role), clock=self._clock()),
@@ -116,6 +117,7 @@ class RequestHandler:
         if kind != "frame" and window_of(kind) is None:
             raise message.fault("'frame' is not the kind of a frame")
         missing = self._stream.missing_from(Revisions.named_in(message))
+        missing += self._stream.events_since(message.get("event_total", count, None))
         if self._stream.serial > message.get("serial", count, 0):
             missing.append(self._stream.frame(window_of(kind)))
         for data in (*missing, pack("caught_up", id=message.get("id", count, None))):

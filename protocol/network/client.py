@@ -11,6 +11,7 @@ from typing import Any
 from .. import arguments as check
 from ..commands import AddAvatar, Command
 from ..errors import ConnectionLostError, JostleError
+from ..events import EventBacklog
 from ..frame import Frame, Region
 from ..source import Snapshot, Source, Status
 from ..wire.frames import Window
@@ -230,7 +231,7 @@ class BufferedClient(Client):
             return super().poll()
         if self._shown is None:
             self.wait_until_connected()
-        now, due = self._clock(), None
+        now, due, events = self._clock(), None, EventBacklog()
         while first := self._first(0.0 if (due or self._shown) and self._is_still() else self.timeout):
             frame, last = first.snapshot.frame, due or self._shown
             if self._behind is None or (last and last.frame.run != frame.run):
@@ -238,7 +239,8 @@ class BufferedClient(Client):
             if frame.time + self._behind > now + 1e-6:
                 break
             due = self._connection.received.popleft().snapshot
-        return self._hand_out(due) if due else None
+            events.add(due.frame.events)
+        return self._hand_out(due.with_events(events.take())) if due else None
 
     def _first(self, timeout: float) -> Received | None:
         connection = self._connection

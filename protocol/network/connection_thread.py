@@ -12,6 +12,7 @@ import zmq
 
 from .. import arguments as check
 from ..errors import ConnectionLostError, ProtocolError, VersionError
+from ..events import EventBacklog
 from ..frame import Region
 from ..source import Snapshot, Status
 from ..wire.frames import Window, window_of
@@ -39,6 +40,24 @@ class Received(NamedTuple):
     restarts: int
 
 
+class ReceivedFrames(deque[Received]):
+    """The frames that wait to be handed out. The events of one that is skipped go with the next."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._skipped = EventBacklog()
+
+    def skip_to_last(self, most: int) -> None:
+        while len(self) > most:
+            self._skipped.add(super().popleft().snapshot.frame.events)
+
+    def popleft(self) -> Received:
+        first = super().popleft()
+        return first._replace(
+            snapshot=first.snapshot.with_events(self._skipped.take(first.snapshot.frame.events))
+        )
+
+
 class ConnectionThread:
     def __init__(
         self, address: Address, key: Key | None, *, timeout: float, keep: int, region: Region | None
@@ -48,7 +67,7 @@ class ConnectionThread:
         self.error: ProtocolError | None = None  # what makes the server unusable
         self.region = region
         self.requests = Requests()
-        self.received: deque[Received] = deque(maxlen=keep)
+        self.received = ReceivedFrames()
         self.changed = threading.Condition()  # guards `received`, and is notified of it and of `status`
         self.waker = Waker()
         self._address, self._key, self._timeout, self._keep = address, key, timeout, keep
@@ -174,7 +193,7 @@ class ConnectionThread:
             with self.changed:
                 self._set_status(restarts=self.status.restarts + 1, stopped=False)
                 if self._keep == 1:
-                    self.received.clear()
+                    self.received.skip_to_last(0)
         is_new = self._socket.connection != "connected" or port != self._stream_port
         self._session, self._stream_port, self.error = session, port, None
         self._socket.welcomed()
@@ -190,7 +209,7 @@ class ConnectionThread:
             self._subscription.close()
             self._subscription.distrust(now)
         if self._subscription:
-            self._subscription.on_welcome(welcome.get("serial", count), now)
+            self._subscription.on_welcome(welcome, now)
 
     def _note_clock(self, message: Message) -> None:
         if fields := message.get("clock", typed(dict), None):
@@ -225,8 +244,7 @@ class ConnectionThread:
             snapshot = replace(snapshot, frame=replace(snapshot.frame, run=self._last_run))
             serial, window = message.get("serial", count), window_of(message.kind)
             with self.changed:
-                while len(self.received) * len(snapshot.roster) > PEOPLE_KEPT:
-                    self.received.popleft()
+                self.received.skip_to_last(min(self._keep - 1, PEOPLE_KEPT // max(len(snapshot.roster), 1)))
                 self.received.append(Received(snapshot, serial, window, self.status.restarts))
                 self.changed.notify_all()
 

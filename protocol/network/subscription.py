@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 import zmq
 
+from ..events import joined_events
 from ..frame import Region
 from ..wire.frames import Window, frame_kind, is_frame, window_of
 from ..wire.messages import Message, count, prefix, unpack
@@ -71,7 +72,11 @@ class Subscription:
     def take(self, message: Message) -> None:
         """A message from the stream, or one that was fetched."""
         if message.get("session", count, None) == self.session and (delivery := self._reader.feed(message)):
-            self._deliveries = [*self._deliveries, delivery] if self._every_frame else [delivery]
+            if self._deliveries and not self._every_frame:
+                delivery = delivery._replace(
+                    events=joined_events([self._deliveries.pop().events, delivery.events])
+                )
+            self._deliveries.append(delivery)
             self._delivered_kind = delivery.message.kind
 
     def collect(self) -> list[Delivery]:
@@ -84,7 +89,10 @@ class Subscription:
         deliveries, self._deliveries = self._deliveries, []
         return deliveries
 
-    def on_welcome(self, serial: int, now: float) -> None:
+    def on_welcome(self, welcome: Message, now: float) -> None:
+        serial = welcome.get("serial", count)
+        if self._reader.events.held is None:
+            self._reader.events.held = welcome.get("event_total", count, 0)
         if self._promise is None and serial > self._reader.serial:
             self._promise = serial, now
         if self._fetching and now - self._fetched_at > FETCH_LOST_AFTER:
@@ -158,7 +166,7 @@ class Subscription:
             True,
             False,
         )
-        held = self._reader.revisions._asdict()
+        held = self._reader.revisions._asdict() | {"event_total": self._reader.events.held}
         self._send(
             "catch_up", id=self._fetch_id, serial=self._reader.serial, frame=frame_kind(self._window), **held
         )

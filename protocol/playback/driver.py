@@ -11,6 +11,7 @@ from typing import Any, Protocol, runtime_checkable
 from ..checkpoint_file import Restorable
 from ..commands import Advance, Command, LockStep, Pacing, Pause, Query, Reset, Resume, Rewind, Seek, SetPace
 from ..errors import CommandError, JostleError
+from ..events import NO_EVENTS
 from ..source import Snapshot, Status, Steppable
 from ..wire.journal import AppliedCommand
 from .advances import Action, Advances
@@ -76,6 +77,7 @@ class Driver:
         self._inbox: FairQueue[tuple[Command, Action, Future[Any]]] = FairQueue()
         self._advances = Advances(steppable)
         self._unseen = True  # something has changed since the last snapshot
+        self._shown_tick = (-1, -1, -1)  # the run, the tick and `steps` at the last snapshot
         self._wake = threading.Event()
         self._stopped = False
 
@@ -220,7 +222,11 @@ class Driver:
             self.published += 1
             frame = made.frame()
             self.run_number = frame.run
-            self._publish(Snapshot(frame, made.world(), made.roster(), self.steps, self.commands))
+            snapshot = Snapshot(frame, made.world(), made.roster(), self.steps, self.commands)
+            (run, tick, steps), self._shown_tick = self._shown_tick, (frame.run, frame.tick, self.steps)
+            # A command in a pause brings a tick again, and so does a rewind.
+            is_repeat = tick == frame.tick if run == frame.run else steps == self.steps
+            self._publish(snapshot.with_events(NO_EVENTS) if is_repeat else snapshot)
 
     def _forgive_debt(self) -> None:
         if not self._real_time or self.lag <= MOST_DEBT:

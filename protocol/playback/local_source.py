@@ -2,7 +2,6 @@
 
 import logging
 import threading
-from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
@@ -11,6 +10,7 @@ from typing import Any
 from ..checkpoint_file import Restorable
 from ..commands import Command
 from ..errors import JostleError
+from ..events import EventBacklog
 from ..frame import Frame
 from ..source import Connection, Snapshot, Source, Status, Steppable
 from .driver import Driver
@@ -28,8 +28,9 @@ class LocalSource(Source):
         clock: Callable[[], float] | None = None,
         on_close: Callable[[], None] = lambda: None,
     ) -> None:
-        self._newest: deque[Snapshot] = deque(maxlen=1)
-        self._driver = Driver(steppable, self._newest.append, clock=clock)
+        self._newest: Snapshot | None = None
+        self._events, self._handing_over = EventBacklog(), threading.Lock()
+        self._driver = Driver(steppable, self._on_snapshot, clock=clock)
         self._on_close = on_close
         self._problem: str | None = None
         self._closed = False
@@ -39,10 +40,9 @@ class LocalSource(Source):
 
     def poll(self) -> Frame | None:
         self._catch_up()
-        try:
-            return self._hand_out(self._newest.pop())
-        except IndexError:
-            return self._cut_again()
+        with self._handing_over:
+            newest, self._newest, events = self._newest, None, self._events.take()
+        return self._hand_out(newest.with_events(events)) if newest else self._cut_again()
 
     @property
     def status(self) -> Status:
@@ -69,6 +69,11 @@ class LocalSource(Source):
         if self._thread and self._thread is not threading.current_thread():
             self._thread.join()
         self._on_close()
+
+    def _on_snapshot(self, snapshot: Snapshot) -> None:
+        with self._handing_over:
+            self._newest = snapshot
+            self._events.add(snapshot.frame.events)
 
     def _catch_up(self) -> None:
         while not self._thread and not self._closed and self._driver.turn() == 0:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Self
 
 from ..commands import Bookmark
 from ..errors import CommandError, ProtocolError, RecordingError, VersionError
+from ..events import PersonEvents, joined_events
 from ..frame import Frame
 from ..source import Snapshot
 from ..spelling import did_you_mean
@@ -78,6 +79,11 @@ class Recording(ABC):
     def commands(self) -> list[AppliedCommand]:
         """Every command from outside the scene, with its tick."""
         return list(self.applied_commands())
+
+    @property
+    def events(self) -> PersonEvents:
+        """All that happened to people. Each frame also has its own share of it."""
+        return joined_events(snapshot.frame.events for _, snapshot in self.timeline())
 
     def applied_commands(self) -> Iterator[AppliedCommand]:
         """The same as `commands`, read from the file as they are asked for."""

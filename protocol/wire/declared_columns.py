@@ -50,7 +50,7 @@ class RoundedColumns:
         return np.clip(whole, limits.min, limits.max).astype(column.wire)
 
 
-def read_columns(message: Message, kind: type[PersonRows], people: int) -> dict[str, NDArray[Any]]:
+def read_columns(message: Message, kind: type[PersonRows], people: int) -> dict[str, Any]:
     return {
         column.name: _read(message, column, people)
         for column in kind.columns()

@@ -6,13 +6,16 @@ the three revisions that it goes with, so a reader knows when it has missed some
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from ..events import NO_EVENTS, PersonEvents
 from ..source import Snapshot
 from ..world import Roster, World
 from .columns import found_at
+from .events import EventStreamReader, EventWriter
 from .frames import RoundedFrame, Window, is_frame, position_check, read_frame
 from .messages import Message, count, pack
 from .rosters import Ids, change_fields, changed_roster, read_roster, roster_fields, touched_ids
@@ -42,6 +45,7 @@ class StreamWriter:
         self.serial = 0  # of the latest frame
         self.revisions = Revisions()
         self.latest: Snapshot | None = None
+        self.events = EventWriter()
         self._sent = {"world": b"", "fixtures": b""}
         self._whole_roster: bytes | None = None
         self._touched: deque[Ids] = deque(maxlen=CHANGES_KEPT)
@@ -67,6 +71,7 @@ class StreamWriter:
             steps=snapshot.steps,
             commands=snapshot.commands,
             check=check,
+            **self.events.frame_fields(snapshot.frame.events),
         )
         return messages
 
@@ -86,6 +91,12 @@ class StreamWriter:
         if held.roster != self.revisions.roster:
             messages.append(self._roster_since(held.roster)[1])
         return messages
+
+    def events_since(self, held: int | None) -> list[bytes]:
+        """For a reader that has had so many. One from before there were events names no number."""
+        if held is None or held >= self.events.total:
+            return []
+        return [pack("events", session=self.session, **self.events.fields_since(held))]
 
     def _update_world(self, before: World | None, world: World) -> dict[str, bytes]:
         parts = {"fixtures": fixture_fields(world)}
@@ -132,9 +143,10 @@ class Delivery(NamedTuple):
     message: Message
     world: World
     roster: Roster
+    events: PersonEvents = NO_EVENTS  # since the delivery before
 
     def snapshot(self) -> Snapshot:
-        frame, known = read_frame(self.message), self.roster.ids
+        frame, known = replace(read_frame(self.message), events=self.events), self.roster.ids
         if not np.array_equal(frame.ids, known) and not found_at(known, frame.ids)[1].all():
             raise self.message.fault("it holds someone who is not in the roster")
         steps, commands = self.message.get("steps", count), self.message.get("commands", count)
@@ -149,6 +161,7 @@ class StreamReader:
     def __init__(self) -> None:
         self.serial = 0  # of the frame last delivered
         self.revisions = Revisions()
+        self.events = EventStreamReader()
         self._bare_world: World | None = None
         self._furnish: Callable[[World], World] | None = None
         self._world: World | None = None
@@ -158,10 +171,12 @@ class StreamReader:
 
     @property
     def is_missing_something(self) -> bool:
-        """Whether the newest frame waits for a world, fixtures or roster."""
+        """Whether the newest frame waits for a world, fixtures, roster or events."""
         return self._waiting is not None
 
     def feed(self, message: Message) -> Delivery | None:
+        if is_frame(message.kind) or message.kind == "events":
+            self.events.feed(message)
         if is_frame(message.kind):
             newest = self._waiting.get("serial", count) if self._waiting else self.serial
             if message.get("serial", count) <= newest:
@@ -174,7 +189,7 @@ class StreamReader:
         if self._waiting is None:
             return None
         waiting = self._waiting
-        if all(
+        if self.events.has_all_for(waiting) and all(
             held >= named for held, named in zip(self.revisions, Revisions.named_in(waiting), strict=True)
         ):
             self._waiting = None
@@ -183,8 +198,10 @@ class StreamReader:
     def _deliver(self, frame: Message) -> Delivery | None:
         if Revisions.named_in(frame) != self.revisions or self._world is None or self._roster is None:
             return None
+        if not self.events.has_all_for(frame):
+            return None
         self.serial = frame.get("serial", count)
-        return Delivery(frame, self._world, self._roster)
+        return Delivery(frame, self._world, self._roster, self.events.take_for(frame))
 
     def _take_place(self, message: Message) -> None:
         revision = message.get("revision", count)

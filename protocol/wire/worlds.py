@@ -7,6 +7,7 @@ from typing import Any, get_args
 import numpy as np
 
 from .. import arguments as check
+from ..actions import ACTIONS
 from ..storeys import Direction, HeightGrid, Link, LinkKind, Stop
 from ..world import Area, Ring, World, WorldDoor, WorldFloor, WorldGoal
 from .columns import fixed, pack_fixed
@@ -43,6 +44,7 @@ def fixture_fields(world: World) -> dict[str, Any]:
         + [name for name, link in world.links.items() if not link.open],
         "movable": {name: _pack_area(area) for name, area in world.movable.items()},
         **({"movable_on": world.placed["movable"]} if world.placed.get("movable") else {}),
+        **({} if world.actions == ACTIONS else {"actions": list(world.actions)}),
     }
 
 
@@ -72,13 +74,14 @@ def read_fixtures(message: Message) -> Callable[[World], World]:
     closed = set(message.get("closed", _each(typed(str))))
     movable = message.get("movable", _by_name(_area))
     movable_on = message.get("movable_on", _by_name(typed(str)), {})
+    actions = tuple(message.get("actions", _each(typed(str)), ACTIONS))
 
     def furnish(world: World) -> World:
         doors = {name: WorldDoor(door.area, name not in closed) for name, door in world.doors.items()}
         if world.storeys:
             links = {name: link._replace(open=name not in closed) for name, link in world.links.items()}
             world = replace(world, links=links, placed=world.placed | {"movable": movable_on})
-        return replace(world, seed=seed, groups=groups, doors=doors, movable=movable)
+        return replace(world, seed=seed, groups=groups, doors=doors, movable=movable, actions=actions)
 
     return furnish
 
