@@ -14,13 +14,13 @@ from .errors import Invalid, Problem
 from .events import EventReader
 from .expectation_reader import group_names, read_expectations
 from .floors import read_building
+from .goals import GOAL_KEYS, read_goal
 from .groups import GROUP_KEYS, read_group
-from .parts import Door, FloorPlan, Goal, Group, Line
+from .parts import Door, FloorPlan, Group, Line
 from .placement import brought_in, misplaced
 from .scene import FORMAT, MODELS, Scene
 from .shapes import ShapeReader
 from .tables import RUN_KEYS, Table, joined
-from .timing import read_timing
 
 SCENE_KEYS = (
     *RUN_KEYS,
@@ -52,7 +52,7 @@ def read_sections(data: Any, name: str, shapes: ShapeReader, problems: list[Prob
     top = Table(data, "", SCENE_KEYS, problems)
     building = read_building(top, shapes)
     floor = building.plan(None) if building else None
-    goals = _read_named(top, "goals", ("point", "area", "wait", "queue"), _read_goal, shapes, building)
+    goals = _read_named(top, "goals", GOAL_KEYS, read_goal, shapes, building)
     doors = _read_named(top, "doors", ("area", "open"), _read_door, shapes, building)
     lines = _read_named(top, "lines", ("points",), _read_line, shapes, building)
     links = building.links if building else {}
@@ -134,25 +134,6 @@ def _read_named(
         item: Any = read(name, table, shapes)
         found[name] = item and replace(item, floor=floor)
     return found
-
-
-def _read_goal(name: str, table: Table, shapes: ShapeReader) -> Goal | None:
-    if table.lacks("point", "area"):
-        table.refuse("", "say where the goal is, with point or area.")
-    if "point" in table and "area" in table:
-        table.refuse("point", "the goal has an area too. Keep one of the two.")
-    area = table.read(
-        "area", lambda value: shapes.area(value, "exits"), table.read("point", shapes.point, None)
-    )
-    wait = table.read("wait", read_timing, Goal.wait)
-
-    def queue(value: Any) -> shapely.LineString | None:
-        if isinstance(value, bool):
-            return shapely.LineString() if value else None
-        return shapes.path(value)
-
-    line = table.read("queue", queue, None)
-    return None if area is None else Goal(name, area, wait, line)
 
 
 def _read_door(name: str, table: Table, shapes: ShapeReader) -> Door | None:

@@ -37,12 +37,22 @@ def declared_columns(block: type) -> dict[str, Column]:
 
 
 class People(Stateful):
-    def __init__(self, blocks: Iterable[type], cached: Iterable[type] = ()) -> None:
-        """The `cached` blocks hold nothing that people could not go on without."""
+    def __init__(
+        self, blocks: Iterable[type], cached: Iterable[type] = (), optional: Iterable[type] = ()
+    ) -> None:
+        """The `cached` blocks hold nothing that people could not go on without.
+
+        The `optional` ones, which may be cached too, take no memory and no time until `use` is called.
+        """
+        self._optional = dict.fromkeys(optional)
         self._cached = dict.fromkeys(cached)
         self.count = 0
         self.version = 0  # rises whenever rows are added or removed
-        self._declared = {block: list(declared_columns(block).values()) for block in (*blocks, *self._cached)}
+        self._declared = {
+            block: list(declared_columns(block).values())
+            for block in (*blocks, *self._cached)
+            if block not in self._optional
+        }
         self._storage: dict[type, list[Array]] = {}
         self._views: dict[type, Any] = {}
         self._capacity = 0
@@ -54,6 +64,29 @@ class People(Stateful):
         if view is None:
             view = self._views[block] = block(*(array[: self.count] for array in self._storage[block]))
         return view
+
+    def has(self, block: type) -> bool:
+        return block in self._declared
+
+    def use(self, block: type) -> None:
+        """Give everybody an optional block, with its initial values, unless they have it."""
+        if not self.has(block):
+            columns = self._declared[block] = list(declared_columns(block).values())
+            self._storage[block] = [
+                np.full((self._capacity, *one.shape), one.initial, one.dtype) for one in columns
+            ]
+            for other in filter(self.has, self._optional):  # in one order, whichever came first
+                self._declared[other], self._storage[other] = (
+                    self._declared.pop(other),
+                    self._storage.pop(other),
+                )
+            self._note_layout()
+
+    def drop(self, block: type) -> None:
+        if self.has(block):
+            del self._declared[block], self._storage[block]
+            self._views.pop(block, None)
+            self._note_layout()
 
     def add(self, count: int) -> slice:
         """Append rows that hold each column's initial value, and return them."""
@@ -92,6 +125,9 @@ class People(Stateful):
         self._reserve(max(state["count"], self._capacity))
         self._resize(state["count"])
         cached = state.get(CACHE, {})
+        for optional in self._optional:
+            if optional.__name__ in state or optional.__name__ in cached:
+                self.use(optional)
         self.version = int(cached.get("version", self.version))
         block: Any
         for block in self._declared:
@@ -121,6 +157,9 @@ class People(Stateful):
                 new[: self.count] = old[: self.count]
             self._storage[block] = larger
         self._capacity = capacity
+        self._note_layout()
+
+    def _note_layout(self) -> None:
         # Each column's address and bytes a row, so that one call closes the gaps in all of them.
         arrays = [array for block in self._storage.values() for array in block]
         self._layout = np.array([(array.ctypes.data, array.strides[0]) for array in arrays], np.intp)
