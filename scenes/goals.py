@@ -1,5 +1,7 @@
 """The keys of a goal, in a scene or in a command."""
 
+from typing import Any
+
 import shapely
 
 from .parts import Goal
