@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ...protocol.checkpoint_file import Restorable, packed
 from ...protocol.commands import Command, Rewind
 from ...protocol.errors import CommandError, RecordingError
-from ...protocol.recording.compare import Comparison, Difference, rounded
+from ...protocol.recording.compare import Comparison, Difference, holds_events, rounded
 from ...protocol.recording.mismatches import Mismatch
 from ...protocol.recording.reader import Recording
 from ...protocol.source import Snapshot, Steppable
@@ -51,7 +51,7 @@ def verify(
 ) -> Verdict:
     """`simulation` must be where the recording's setup begins. `progress` is called after each step."""
     rerun = _Rerun(recording, simulation, progress)
-    comparison = Comparison(("the recording", "the new run"))
+    comparison = Comparison(("the recording", "the new run"), events=holds_events(recording))
 
     def pairs() -> Iterator[tuple[Snapshot, Snapshot]]:
         for _, recorded in recording.timeline():

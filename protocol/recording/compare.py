@@ -43,10 +43,13 @@ class Comparison:
     left out: headings, speeds, states, events and last bits. `people_only` leaves out world and roster.
     """
 
-    def __init__(self, names: Names, tolerance: float = 0.0, *, people_only: bool = False) -> None:
+    def __init__(
+        self, names: Names, tolerance: float = 0.0, *, people_only: bool = False, events: bool = True
+    ) -> None:
         if not 0 <= tolerance < math.inf:
             raise JostleError(f"the tolerance must be 0 or more metres, not {tolerance}.")
         self.names, self.tolerance, self.people_only = names, tolerance, people_only
+        self.events = events and not people_only
         self.ticks = 0
         self.difference: Difference | None = None
         self.subject: str | None = None  # the field that differs, such as "positions" or "doors"
@@ -86,6 +89,8 @@ class Comparison:
         return {"same": difference is None, "ticks": self.ticks, "difference": difference}
 
     def _has_new(self, part: str, *pair: Snapshot) -> bool:
+        if getattr(pair[0], part) is getattr(pair[1], part):
+            return False
         return not self.last or any(
             getattr(now, part) is not getattr(before, part)
             for now, before in zip(pair, self.last, strict=True)
@@ -104,6 +109,8 @@ class Comparison:
             yield from mismatches.in_roster(a, b, names)
         if not self.tolerance:
             yield from mismatches.in_rest_of_frame(a.frame, other, names)
+            if self.events and self.ticks:  # a recorder that joins late is not sent those of its first tick
+                yield from mismatches.in_events(a, b, names)
         elif not self.people_only:
             yield from mismatches.in_elevations(a.frame, other, names, self.tolerance)
 
@@ -112,10 +119,17 @@ def _at(frame: Frame, mismatch: Mismatch) -> Difference:
     return Difference(frame.run, frame.tick, frame.time, mismatch.id, mismatch.what)
 
 
+def holds_events(recording: Recording) -> bool:
+    """The first release recorded none."""
+    return recording.setup is None or recording.setup.model_version > 1
+
+
 def rounded(snapshot: Snapshot) -> Snapshot:
     """A simulation's snapshot as a recording would give it back."""
     frame = read_frame(unpack(RoundedFrame(snapshot.frame).pack()))
-    return replace(snapshot, frame=frame, check=position_check(snapshot.frame))
+    return replace(
+        snapshot, frame=replace(frame, events=snapshot.frame.events), check=position_check(snapshot.frame)
+    )
 
 
 def diff_recordings(
@@ -137,7 +151,7 @@ def compare_recordings(
     names = (str(first.path), str(second.path)) if same_name else (first.path.name, second.path.name)
     # Trajectories have no walls and no personalities: what stands in for those is no part of the run.
     people_only = not all(isinstance(each, McapRecording) for each in both)
-    comparison = Comparison(names, tolerance, people_only=people_only)
+    comparison = Comparison(names, tolerance, people_only=people_only, events=all(map(holds_events, both)))
     one, other = ((snapshot for _, snapshot in each.timeline()) for each in both)
     _compare_by_tick(comparison, one, other, common)
     if comparison.difference or not comparison.last:

@@ -81,14 +81,32 @@ def in_roster(a: Snapshot, b: Snapshot, names: Names) -> Iterator[Mismatch]:
 
 
 def in_rest_of_frame(a: Frame, b: Frame, names: Names) -> Iterator[Mismatch]:
-    """Headings, speeds, states and events, of two frames with the same people."""
+    """Headings, speeds, states and arrivals, of two frames with the same people."""
     yield from _in_columns(a, b, names)
     if (ids := np.setxor1d(a.arrived, b.arrived)).size:
         has, lacks = names if ids[0] in a.arrived else names[::-1]
         yield Mismatch("arrived", f"person {ids[0]} has arrived in {has} but not in {lacks}", int(ids[0]))
-    compared = {"tick", "time", "run", "arrived", *(column.name for column in a.columns())}
+    compared = {"tick", "time", "run", "arrived", "events", *(column.name for column in a.columns())}
     for subject in (each.name for each in fields(a) if each.name not in compared):
         yield from _in_field(a, b, subject, names, 0.0)
+
+
+def in_events(a: Snapshot, b: Snapshot, names: Names) -> Iterator[Mismatch]:
+    """Those of this tick. A frame also brings those of any frames before it that a recorder missed."""
+    if not (len(a.frame.events) or len(b.frame.events)) or a.frame.events.missed or b.frame.events.missed:
+        return
+    first, second = (
+        {
+            (event.id, event.kind, event.name)
+            for event in each.frame.events
+            if abs(event.time - each.frame.time) < each.world.step / 2
+        }
+        for each in (a, b)
+    )
+    for id, kind, name in sorted(first ^ second)[:1]:
+        has, lacks = names if (id, kind, name) in first else names[::-1]
+        event = f"{kind} '{name}'" if name else kind
+        yield Mismatch("events", f"person {id} has the event {event} in {has} but not in {lacks}", id)
 
 
 def _in_columns(a: PersonRows, b: PersonRows, names: Names) -> Iterator[Mismatch]:

@@ -1,11 +1,13 @@
 import json
+from dataclasses import replace
 
 import pytest
 from typer.testing import CliRunner
 
 from jostle.cli.main import build_app
 from jostle.headless import Simulation
-from jostle.protocol import Recorder
+from jostle.protocol import Recorder, open_recording
+from jostle.protocol.events import NO_EVENTS
 from jostle.scenes import load_scene
 
 
@@ -44,6 +46,13 @@ def test_the_recorded_seed_is_used_and_the_ticks_are_counted(recording):
 def test_a_change_to_the_run_differs(recording, setting, subject):
     status, result = verify(recording, "--set", setting, "--json")
     assert (status, result["same"], result["difference"]["subject"]) == (1, False, subject)
+
+
+def test_an_event_that_the_new_run_lacks_differs(recording, monkeypatch):
+    assert len(open_recording(recording).events)
+    frame = Simulation.frame
+    monkeypatch.setattr(Simulation, "frame", lambda sim: replace(frame(sim), events=NO_EVENTS))
+    assert verify(recording, "--json")[1]["difference"]["subject"] == "events"
 
 
 @pytest.mark.parametrize("length", [3000, -20])

@@ -8,8 +8,10 @@ import pytest
 from support.ring_walk import RingWalk
 
 from jostle.protocol import CloseDoor, Frame, Recorder, Roster, State, World, WorldDoor, WorldGoal
+from jostle.protocol.events import PersonEvents
 from jostle.protocol.recording.compare import compare_recordings
 
+CROSSING = PersonEvents(np.array([0.5]), np.uint32([2]), np.uint32([0]), (("crossed", "gate"),))
 TRIANGLE = [[np.array([[1.0, 1], [2, 1], [2, 2]])]]
 
 
@@ -111,6 +113,7 @@ def test_each_part_of_the_world_is_compared(tmp_path, name, change, words, toler
 @pytest.mark.parametrize(
     "name, change, words",
     [
+        ("events", lambda _: CROSSING, "person 2 has the event crossed 'gate' in b.mcap but not in a.mcap"),
         ("arrived", lambda _: np.uint32([40]), "person 40 has arrived in b.mcap but not in a.mcap"),
         (
             "states",
@@ -119,7 +122,7 @@ def test_each_part_of_the_world_is_compared(tmp_path, name, change, words, toler
         ),
     ],
 )
-def test_arrivals_and_states_are_told_in_words(tmp_path, name, change, words):
+def test_events_arrivals_and_states_are_told_in_words(tmp_path, name, change, words):
     assert words in compared(tmp_path, Altered(Frame, name, change)).difference.what
 
 
