@@ -110,6 +110,8 @@ class Simulation(Readings, Commandable):
             run.router.route(people, tick)
             lap("route")
             any_done = run.itineraries.guide()
+            if run.links:
+                run.links.guide(tick)
             run.spawner.turn_newcomers()
             run.counter.note_places(people)
             lap("guide")
@@ -118,12 +120,15 @@ class Simulation(Readings, Commandable):
             model.weigh_behaviours(people, tick)
             lap("weigh behaviours")
             model.avoid(people, tick)
+            if run.links:
+                run.links.carry(run.nearby)
             lap("avoid")
             model.move(people, tick)
             run.clock.tick += 1
             run.nearby.forget()
             lap("move")
             run.counter.count(people, run.clock.tick)
+            run.cross_seams()
             if any_done:
                 run.let_out()
             run.stuck_detector.look(run.arrivals.total)

@@ -9,3 +9,5 @@ MODEL_CLASSES = {
     "fuzzy": ".zhou.model.Zhou",
     "cellular": ".cellular.model.Ficaped",
 }
+# Why some cannot walk a scene with storeys.
+FLAT_ONLY = {"rvo2": "the RVO2 library knows one plane", "cellular": "its cells lie on one flat lattice"}

@@ -14,9 +14,9 @@ from ..core.kernels import f32, inline, intp, kernel, u32
 from ..core.people import Array
 from ..core.simd import WIDTH, list_chosen, load, numbered, spread, store
 from ..core.workers import Workers
+from .ghosts import GhostFinder
 
 STRIP = 2.0  # m; a strip's share of a neighbourhood then fills about one set of lanes
-SEAM_MARGIN = 30.0  # m: the farthest that anybody looks
 # The first fields of every grid. A model may add its own after them.
 X, Y, VX, VY, RADIUS = range(5)
 NEAR_LIMIT = 256  # people in one neighbourhood
@@ -25,7 +25,7 @@ NOWHERE = f32(1e6)  # m: where the lanes after the last neighbour stand
 
 
 class Grid(NamedTuple):
-    """A copy of the crowd as the step began. Near a `wrap_x` seam it also holds ghosts: second copies."""
+    """A copy of the crowd as the step began. Near a seam it also holds ghosts: second copies."""
 
     fields: Array  # [field, slot]
     rows: Array  # of each slot in the table of people; a ghost's is ~row
@@ -50,19 +50,18 @@ class GridBuilder:
     """Makes a `Grid` each step, in memory that it keeps."""
 
     def __init__(self, floor: Floor, workers: Workers) -> None:
-        left, bottom, right, top = floor.walkable.bounds
-        self._seams = (f32(left), f32(right)) if floor.wrap_x else None
+        _, bottom, _, top = floor.walkable.bounds
+        self._ghosts = GhostFinder(floor)
         self._workers = workers
         self._bottom = f32(bottom)
         self._strips = int((top - bottom) / STRIP) + 1
         self._strip_starts = np.zeros(self._strips + 1, np.int32)
         self._strip_cells = np.zeros((self._strips, 2), np.float32)
-        self._no_ghosts = np.zeros(0, np.int32)
         self._capacity = -1
 
     def sort(self, *columns: Array) -> Grid:
         """`columns` are float32 and begin with x, y, vx, vy and radius."""
-        x, y, ghosts = self._with_ghosts(columns[X], columns[Y])
+        x, y, ghosts = self._ghosts.with_ghosts(columns[X], columns[Y])
         slots = len(x)
         if slots > self._capacity:
             self._reserve(slots + slots // 4, len(columns))
@@ -76,17 +75,8 @@ class GridBuilder:
             self._bottom,
         )
         _sort_into_strips(grid, y, self._by_strip)
-        self._workers.run(_sort_into_cells, slots, grid, x, ghosts, columns, self._by_strip, light=True)
+        self._workers.run(_sort_into_cells, slots, grid, x, y, ghosts, columns, self._by_strip, light=True)
         return grid
-
-    def _with_ghosts(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
-        if self._seams is None:
-            return x, y, self._no_ghosts
-        left, right = self._seams
-        low, high = np.flatnonzero(x < left + SEAM_MARGIN), np.flatnonzero(x > right - SEAM_MARGIN)
-        ghosts = np.concatenate([low, high], dtype=np.int32)
-        x = np.concatenate([x, x[low] + (right - left), x[high] - (right - left)])
-        return x, np.concatenate([y, y[ghosts]]), ghosts
 
     def _reserve(self, slots: int, fields: int) -> None:
         self._capacity = slots
@@ -156,7 +146,14 @@ def _sort_strip(grid: Grid, strip: int, x: Array, by_strip: Array) -> None:
 
 @kernel
 def _sort_into_cells(
-    begin: int, end: int, grid: Grid, x: Array, ghosts: Array, columns: tuple[Array, ...], by_strip: Array
+    begin: int,
+    end: int,
+    grid: Grid,
+    x: Array,
+    y: Array,
+    ghosts: Array,
+    columns: tuple[Array, ...],
+    by_strip: Array,
 ) -> None:
     people = len(x) - len(ghosts)
     for strip in range(len(grid.strip_cells)):
@@ -166,13 +163,13 @@ def _sort_into_cells(
         _sort_strip(grid, strip, x, by_strip)
         for slot in range(first, last):
             item = u32(grid.rows[slot])
-            grid.fields[X, slot] = x[item]
+            grid.fields[X, slot], grid.fields[Y, slot] = x[item], y[item]
             if item >= people:
                 grid.rows[slot] = ~ghosts[item - people]
             else:
                 grid.slots[item] = slot
             by_strip[slot] = row_of(grid, slot)
-        for field in range(1, len(columns)):
+        for field in range(VX, len(columns)):
             column, copy = columns[field], grid.fields[field]
             for slot in range(first, last):
                 copy[slot] = column[by_strip[slot]]

@@ -18,6 +18,7 @@ from .islands import Islands
 from .people import Array
 from .state import Saved, Stateful, require, saved
 from .surfaces import heights_at, surfaces_of
+from .views import views_of
 
 # An obstacle that is set again this soon, and no faster than this, is moving rather than put down anew.
 LONGEST_INTERVAL = 1.5  # s
@@ -50,6 +51,7 @@ class DynamicFloor(Stateful):
             doors={name: self._door(door.area, door.floor) for name, door in scene.doors.items()},
             closed=frozenset(name for name, door in scene.doors.items() if not door.open),
             stubs=None if own is None else areas(walkable.difference(own)),
+            views=views_of(self.islands),
         )
         self.closed_links = {name for name, link in scene.links.items() if not link.open}
         shapely.prepare(self.floor.walkable)

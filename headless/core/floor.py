@@ -2,7 +2,11 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
 from shapely.geometry.base import BaseGeometry
+
+from .people import Array
+from .views import VIEW
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class Floor:
     obstacles: dict[str, Blocker] = field(default_factory=dict)
     version: int = 0  # rises with each change
     stubs: BaseGeometry | None = None  # with storeys: the parts of `walkable` that stand for other islands
+    views: Array = field(default_factory=lambda: np.zeros(0, VIEW))  # across the seams between islands
 
     @property
     def blockers(self) -> list[Blocker]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
+import shapely
 
 from ...scenes import Line
 from ..activities.moves import nearest_lap
@@ -38,7 +39,9 @@ class LineCounter(Stateful):
         self.block: Any = counted_block(len(lines))
         self.logs = {name: Log() for name in lines}
         self._names = list(lines)
-        ends = [line.points - dynamic_floor.origin for line in lines.values()]
+        parts = [_parts_of(line, dynamic_floor) for line in lines.values()]
+        ends = [part for own in parts for part in own]
+        self._owners = np.repeat(np.arange(len(parts)), [len(own) for own in parts])
         self._ends = np.array(ends, np.float32).reshape(-1, 4)
         self._period = f32(dynamic_floor.period)
         self._before = np.empty((2, 0), np.float32)
@@ -56,7 +59,9 @@ class LineCounter(Stateful):
         """Log the crossings since `note_places`."""
         while self.logs:
             body, marks = people[Body], people[self.block].marks
-            count = _cross(self._before, body.x, body.y, marks, self._ends, self._period, self._found)
+            count = _cross(
+                self._before, body.x, body.y, marks, self._ends, self._owners, self._period, self._found
+            )
             if count:
                 rows, lines, directions = self._found[:count].T
                 for line in sorted(set(lines.tolist())):
@@ -66,6 +71,13 @@ class LineCounter(Stateful):
             if count < len(self._found):
                 return
             self._found = np.empty((4 * count, 3), np.int32)
+
+
+def _parts_of(line: Line, dynamic_floor: DynamicFloor) -> list[Array]:
+    """The line on its island, and near a seam on the island across it too."""
+    shape = shapely.LineString(line.points)
+    parts = [dynamic_floor.local(shape, line.floor), *dynamic_floor.mirrors(shape, line.floor)]
+    return [shapely.get_coordinates(part)[[0, -1]] for part in parts]
 
 
 @inline
@@ -82,14 +94,16 @@ def _direction(x: float, y: float, to_x: float, to_y: float, along_x: float, alo
 
 
 @kernel
-def _cross(before: Array, x: Array, y: Array, marks: Array, ends: Array, period: float, found: Array) -> int:
+def _cross(
+    before: Array, x: Array, y: Array, marks: Array, ends: Array, owners: Array, period: float, found: Array
+) -> int:
     count = 0
     for line in range(len(ends)):
         start_x, start_y = ends[line, 0], ends[line, 1]
         along_x, along_y = ends[line, 2] - start_x, ends[line, 3] - start_y
         middle, half = start_x + f32(0.5) * along_x, f32(0.5) * abs(along_x)
         far_side = max(half + f32(0.4) * (period - half - half), half + f32(0.3))
-        byte, bit = line >> 3, 1 << (line & 7)
+        byte, bit = owners[line] >> 3, 1 << (owners[line] & 7)
         for row in range(len(x)):
             from_x, to_x = before[0, row], x[row]
             if period:
@@ -103,6 +117,6 @@ def _cross(before: Array, x: Array, y: Array, marks: Array, ends: Array, period:
                 if count == len(found):
                     return count
                 marks[row, byte] |= bit
-                found[count, 0], found[count, 1], found[count, 2] = row, line, direction
+                found[count, 0], found[count, 1], found[count, 2] = row, owners[line], direction
                 count += 1
     return count

@@ -132,10 +132,10 @@ def _floors_of(things: dict[str, Any]) -> dict[str, str]:
 
 
 def _heights(run: Run) -> dict[str, Any]:
-    if not run.dynamic_floor.has_storeys:
+    if run.links is None:
         return {}
     columns = run.dynamic_floor.heights_at(run.people[Body].x, run.people[Body].y)
-    return dict(zip(("elevations", "floors", "links"), columns, strict=True))
+    return dict(zip(("elevations", "floors", "links"), columns, strict=True)) | {"lifts": run.links.cars}
 
 
 def _roster(run: Run) -> Roster:

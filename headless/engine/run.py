@@ -1,13 +1,12 @@
 """All the parts of one run of a scene with one seed. A reset makes another."""
 
-import functools
 from collections.abc import Iterable
 
 from ...scenes import Problem, Scene, SceneError
 from ...scenes.errors import suggestion
-from ...scenes.models import MODEL_CLASSES
+from ...scenes.models import FLAT_ONLY, MODEL_CLASSES
 from ...scenes.tables import joined
-from ..activities.columns import ActivityTuning
+from ..activities.columns import ActivityTuning, Doing
 from ..activities.itineraries import Itineraries
 from ..collision.nearby import Nearby
 from ..core.clock import Clock
@@ -25,6 +24,9 @@ from ..personality.effective import EffectivePreferences
 from ..routing import Router
 from ..spawning.reachability import Reachability
 from ..spawning.spawner import Spawner
+from ..storeys.links import Links
+from ..storeys.router import StoreyRouter, router_for
+from ..storeys.tables import StoreyTuning
 from .counting import LineCounter
 from .scene_events import SceneEvents, hopeless_spawns
 from .stuck import Progress, StuckDetector
@@ -38,6 +40,7 @@ class Run(Stateful):
         "people",
         "dynamic_floor",
         "router",
+        "links",
         "itineraries",
         "spawner",
         "counter",
@@ -65,7 +68,13 @@ class Run(Stateful):
         if model not in MODEL_CLASSES:
             raise SceneError(f"there is no model '{model}'. {suggestion(model, MODEL_CLASSES)}")
         kind = model_class(model)
-        problems = _tuning_problems(scene, (ActivityTuning, *Router.tuning_tables, *kind.tuning_tables))
+        if model in FLAT_ONLY and scene.building.has_storeys:
+            raise SceneError(
+                f"the model '{model}' cannot walk storeys: {FLAT_ONLY[model]}. Use hybrid, orca or fuzzy."
+            )
+        problems = _tuning_problems(
+            scene, (ActivityTuning, StoreyTuning, *Router.tuning_tables, *kind.tuning_tables)
+        )
         tuning = {} if problems else scene.tuning
         activity_tuning = tuned(ActivityTuning, tuning)
         alike = alike if alike and alike.scene is scene and alike.seed == seed else None
@@ -78,13 +87,17 @@ class Run(Stateful):
         self.event_log, self.actions = setting.events, setting.actions
         self.dynamic_floor = place = DynamicFloor(scene)
         self.counter = LineCounter(scene.lines, place, setting.events)
+        self.router: Router = router_for(place, setting, alike.router if alike else None)
         own = (Body, BasePreferences, Preferences, Person, Progress, self.counter.block)
         self.people = people = People(
-            (*own, *Itineraries.blocks, *Router.blocks), cached=(Desired, *Router.cached_blocks, *kind.blocks)
+            (*own, *Itineraries.blocks, *Router.blocks),
+            cached=(Desired, *self.router.cached_blocks, *kind.blocks),
         )
         self.preferences = EffectivePreferences(people)
         self.nearby = Nearby(people, place.floor, workers)
-        self.router: Router = Router(place.floor, place.goals, setting, alike.router if alike else None)
+        self.links = (
+            Links(place, self.router, people, setting) if isinstance(self.router, StoreyRouter) else None
+        )
         self.reachability = Reachability(place, self.router)
         self.itineraries: Itineraries = Itineraries(
             scene,
@@ -99,7 +112,6 @@ class Run(Stateful):
         self.spawner = Spawner(
             scene, people, self.preferences, place, self.reachability, self.itineraries, clock, setting
         )
-        spare_router = functools.partial(Router, place.floor, place.goals, setting)
         if state is None:
             problems += self._let_groups_in() + hopeless_spawns(scene, setting)
         if problems:
@@ -111,9 +123,9 @@ class Run(Stateful):
         self.arrivals = Log()
         self.personalities_version = 0  # rises when a command changes a personality
         self._followed = place.floor.version  # of the floor that routing and the model have
+        self.reachability.ask_from_now_on(lambda: router_for(DynamicFloor(scene), setting))
         if state is not None:
             self.restore(state)
-        self.reachability.ask_from_now_on(spare_router)
 
     def restore(self, state: Saved) -> None:
         self.dynamic_floor.restore(state["dynamic_floor"])
@@ -127,6 +139,14 @@ class Run(Stateful):
         self.dynamic_floor.halt_obstacles(self.clock.time)
         if self.dynamic_floor.floor.version != self._followed:
             self._hand_on_floor()
+        if self.links:
+            self.links.follow_closures()
+
+    def cross_seams(self) -> None:
+        if self.links and len(rows := self.links.hand_over()):
+            for row in rows[self.people[Doing].spot[rows] >= 0]:  # pushed off their goal's island
+                self.itineraries.displace(int(row))
+            self.nearby.forget()
 
     def let_out(self) -> None:
         rows = self.itineraries.go_on()

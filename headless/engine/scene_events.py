@@ -10,10 +10,10 @@ from ..core.dynamic_floor import DynamicFloor
 from ..core.people import People
 from ..core.setting import Setting
 from ..core.state import Saved, Stateful
-from ..routing import Router
 from ..spawning.placement import place_groups
 from ..spawning.reachability import Reachability
 from ..spawning.scatter import Scatter
+from ..storeys.router import router_for
 
 MOST_TRIED = 200  # different spawns
 
@@ -56,7 +56,7 @@ def hopeless_spawns(scene: Scene, setting: Setting) -> list[Problem]:
     for door in scene.doors:
         dynamic_floor.set_door(door, closed=False)
     reachability, nobody = (
-        Reachability(dynamic_floor, Router(dynamic_floor.floor, dynamic_floor.goals, setting)),
+        Reachability(dynamic_floor, router_for(dynamic_floor, setting)),
         People([Body])[Body],
     )
     problems = []

@@ -5,23 +5,40 @@ from collections.abc import Sequence
 from .....protocol.errors import JostleError
 from .....protocol.spelling import did_you_mean
 from ..experiment import Experiment
-from . import chattaraj, guy, real_people, rimea_crowds, rimea_walking, traits, xue, zhou_hallway, zhou_room
+from . import (
+    chattaraj,
+    guy,
+    real_people,
+    rimea_crowds,
+    rimea_walking,
+    stairs,
+    traits,
+    xue,
+    zhou_hallway,
+    zhou_room,
+)
 
 EXPERIMENTS: tuple[Experiment, ...] = (
     real_people.Doors(),
     real_people.Entrance(),
     real_people.Corridor(),
     real_people.TwoWayCorridor(),
+    stairs.StairFlow(),
     traits.Traits(),
     rimea_walking.WalkingSpeed(),
+    stairs.Upstairs(),
+    stairs.Downstairs(),
     rimea_walking.FundamentalDiagram(),
     rimea_walking.Delays(),
     rimea_walking.Corner(),
     rimea_walking.SpeedSpread(),
+    stairs.ThreeStoreys(),
     rimea_crowds.FourExitsThenTwo(),
     rimea_crowds.AssignedExits(),
     rimea_crowds.NearAndFarExit(),
     rimea_crowds.TwoBottlenecks(),
+    stairs.JamAtStair(),
+    stairs.BridgeOrLevel(),
     rimea_crowds.CornerTime(),
     rimea_walking.SingleFile(),
     xue.Trajectories(),
