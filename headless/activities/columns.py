@@ -19,7 +19,8 @@ class Doing(NamedTuple):
     leg: Annotated[Array, Column("row of the table of legs", "let people out", np.int32, initial=NONE)]
     due: Annotated[Array, Column("tick at which the leg began, or a delay or wait ends", "route", np.int32)]
     spot: Annotated[Array, Column("row of the table of spots", "route", np.int32, initial=NONE)]
-    held: Annotated[Array, Column("s of being held up near a goal", "route")]
+    held: Annotated[Array, Column("s of being held up near a goal, or of standing by", "route")]
+    admitted_to: Annotated[Array, Column("row of the table of goals", "route", np.int32, initial=NONE)]
     # The direction of someone HEADING, or the velocity of an avatar.
     aim_x: Annotated[Array, Column("unit vector or m/s", "apply commands")]
     aim_y: Annotated[Array, Column("unit vector or m/s", "apply commands")]

@@ -1,44 +1,103 @@
-"""Builds the tables of goals, of their spots, and of the walls around those."""
+"""Builds the tables of goals, of their spots, and of the walls and outlines around those."""
+
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
-from ...scenes import Group, Scene
+from ...scenes import Goal, Group, Scene
+from ...scenes.route_ends import ends_and_stops
 from ...scenes.timing import mean_time
 from ..core.dynamic_floor import DynamicFloor
 from ..core.people import Array
 from ..core.times import packed_timing
 from .columns import NONE, ActivityTuning
-from .queue_spots import queue_spots
+from .goal_shapes import blind_passage, kept_clear, open_sides, sides_of
+from .queue_spots import AISLE, queue_spots
 from .queueing import SIGHT
 from .surroundings import Surroundings
-from .tables import GOAL, QUEUE, SPOT, WAIT, GoalTables
+from .tables import GOAL, PASS, QUEUE, SPOT, WAIT, GoalTables
+from .waiting import ENTRY, NOTICE
 from .waiting_spots import waiting_spots
+
+PASSING_ROOM = 0.08  # m that two bodies need beyond their own width to get past each other
+# A place with walls on most sides is filled no more than this, so that those at the back can get out.
+FULLEST_ROOM = 0.75
+_NOWHERE = shapely.MultiPolygon()
+
+
+class GoalLayout(NamedTuple):
+    """One goal's part of the tables."""
+
+    spots: Array
+    place: BaseGeometry = _NOWHERE  # where a wait counts
+    passage: BaseGeometry | None = None  # the blind one that it lies in
 
 
 def lay_out_goals(scene: Scene, dynamic_floor: DynamicFloor, tuning: ActivityTuning, seed: int) -> GoalTables:
     goals = np.zeros(len(scene.goals), GOAL)
-    goals["destination"] = NONE
+    goals["destination"], goals["admits_for"] = NONE, np.arange(len(goals))
     for record, goal in zip(goals, scene.goals.values(), strict=True):
-        record["kind"] = QUEUE if goal.queue is not None else WAIT if goal.wait[1] else 0
+        record["kind"] = QUEUE if goal.queue is not None else WAIT if goal.wait[1] else PASS
         record["is_point"] = not goal.area.area
         record["wait"], record["mean_wait"] = packed_timing(goal.wait), mean_time(goal.wait)
     radius = max((group.radius for group in scene.groups), default=Group.radius)
     goals["is_thin"] = _are_thin(dynamic_floor, radius + 0.03) & (goals["is_point"] == 0)
-    spots, walls = [np.zeros(0, SPOT)], [np.zeros((0, 4))]
-    if goals["kind"].any():
-        around = Surroundings(dynamic_floor.floor)
-        spot_count = wall_count = 0
-        for index, own in _spots_by_goal(scene, dynamic_floor, around, radius, tuning, seed).items():
-            own["goal"] = index
-            spots.append(own)
-            walls.append(around.walls_near(own, SIGHT))
+    passages = _blind_passages(scene, dynamic_floor, goals["kind"], 4 * radius + PASSING_ROOM)
+    spots, walls = [np.zeros(0, SPOT)], _SideTable()
+    if goals["kind"].any() or passages:
+        around, spot_count = Surroundings(dynamic_floor.floor), 0
+        layouts = _layouts(scene, dynamic_floor, around, passages, radius, tuning, seed)
+        for index, layout in layouts.items():
+            layout.spots["goal"] = index
+            spots.append(layout.spots)
             record = goals[index]
-            record["first_spot"], record["spots"] = spot_count, len(own)
-            record["first_wall"], record["walls"] = wall_count, len(walls[-1])
-            record["inner_spots"] = 0 if record["is_point"] else (own["gap"] == 0).sum()
-            spot_count, wall_count = spot_count + len(own), wall_count + len(walls[-1])
-    return GoalTables(goals, np.concatenate(spots), np.concatenate(walls).astype(np.float32))
+            record["first_spot"], record["spots"] = spot_count, len(layout.spots)
+            spot_count += len(layout.spots)
+            record["first_wall"], end = walls.add(around.walls_near(layout.spots, SIGHT))
+            record["walls"] = end - record["first_wall"]
+            _limit(record, layout, walls, dynamic_floor.floor.walkable, radius)
+        for index, passage in passages.items():
+            goals["admits_for"][index] = next(i for i, other in passages.items() if other.intersects(passage))
+    return GoalTables(goals, np.concatenate(spots), np.concatenate(walls.parts).astype(np.float32))
+
+
+class _SideTable:
+    def __init__(self) -> None:
+        self.parts = [np.zeros((0, 4))]
+        self._count = 0
+
+    def add(self, sides: Array) -> tuple[int, int]:
+        self.parts.append(sides)
+        self._count += len(sides)
+        return self._count - len(sides), self._count
+
+
+def _limit(record: Any, layout: GoalLayout, walls: _SideTable, floor: BaseGeometry, radius: float) -> None:
+    """Say how many a goal admits, and where the others wait."""
+    spots, occupied = layout.spots, layout.passage or layout.place
+    record["place"] = walls.add(sides_of(layout.place))
+    record["entry"] = ENTRY
+    record["approach"] = ENTRY + 2 * NOTICE + spots["gap"].max(initial=0)
+    if record["kind"] == QUEUE and not layout.passage:
+        places = np.column_stack([spots["x"], spots["y"]]).astype(np.float64)
+        clear = shapely.LineString([places[0], *places]).simplify(0.05).buffer(radius + AISLE, quad_segs=2)
+        record["stand_off"] = np.sqrt(np.square(places - places[0]).sum(axis=1).max())
+        record["capacity"], record["approach"] = len(spots), record["stand_off"] + SIGHT
+    else:
+        clear = kept_clear(occupied, floor, 4 * radius + PASSING_ROOM)
+        ways_in = open_sides(occupied, floor)
+        is_room = np.sqrt(np.square(ways_in[:, :2] - ways_in[:, 2:]).sum(axis=1)).sum() < occupied.length / 3
+        record["capacity"] = max(math.floor(len(spots) * (FULLEST_ROOM if is_room else 1)), 1)
+        if is_room:  # routing leads people through its door, where they may have to take turns
+            record["entry"] = 0
+        record["occupied"] = walls.add(sides_of(occupied))
+        record["approach"] += max(clear.length - layout.place.length, 0) / 2
+    if layout.passage:
+        record["capacity"] = record["is_blind"] = 1
+    record["clear"], record["clear_edge"] = walls.add(sides_of(clear)), walls.add(open_sides(clear, floor))
 
 
 def _are_thin(dynamic_floor: DynamicFloor, radius: float) -> Array:
@@ -50,24 +109,52 @@ def _are_thin(dynamic_floor: DynamicFloor, radius: float) -> Array:
     return thin
 
 
-def _spots_by_goal(
+def _blind_passages(
+    scene: Scene, dynamic_floor: DynamicFloor, kinds: Array, width: float
+) -> dict[int, BaseGeometry]:
+    """By goal. One where every route ends needs none, since nobody comes back from there."""
+    floor, areas = dynamic_floor.floor.walkable, np.array(list(dynamic_floor.goals.values()), object)
+    ends, stops = ends_and_stops(scene)
+    cramped = ~shapely.covers(floor, shapely.buffer(shapely.point_on_surface(areas), 0.55 * width))
+    found = {
+        index: blind_passage(areas[index], floor, width)
+        for index, name in enumerate(scene.goals)
+        if cramped[index] and (name in stops or name not in ends or kinds[index] == WAIT)
+    }
+    return {index: passage for index, passage in found.items() if passage}
+
+
+def _layouts(
     scene: Scene,
     dynamic_floor: DynamicFloor,
     around: Surroundings,
+    passages: dict[int, BaseGeometry],
     radius: float,
     tuning: ActivityTuning,
     seed: int,
-) -> dict[int, Array]:
-    sights = shapely.get_parts(dynamic_floor.local(shapely.GeometryCollection(list(scene.floor.obstacles))))
-    goals = list(zip(dynamic_floor.goals.values(), scene.goals.values(), strict=True))
+) -> dict[int, GoalLayout]:
+    moved, island_of = dynamic_floor.islands.moved, dynamic_floor.island_of
+    sights = shapely.get_parts(
+        [
+            moved(shapely.GeometryCollection(list(plan.obstacles)), island_of(name))
+            for name, plan in scene.building.floors.items()
+        ]
+    )
+    goals: list[tuple[BaseGeometry, Goal]] = list(
+        zip(dynamic_floor.goals.values(), scene.goals.values(), strict=True)
+    )
     counters = {
-        index: (area, dynamic_floor.local(goal.queue))
+        index: (area, dynamic_floor.local(goal.queue, goal.floor))
         for index, (area, goal) in enumerate(goals)
         if goal.queue is not None
     }
     queues = queue_spots(list(counters.values()), around, radius, float(tuning.queue_gap))
-    return dict(zip(counters, queues, strict=True)) | {
-        index: waiting_spots(area, around, sights, radius, float(tuning.waiting_gap), seed)
-        for index, (area, goal) in enumerate(goals)
-        if goal.wait[1] and index not in counters
-    }
+    layouts = {index: GoalLayout(np.zeros(0, SPOT)) for index in passages}
+    for index, places in zip(counters, queues, strict=True):
+        layouts[index] = GoalLayout(places[:1] if index in passages else places)
+    for index, (area, goal) in enumerate(goals):
+        if goal.wait[1] and index not in counters:
+            layouts[index] = GoalLayout(
+                *waiting_spots(area, around, sights, radius, float(tuning.waiting_gap), seed)
+            )
+    return {index: layout._replace(passage=passages.get(index)) for index, layout in layouts.items()}

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from ...scenes import Group
+from ..collision.nearby import Nearby
 from ..core.clock import Clock
 from ..core.columns import Body, Desired, Preferences
 from ..core.people import Array, People
@@ -27,6 +28,7 @@ class ActivityContext:
     seed: int
     step: float  # s, as float32
     period: float  # m, as float32: the length of a floor that wraps, or 0
+    nearby: Nearby
     setting: Setting  # for its events, names of actions and warnings
 
     @property

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...scenes import Group, Leg, Scene
+from ..collision.nearby import Nearby
 from ..core.clock import LAST_TICK, Clock
 from ..core.columns import Body, Desired
 from ..core.dynamic_floor import DynamicFloor
@@ -48,6 +49,7 @@ class Itineraries(Stateful):
         tuning: ActivityTuning,
         clock: Clock,
         setting: Setting,
+        nearby: Nearby,
         alike: "Itineraries | None" = None,
     ) -> None:
         """`alike` serves another run of the same scene and seed, and saves laying out the goals again."""
@@ -63,7 +65,7 @@ class Itineraries(Stateful):
         self._legs = Legs(router, scene.goals, self._tables.goals)
         step, period = f32(clock.step), f32(dynamic_floor.period)
         context = ActivityContext(
-            people, self._tables, self._legs, router, tuning, clock, seed, step, period, setting
+            people, self._tables, self._legs, router, tuning, clock, seed, step, period, nearby, setting
         )
         self._activities = {kind.__name__: kind(context) for kind in ACTIVITIES}
 
@@ -78,6 +80,7 @@ class Itineraries(Stateful):
         doing, (goals, spots, _) = self._people[Doing], self._tables
         require_within(doing.leg, NONE, self._legs.count, "legs")
         require((doing.leg[~_among(doing.activity, WITHOUT_GOAL | 1 << DONE)] != NONE).all(), "legs")
+        require_within(doing.admitted_to, NONE, len(goals), "goals")
         if CACHE not in state:  # the spots may lie elsewhere now, so all walk to their goal anew
             self._lose_places(np.flatnonzero(doing.spot != NONE))
             return
@@ -100,6 +103,7 @@ class Itineraries(Stateful):
         for activity in self._activities.values():
             activity.welcome(rows, group)
         if group.route:
+            self._forget_unused_routes()
             doing.leg[rows] = self._legs.opening((group.route, group.loop))
         elif group.direction:
             doing.aim_x[rows], doing.aim_y[rows] = group.direction
@@ -111,8 +115,18 @@ class Itineraries(Stateful):
         self._take_next_legs(rows.start)
 
     def send(self, rows: Array, route: tuple[Leg, ...]) -> None:
-        """Put people on a new route at once. With no legs they stand."""
+        """Put people on a new route at once. With no legs they stand.
+
+        Whoever has just that route still before them goes on undisturbed.
+        """
         doing = self._people[Doing]
+        if route:
+            rows = rows[~self._legs.lead_along(doing.leg[rows], (route, False))]
+        else:
+            rows = rows[doing.activity[rows] != STANDING]
+        if len(rows) == 0:
+            return
+        self._forget_unused_routes()
         part_company(self._people[Destination].party, rows)
         doing.leg[rows] = self._legs.opening((route, False)) if route else NONE
         doing.activity[rows] = NEXT_STATE[doing.activity[rows], GIVEN_ROUTE if route else ROUTE_TAKEN_AWAY]
@@ -151,6 +165,9 @@ class Itineraries(Stateful):
     def go_on(self) -> Array:
         """Send those who are done on to their next leg. Returns the rows of those whose route has ended."""
         return self._take_next_legs(0)
+
+    def _forget_unused_routes(self) -> None:
+        self._legs.forget_unused(self._people[Doing].leg)
 
     def _goals_of(self, rows: Array) -> Array:
         goals, columns = np.empty(len(rows), np.int32), (self._people[Doing], self._people[Destination])

@@ -1,6 +1,8 @@
 """The table of all routes in use, and the kernel that takes people from one leg to the next."""
 
+from bisect import bisect_left
 from collections.abc import Iterable
+from itertools import accumulate
 
 import numpy as np
 
@@ -23,6 +25,7 @@ from .states import (
 from .tables import LEG
 
 MOST_LEGS = 1_000_000
+SPARE_LEGS = 2048  # of routes that nobody is on, which may gather before they are forgotten
 # Shares are drawn as from an urn that holds this many for each goal beyond what each is owed.
 URN_SLACK = 2.0
 _SHARE = stream_named("share")
@@ -38,13 +41,14 @@ class Legs(Stateful):
         self._goal_index = {name: index for index, name in enumerate(goal_names)}
         self._goals = goals
         self._openings: dict[Route, int] = {}
+        self._in_use = 0  # legs, when unused ones were last forgotten
 
     def state(self) -> Saved:
         routes = [
             [saved([(leg.goals, leg.shares) for leg in legs]), loop, row]
             for (legs, loop), row in self._openings.items()
         ]
-        return {"routes": routes, "sent": self.table["sent"][: self.count].copy()}
+        return {"routes": routes, "sent": self.table["sent"][: self.count].copy(), "in_use": self._in_use}
 
     def restore(self, state: Saved) -> None:
         """After the router, whose numbers for destinations it asks again."""
@@ -52,13 +56,45 @@ class Legs(Stateful):
             route = tuple(Leg(tuple(goals), shares and tuple(shares)) for goals, shares in legs), bool(loop)
             self.refuse_excess([route])
             require(route[0] and all(leg.goals for leg in route[0]) and self.opening(route) == row, "routes")
-        self.table["sent"][: self.count] = state["sent"]
+        self.table["sent"][: self.count], self._in_use = state["sent"], int(state.get("in_use", 0))
 
     def opening(self, route: Route) -> int:
         """The row that leads to a route's first leg."""
         if route not in self._openings:
             self._openings[route] = self._append(*route)
         return self._openings[route]
+
+    def lead_along(self, legs: Array, route: Route) -> Array:
+        """Which of some rows have just this route still before them, their own leg included."""
+        routes, openings = list(self._openings), list(self._openings.values())
+        rows, which = np.unique(legs, return_inverse=True)
+        alike = np.zeros(len(rows), np.bool_)
+        for index, row in enumerate(rows.tolist()):
+            if (number := bisect_left(openings, row) - 1) >= 0 and row not in openings[
+                number + 1 : number + 2
+            ]:
+                own, loop = routes[number]
+                ends = list(accumulate(map(_rows, own), initial=openings[number]))
+                rest = own if loop else own[bisect_left(ends, row) - 1 :]
+                alike[index] = (rest, loop) == route
+        return alike[which]
+
+    def forget_unused(self, legs: Array) -> bool:
+        """If many have gathered, drop the routes that none of `legs` is on, and renumber those in place."""
+        if self.count < 2 * self._in_use + SPARE_LEGS:
+            return False
+        routes, old = list(self._openings), self.table
+        bounds, taken = np.array([*self._openings.values(), self.count]), legs != NONE
+        numbers = np.searchsorted(bounds, legs[taken], side="right") - 1
+        self.table, self.count, self._openings = np.zeros(16, LEG), 0, {}
+        shifts = np.zeros(len(routes), np.int32)
+        for number in np.unique(numbers).tolist():
+            first = self.opening(routes[number])
+            self.table["sent"][first : self.count] = old["sent"][bounds[number] : bounds[number + 1]]
+            shifts[number] = first - bounds[number]
+        legs[taken] += shifts[numbers]
+        self._in_use = self.count
+        return True
 
     def refuse_excess(self, routes: Iterable[Route]) -> None:
         new = {route for route in routes if route not in self._openings}

@@ -145,7 +145,7 @@ def _choose_alike(
             _break_away(ids, destination.party, row)
             chosen = any_of_them
         destination.id[row] = chosen
-    elif no_way or not follows:
+    elif no_way or not (follows or doing.admitted_to[row] != NONE):
         destination.id[row] = any_of_them
 
 

@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from ..core.columns import Body, Desired
 from ..core.kernels import f32, inline, kernel, subroutine
 from ..core.people import Array
@@ -48,11 +46,7 @@ class Queueing(Activity):
 
     def guide(self) -> int:
         run, (goals, spots, walls) = self.context, self.context.tables
-        done = queue_up(*run.columns, goals, run.legs.table, spots, walls, run.step, run.seed, run.clock.tick)
-        if run.clock.tick % 10 == 0:
-            service = goals["mean_wait"] + CHANGEOVER
-            run.router.goal_waits[:] = np.where(goals["kind"] == QUEUE, goals["visitors"] * service, 0)
-        return done
+        return queue_up(*run.columns, goals, run.legs.table, spots, walls, run.step, run.seed, run.clock.tick)
 
 
 @inline
@@ -81,7 +75,8 @@ def _shortest_queue(
     least = f32(math.inf)
     for option in range(leg + 1, leg + 1 + legs[leg].options):
         goal = goals[legs[option].goal]
-        if goal.kind == QUEUE and _last_in_sight(goal, spots, walls, who, _tail(goal)) != NONE:
+        has_room = goal.admitted < goal.capacity or goal.admits_for == spots[best].goal
+        if goal.kind == QUEUE and has_room and _last_in_sight(goal, spots, walls, who, _tail(goal)) != NONE:
             tail = spots[_tail(goal)]
             time = f32(goal.visitors) * (goal.mean_wait + CHANGEOVER)
             time += length(tail.x - who[0], tail.y - who[1])
@@ -151,6 +146,8 @@ def queue_up(
         who, leg = (body.x[row], body.y[row], body.radius[row]), doing.leg[row]
         if activity == WALKING:
             goal = goals[destination.goal[row]]
+            if doing.admitted_to[row] != goal.admits_for:
+                continue
             first = goal.first_spot if desired.distance[row] < AT_COUNTER else _tail(goal)
             number = _last_in_sight(goal, spots, walls, who, first)
             if number == NONE:
@@ -176,7 +173,7 @@ def queue_up(
                 activity = after(activity, TIME_UP)
                 done += 1
         elif activity == JOINING and _at_the_back(goal, spots, who, number):
-            if goal.tail < goal.spots:  # else there is no room, and they stand by
+            if goal.tail < goal.spots:  # else the last has yet to move up
                 activity = after(activity, REACHED_QUEUE)
                 number = _hold_or_move_up(goal, spots, _tail(goal), False, tick)
                 goal.tail += 1

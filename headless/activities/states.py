@@ -28,6 +28,7 @@ SERVED = 8  # waits at the head of a queue
 WAITING = 9  # waits at the goal
 READY = 10  # is done with the goal, and waits for the rest of the party
 DONE = 11  # takes the next leg, or leaves, at the end of this step
+STANDING_BY = 12  # waits outside a goal that is full
 
 STATES = {
     STANDING: ActivityLabel("standing"),
@@ -42,6 +43,7 @@ STATES = {
     WAITING: ActivityLabel("waiting", State.WAITING),
     READY: ActivityLabel("waiting", State.WAITING),
     DONE: ActivityLabel("walking"),
+    STANDING_BY: ActivityLabel("queueing", State.QUEUEING),
 }
 
 # What can happen to someone.
@@ -61,7 +63,9 @@ STATES = {
     LOST_PLACE,
     PARTY_BUSY,
     PARTY_DONE,
-) = TRIGGERS = range(15)
+    FOUND_FULL,
+    ADMITTED,
+) = TRIGGERS = range(17)
 
 _ANYBODY = {GIVEN_ROUTE: DONE, ROUTE_TAKEN_AWAY: STANDING}
 # A trigger that a state does not list leaves it as it is.
@@ -70,7 +74,14 @@ TRANSITIONS = {
     STEERED: {},
     DELAYED: {**_ANYBODY, TIME_UP: DONE},
     HEADING: {**_ANYBODY},
-    WALKING: {**_ANYBODY, REACHED_GOAL: DONE, CHOSE_SPOT: SETTLING, SAW_QUEUE: JOINING, PARTY_DONE: DONE},
+    WALKING: {
+        **_ANYBODY,
+        REACHED_GOAL: DONE,
+        CHOSE_SPOT: SETTLING,
+        SAW_QUEUE: JOINING,
+        PARTY_DONE: DONE,
+        FOUND_FULL: STANDING_BY,
+    },
     SETTLING: {**_ANYBODY, REACHED_SPOT: WAITING, LOST_PLACE: WALKING},
     JOINING: {**_ANYBODY, REACHED_QUEUE: QUEUEING, LOST_PLACE: WALKING, PARTY_DONE: DONE},
     QUEUEING: {**_ANYBODY, REACHED_COUNTER: SERVED, LOST_PLACE: WALKING, PARTY_DONE: DONE},
@@ -78,6 +89,7 @@ TRANSITIONS = {
     WAITING: {**_ANYBODY, TIME_UP: DONE, LOST_PLACE: WALKING},
     READY: {**_ANYBODY, PARTY_DONE: DONE},
     DONE: {**_ANYBODY, NEXT_LEG: WALKING, NO_LEGS: HEADING, PARTY_BUSY: READY},
+    STANDING_BY: {**_ANYBODY, ADMITTED: WALKING, LOST_PLACE: WALKING},
 }
 # By state and trigger, for whole columns at once.
 NEXT_STATE = np.array(
@@ -98,7 +110,11 @@ WITHOUT_GOAL = _set_of(STANDING, STEERED, DELAYED, HEADING)
 
 # An event, and the states before and after a step that give it. One step may pass through several states.
 MILESTONES = (
-    ("reached", _set_of(WALKING, SETTLING, JOINING), _set_of(WAITING, QUEUEING, SERVED, READY, DONE)),
+    (
+        "reached",
+        _set_of(WALKING, SETTLING, JOINING, STANDING_BY),
+        _set_of(WAITING, QUEUEING, SERVED, READY, DONE),
+    ),
     ("served", _set_of(SERVED), FINISHED_LEG),
 )
 

@@ -6,22 +6,21 @@ from shapely.geometry.base import BaseGeometry
 
 from ..core.floor import Floor
 from ..core.people import Array
+from .goal_shapes import sides_of
 from .tables import SPOT
 
 
 class Surroundings:
     def __init__(self, floor: Floor) -> None:
-        self._walkable = floor.walkable
-        self._outline = floor.walkable.boundary
+        self.walkable = floor.walkable.difference(floor.stubs) if floor.stubs else floor.walkable
+        self._outline = self.walkable.boundary
         self._doors = shapely.GeometryCollection(list(floor.doors.values()))
-        shapely.prepare([self._walkable, self._outline, self._doors])
-        rings = shapely.get_parts(self._outline)
-        corners, ring = shapely.get_coordinates(rings, return_index=True)
-        self._walls = np.hstack([corners[:-1], corners[1:]])[ring[:-1] == ring[1:]]
+        shapely.prepare([self.walkable, self._outline, self._doors])
+        self._walls = sides_of(self.walkable)
 
     def has_room(self, points: Array, clearance: float) -> Array:
         """Which points are on the floor, and that far from every wall."""
-        room = shapely.contains_xy(self._walkable, points[:, 0], points[:, 1])
+        room = shapely.contains_xy(self.walkable, points[:, 0], points[:, 1])
         room[room] = ~shapely.dwithin(self._outline, shapely.points(points[room]), clearance)
         return room
 
@@ -30,13 +29,13 @@ class Surroundings:
 
     def are_open(self, lines: Array) -> Array:
         """Which of some Shapely lines stay on the floor."""
-        return shapely.covers(self._walkable, lines)
+        return shapely.covers(self.walkable, lines)
 
     def clearance(self, points: Array) -> Array:
         return np.round(shapely.distance(self._outline, shapely.points(points)), 3)
 
     def on_floor(self, shape: BaseGeometry) -> BaseGeometry:
-        return shape if self._walkable.covers(shape) else shape.intersection(self._walkable) or shape
+        return shape if self.walkable.covers(shape) else shape.intersection(self.walkable) or shape
 
     def walls_near(self, spots: Array, margin: float) -> Array:
         """Rows of (x, y, x, y): the walls that come within `margin` of the spots' bounds."""

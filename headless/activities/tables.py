@@ -20,18 +20,34 @@ GOAL = np.dtype(
         ("wait", np.float32, (3,)),  # as `packed_timing` gives it
         ("mean_wait", np.float32),  # s
         ("first_spot", np.int32),
-        ("inner_spots", np.int32),  # how many of its spots lie in the goal's area; those come first
         ("spots", np.int32),
         ("first_wall", np.int32),  # the walls around its spots
         ("walls", np.int32),
+        ("capacity", np.int32),  # how many it admits at once; 0 for any number
+        ("admits_for", np.int32),  # the goal that counts its admissions: those in one blind passage share one
+        ("is_blind", np.int32),  # at the end of a passage too narrow for two
+        ("entry", np.float32),  # m before an area at which people pick a spot in it
+        ("approach", np.float32),  # m from it at which people ask to be admitted
+        ("stand_off", np.float32),  # m from it within which those who stand by come no nearer
+        # Spans of the table of walls.
+        ("place", np.int32, (2,)),  # where a wait counts
+        ("occupied", np.int32, (2,)),  # what someone must be out of before the next is admitted
+        ("clear", np.int32, (2,)),  # where nobody stands by
+        ("clear_edge", np.int32, (2,)),  # the sides of that which are no walls
         # Taken afresh each step, so that nothing need be undone when a command takes someone away.
         ("visitors", np.int32),  # how many are at the goal or bound for its queue
         ("counting", np.int32),
         ("tail", np.int32),  # the first place in its queue behind everybody
         ("growing_tail", np.int32),
+        ("admitted", np.int32),
+        ("standing_by", np.int32),
+        ("is_full", np.int32),
+        ("outermost", np.int32),  # m to the farthest who stands by
+        ("growing_outermost", np.int32),
     ]
 )
-GOAL_COUNTS = ("visitors", "counting", "tail", "growing_tail")  # all that a step changes
+_FIELDS = GOAL.names or ()
+GOAL_COUNTS = _FIELDS[_FIELDS.index("visitors") :]  # all that a step changes
 
 SPOT = np.dtype(
     [
@@ -62,7 +78,7 @@ LEG = np.dtype(
 class GoalTables(NamedTuple):
     goals: Array  # GOAL records, in the scene's order
     spots: Array  # SPOT records
-    walls: Array  # rows of (x, y, x, y)
+    walls: Array  # rows of (x, y, x, y): walls, and the sides of shapes around goals
 
     def unused(self) -> "GoalTables":
         """A copy as it was laid out, before anybody came."""

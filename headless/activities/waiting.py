@@ -10,8 +10,10 @@ from ..routing.fields.tables import Destination
 from .columns import ALONE, NONE, Doing
 from .interface import Activity, ActivityContext
 from .moves import draw_wait, in_plain_sight, length, stand, tick_after, time_held_up, walk_straight
+from .outlines import is_within
 from .states import (
     CHOSE_SPOT,
+    LOST_PLACE,
     REACHED_SPOT,
     READY,
     SETTLING,
@@ -52,9 +54,8 @@ def _best_spot(goal: Any, spots: Array, walls: Array, who: Who, wish: Wish, tick
     """The free spot in plain sight that best meets a wish, and is least far out from the goal."""
     x, y, radius = who
     from_x, from_y, nearest, farthest, lot = wish
-    has_room = goal.visitors < goal.inner_spots
-    count = goal.inner_spots if has_room else min(goal.visitors + 24, goal.spots)
-    start = int(lot * count) if has_room else 0
+    count = min(goal.visitors + 24, goal.spots) if goal.is_point else goal.spots
+    start = int(lot * count)
     best, least, looks = NONE, f32(1e9), 0
     for index in range(start, start + count):
         number = goal.first_spot + (index - count if index >= count else index)
@@ -96,8 +97,8 @@ def _notice(goal: Any, spots: Array) -> float:
     """How near the goal one comes before picking a spot."""
     if goal.spots == 0:
         return f32(0)
-    if goal.visitors < goal.inner_spots:
-        return ENTRY
+    if not goal.is_point:
+        return goal.entry
     return spots[goal.first_spot + min(goal.visitors, goal.spots - 1)].gap + NOTICE
 
 
@@ -135,18 +136,20 @@ def wait_at_goals(
         goal = goals[destination.goal[row] if number == NONE else spots[number].goal]
         if nearing:
             notice = _notice(goal, spots)
-            if distance > notice + NOTICE:
+            if distance > notice + NOTICE or doing.admitted_to[row] != goal.admits_for:
                 continue
-            stops = time_held_up(doing.held, body, row, free_speed[row], step) > PATIENCE
+            held_up = time_held_up(doing.held, body, row, free_speed[row], step) > PATIENCE
+            stops = held_up and is_within(walls, goal.place, who[0], who[1])
             if distance <= notice or stops:
                 wish, mate = _close_to(who[0], who[1]), _spot_of_party(doing, destination, row)
                 if mate != NONE:
                     wish = _close_to(spots[mate].x, spots[mate].y)
-                elif goal.visitors < goal.inner_spots:
+                elif not goal.is_point:
                     wait = draw_wait(goal, doing, destination.party[row], body.id[row], row, seed)
                     wish = _anywhere_inside(who, distance, wait, uniform(seed, body.id[row], tick, _SPOT))
                 number = _best_spot(goal, spots, walls, who, wish, tick)
-            if number == NONE and not stops and distance > (AT_SPOT if goal.is_point else f32(0)):
+            there = distance <= (AT_SPOT if goal.is_point else who[2] * f32(goal.is_thin))
+            if number == NONE and not stops and not there:
                 continue
             activity, stops = after(activity, CHOSE_SPOT), number == NONE
             doing.held[row], destination.id[row] = 0, NONE
@@ -155,11 +158,16 @@ def wait_at_goals(
             walk_straight(
                 desired, row, spots[number].x - who[0], spots[number].y - who[1], free_speed[row], step
             )
-            stops = desired.distance[row] < AT_SPOT
+            inside = is_within(walls, goal.place, who[0], who[1])
+            stops = desired.distance[row] < (AT_SPOT if inside else f32(0.02))
             if time_held_up(doing.held, body, row, desired.speed[row], step) > PATIENCE + min(
                 desired.distance[row], ENTRY
             ):
                 spots[number].held_until = -1
+                if not inside:  # a wait out here would be no visit, so routing takes over again
+                    doing.activity[row], doing.spot[row] = after(activity, LOST_PLACE), NONE
+                    doing.held[row], destination.id[row] = 0, goal.destination
+                    continue
                 stops, number = True, _best_spot(goal, spots, walls, who, _close_to(who[0], who[1]), tick)
         if stops:
             wait = draw_wait(goal, doing, destination.party[row], body.id[row], row, seed)

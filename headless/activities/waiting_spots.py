@@ -1,4 +1,4 @@
-"""Lays out where people stand at a goal with a wait: all over its area, and in rings around it."""
+"""Lays out where people stand at a goal with a wait: all over its area, or in rings around its point."""
 
 import math
 
@@ -6,44 +6,60 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..core.geometry import centre_of
+from ..core.geometry import areas, centre_of
 from ..core.people import Array
 from ..core.point_sampler import PointSampler
 from ..core.rng import stream_named, uniforms
+from .goal_shapes import room_around
 from .surroundings import Surroundings, spot_records
 from .waiting import WIDEST_RING
 
 MOST_INNER = 50_000
+BESIDE = 0.5  # m between a body and an area too thin to stand in, at most
 WORTH_FACING = 2.5  # m from an obstacle that adjoins the area
 _ORDER, _X, _Y = (stream_named(f"spot {what}") for what in ("order", "x", "y"))
 
 
 def waiting_spots(
     goal: BaseGeometry, around: Surroundings, sights: Array, radius: float, gap: float, seed: int
-) -> Array:
-    """`SPOT` records: those in the area in random order, then the others from near to far.
+) -> tuple[Array, BaseGeometry]:
+    """`SPOT` records, and the ground on which a wait counts.
 
-    `sights` are the scene's obstacles. People face one that adjoins the area, and else the goal's middle.
+    An area's spots are in random order, and those of a point from near to far. `sights` are the scene's
+    obstacles. People face one that adjoins the area, and else the goal's middle.
     """
     goal = around.on_floor(goal)
     shapely.prepare(goal)
     pitch = max(2 * radius + gap, round(math.sqrt(goal.area / MOST_INNER), 2))
-    ring = max(WIDEST_RING - round(math.sqrt(goal.area) / 2, 1), 2.0)
-    west, south, east, north = goal.bounds
-    field = PointSampler(shapely.box(west - ring, south - ring, east + ring, north + ring))
-    if field.area > 20 * MOST_INNER * pitch * pitch:
-        field = PointSampler(goal.buffer(ring, join_style="mitre"))
     centre = np.round(centre_of(goal), 4)
-    points = field.lattice(pitch, centre)
-    order = np.arange(len(points))
-    unruly = np.column_stack([uniforms(seed, order, 0, stream) - 0.5 for stream in (_X, _Y)]) * gap / 2
-    points += np.where((points == centre).all(axis=1, keepdims=True), 0, unruly)
-    points = points[np.argsort(uniforms(seed, order, 0, _ORDER), kind="stable")]
-    points = points[shapely.dwithin(goal, shapely.points(points), ring)]
-    points = points[around.has_room(points, radius + 0.03) & around.off_doors(points, radius + 0.3)]
+    place = areas(goal) if goal.area else room_around(goal, around.walkable, WIDEST_RING)
+    points = _scattered(place, centre, around, pitch, radius, gap, seed)
+    if goal.area and len(points) == 0:
+        place = areas(around.on_floor(goal.buffer(radius + BESIDE, quad_segs=2)))
+        points = _scattered(place, centre, around, pitch, radius, gap, seed)
     gaps = _gaps(goal, points, around)
     kept = np.argsort(gaps, kind="stable")[: np.isfinite(gaps).sum()]
-    return spot_records(points[kept], _facing(goal, points[kept], sights), gaps[kept])
+    return spot_records(points[kept], _facing(goal, points[kept], sights), gaps[kept]), place
+
+
+def _scattered(
+    place: BaseGeometry,
+    centre: Array,
+    around: Surroundings,
+    pitch: float,
+    radius: float,
+    gap: float,
+    seed: int,
+) -> Array:
+    if place.is_empty:
+        return np.empty((0, 2))
+    points = PointSampler(place).lattice(pitch, centre)
+    order = np.arange(len(points))
+    unruly = np.column_stack([uniforms(seed, order, 0, stream) - 0.5 for stream in (_X, _Y)]) * gap / 2
+    moved = points + np.where((points == centre).all(axis=1, keepdims=True), 0, unruly)
+    points = np.where(shapely.contains_xy(place, *moved.T)[:, None], moved, points)
+    points = points[np.argsort(uniforms(seed, order, 0, _ORDER), kind="stable")]
+    return points[around.has_room(points, radius + 0.03) & around.off_doors(points, radius + 0.3)]
 
 
 def _gaps(goal: BaseGeometry, points: Array, around: Surroundings) -> Array:

@@ -10,6 +10,7 @@ from ...scenes import Group, Problem, SceneError
 from ..core.people import Array
 from ..core.point_sampler import PointSampler
 from ..core.rng import stream_named, uniforms
+from .piles import spread_piles
 from .reachability import Reachability
 from .scatter import PlacementRequest, Scatter
 
@@ -23,6 +24,7 @@ class Start(NamedTuple):
     region: PointSampler | None
     points: Array
     parties: Array  # their sizes, in order; empty for a group that comes at a rate
+    was_piled: bool = False  # many were given one position, and stand around it
 
 
 def place_groups(
@@ -42,9 +44,10 @@ def place_groups(
                 starts[key] = Start(group, reachability.region(key, group), np.empty((0, 2)), parties)
         except SceneError as error:
             problems += error.problems
-    for start in starts.values():
+    for key, start in starts.items():
         if start.region is None and not start.group.rate:
-            scatter.avoid(start.points, start.group.radius)
+            points = spread_piles(start.points, start.group.radius, scatter)
+            starts[key] = start._replace(points=points, was_piled=points is not start.points)
     lots = {
         key: PlacementRequest(start.region, start.group.radius, start.parties)
         for key, start in starts.items()

@@ -40,7 +40,7 @@ class Scatter:
     """One occasion of placing people. What it draws depends on the seed and on `occasion` alone."""
 
     def __init__(self, dynamic_floor: DynamicFloor, present: Body, seed: int, occasion: int) -> None:
-        self._dynamic_floor = dynamic_floor
+        self.dynamic_floor = dynamic_floor
         self._present = [(present.x, present.y, present.radius)]
         self._seed = seed
         self._batches = itertools.count(occasion * 4099 % 2**62)
@@ -58,7 +58,7 @@ class Scatter:
         while found is None:
             pitch = max(0.96 * min(pitch, 3 * tightest), tightest)
             found = self._on_lattice(order, pitch, last_try=pitch == tightest)
-        for lot in lots if self._dynamic_floor.period else ():  # lots far apart in x can meet at the seam
+        for lot in lots if self.dynamic_floor.period else ():  # lots far apart in x can meet at the seam
             self.avoid(found[lot], lot.radius)
         return [found[lot] for lot in lots]
 
@@ -77,7 +77,15 @@ class Scatter:
         packing = self._packing_in(bounds, radius, len(points))
         free = np.zeros(len(points), np.bool_)
         free[packing.take(points, radius, LEAST_GAP, len(points))] = True
-        return points[: _leading(free & self._dynamic_floor.clear_of_blockers(points, radius))]
+        return points[: _leading(free & self.dynamic_floor.clear_of_blockers(points, radius))]
+
+    def free_among(self, sites: Array, radius: float, most: int) -> Array:
+        """The first so many of some places that nobody and nothing is in."""
+        sites = sites[self.dynamic_floor.clear_of_blockers(sites, radius)]
+        if len(sites) == 0:
+            return sites
+        packing = self._packing_in(np.concatenate([sites.min(axis=0), sites.max(axis=0)]), radius, most)
+        return sites[packing.take(sites, radius, LEAST_GAP, most)]
 
     def _at_random(self, lots: Sequence[PlacementRequest]) -> dict[PlacementRequest, Array] | None:
         # Discs thrown at random jam when they cover 55% of a wide area; a narrow one holds more.
@@ -104,7 +112,7 @@ class Scatter:
         packing, found = self._packing(lots), {}
         anchor = np.min([lot.region.bounds[:2] for lot in lots], axis=0) + 0.001
         for lot in lots:
-            sites = lot.region.lattice(round(pitch, 4), anchor, self._dynamic_floor.period)
+            sites = lot.region.lattice(round(pitch, 4), anchor, self.dynamic_floor.period)
             lots_drawn = uniforms(self._seed, np.arange(len(sites)), next(self._batches), _SHUFFLE)
             points = self._fit(
                 packing, lot, sites[np.argsort(lots_drawn, kind="stable")], LEAST_GAP, lot.count
@@ -151,7 +159,7 @@ class Scatter:
             lots_drawn = [uniforms(self._seed, rows, batch, stream) for stream in (_BESIDE_X, _BESIDE_Y)]
             offsets = (np.column_stack(lots_drawn) * 2 - 1) * (2 * lot.radius + 0.5 + 0.05 * attempt)
             beside = points[rows] + offsets
-            usable = self._dynamic_floor.clear_of_blockers(beside, lot.radius)
+            usable = self.dynamic_floor.clear_of_blockers(beside, lot.radius)
             for part in (1, 2 / 3, 1 / 3):  # nobody is put across a wall from their leader
                 usable &= lot.region.holds(points[rows] + part * offsets)
             rows, beside = rows[usable], beside[usable]
@@ -177,7 +185,7 @@ class Scatter:
     def _fit(
         self, packing: Packing, lot: PlacementRequest, candidates: Array, gap: float, most: int
     ) -> Array:
-        candidates = candidates[self._dynamic_floor.clear_of_blockers(candidates, lot.radius)]
+        candidates = candidates[self.dynamic_floor.clear_of_blockers(candidates, lot.radius)]
         return candidates[packing.take(candidates, lot.radius, gap, most)]
 
     def _packing(self, lots: Sequence[PlacementRequest]) -> Packing:
@@ -194,10 +202,10 @@ class Scatter:
         reach = radius + max(radius, float(radii.max(initial=0))) + ELBOW_ROOM
         west, south, east, north = (bounds + np.array([-reach, -reach, reach, reach])).tolist()
         near = (y >= south) & (y <= north)
-        if not self._dynamic_floor.period:
+        if not self.dynamic_floor.period:
             near &= (x >= west) & (x <= east)
         rows = np.flatnonzero(near)
-        packing = Packing(len(rows) + newcomers, reach, self._dynamic_floor.period)
+        packing = Packing(len(rows) + newcomers, reach, self.dynamic_floor.period)
         packing.put(np.column_stack([x[rows], y[rows]]), radii[rows])
         return packing
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...scenes import Group, Scene, SceneError, limits, parse_group
+from ...scenes import Group, Problem, Scene, SceneError, limits, parse_group
 from ..activities.columns import Doing
 from ..activities.itineraries import Itineraries
 from ..activities.states import STEERED
@@ -17,8 +17,8 @@ from ..core.setting import Setting
 from ..core.state import Saved, Stateful, require, require_within
 from ..personality.effective import EffectivePreferences
 from ..routing import Destination
-from . import initial_state
-from .placement import place_groups
+from . import initial_state, precision
+from .placement import Start, place_groups
 from .reachability import Reachability
 from .scatter import Scatter
 from .sources import SpawnSource
@@ -100,8 +100,10 @@ class Spawner(Stateful):
     def add_groups(self, groups: Mapping[str, Group]) -> range:
         """Let in all of the groups or none, and return the new ids. See `place_groups` for the keys."""
         self._refuse_excess(list(groups.values()))
+        self._refuse_short_strides(groups)
         first = self.next_id
         for start in place_groups(groups, self._reachability, self._scatter(), self._seed, self._occasion()):
+            self._warn_of(start)
             index = self.names.setdefault(start.group.name, len(self.names))
             if start.group.rate and start.group.count != 0:
                 serial, self._serial = self._serial, self._serial + 1
@@ -145,14 +147,14 @@ class Spawner(Stateful):
         if len(points):
             traits = None if source.group.traits is None else source.group.traits[before : source.entered]
             self._enter(source.group, source.index, points, parties, traits)
-        elif time - (source.blocked_since or 0) > BLOCKED_TOO_LONG and source.group.name not in self._warned:
-            self._warned.add(source.group.name)
+        elif time - (source.blocked_since or 0) > BLOCKED_TOO_LONG:
             cause = (
                 "its entrance has been blocked" if self._vacancies() else "the crowd has been at its limit"
             )
-            self._warnings.warn(
+            self._warn_once(
+                source.group.name,
                 f"nobody of the group '{source.group.name}' can come in: "
-                f"at {time:g} s {cause} for {BLOCKED_TOO_LONG:g} s."
+                f"at {time:g} s {cause} for {BLOCKED_TOO_LONG:g} s.",
             )
 
     def _enter(self, group: Group, index: int, points: Array, parties: Array, traits: Array | None) -> None:
@@ -184,6 +186,31 @@ class Spawner(Stateful):
         if len(self._sources) + sum(bool(group.rate) for group in groups) > MOST_SOURCES:
             raise SceneError(f"at most {MOST_SOURCES:,} groups can come at a rate. Wait for some to end.")
         self._itineraries.refuse_excess([(group.route, group.loop) for group in groups])
+
+    def _refuse_short_strides(self, groups: Mapping[str, Group]) -> None:
+        for key, group in groups.items():
+            if (error := self._stride_error(group)) > precision.GREATEST_ERROR:
+                raise SceneError.listing(
+                    [Problem(f"{key}speed", precision.coarseness(error, self._clock.step))]
+                )
+
+    def _stride_error(self, group: Group) -> float:
+        return precision.stride_error(group, self._dynamic_floor.floor, self._clock.step)
+
+    def _warn_of(self, start: Start) -> None:
+        name = start.group.name
+        if (error := self._stride_error(start.group)) > precision.NOTICEABLE_ERROR:
+            self._warn_once(
+                f"{name} stride", f"group '{name}': {precision.coarseness(error, self._clock.step)}"
+            )
+        if start.was_piled:
+            message = f"many people of the group '{name}' have one position, so they start around it."
+            self._warn_once(f"{name} pile", message)
+
+    def _warn_once(self, topic: str, message: str) -> None:
+        if topic not in self._warned:
+            self._warned.add(topic)
+            self._warnings.warn(message)
 
     def _refuse_crowd(self, count: int) -> None:
         if count > self._limit() - self._people.count:

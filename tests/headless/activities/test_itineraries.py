@@ -84,12 +84,13 @@ def test_people_spread_over_an_area_and_face_what_is_in_it():
     assert np.degrees(facing_error(sim, np.array([12, 5]))).max() < 25
 
 
-def test_those_who_do_not_fit_wait_around_an_area_but_not_behind_a_wall():
+def test_those_who_do_not_fit_in_an_area_stand_by_and_their_wait_has_not_begun():
     goals = {"stall": {"area": box(8.5, 5, 10, 6.5), "wait": 100}}
     crowd = {"count": 40, "area": box(1, 1, 4, 9), "route": ["stall"]}
     sim = run_checked(hall(crowd, goals=goals, obstacles=[box(10, 1, 10.1, 9)]), seconds=30)
-    assert waiting(sim).all() and (sim.positions[:, 0] < 10).all()
-    assert shapely.distance(shapely.box(8.5, 5, 10, 6.5), shapely.points(sim.positions)).max() < 4
+    inside = shapely.contains_xy(shapely.box(8.5, 5, 10, 6.5), *sim.positions.T)
+    assert inside.sum() >= 3 and (waiting(sim) == inside).all()
+    assert (sim.frame().states[~inside] == State.QUEUEING).all() and (sim.positions[:, 0] < 10).all()
 
 
 def test_a_crowd_turns_back_at_a_small_area():

@@ -20,6 +20,7 @@ from jostle.scenes.scene import MODELS
 NO_STATE = {
     "Run": {"nearby", "personalities_version"},
     "Reachability": {"_regions", "_reaches"},
+    "ActivityContext": {"nearby"},
     "Setting": {"workers"},
     "Mover": {"_workers"},
     "LineCounter": {"_before", "_found"},
