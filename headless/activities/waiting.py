@@ -9,7 +9,7 @@ from ..core.rng import stream_named, uniform
 from ..routing.fields.tables import Destination
 from .columns import ALONE, NONE, Doing
 from .interface import Activity, ActivityContext
-from .moves import draw_wait, in_plain_sight, length, stand, tick_after, time_held_up, walk_straight
+from .moves import LAST, draw_wait, in_plain_sight, length, stand, tick_after, time_held_up, walk_straight
 from .outlines import is_within
 from .states import (
     CHOSE_SPOT,
@@ -179,6 +179,10 @@ def wait_at_goals(
             goal.counting += 1
             if activity != SETTLING:
                 _look_from(desired, row, who, spots[number])
+                x, y = spots[number].x - who[0], spots[number].y - who[1]
+                if length(x, y) > f32(0.1) and not is_within(walls, goal.place, who[0], who[1]):
+                    walk_straight(desired, row, x, y, free_speed[row], step)  # others have pushed them out
+                    desired.distance[row] = LAST
         if activity == WAITING and doing.due[row] <= tick + 1:
             activity = after(activity, TIME_UP)
             done += 1

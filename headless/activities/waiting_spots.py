@@ -16,6 +16,7 @@ from .waiting import WIDEST_RING
 
 MOST_INNER = 50_000
 BESIDE = 0.5  # m between a body and an area too thin to stand in, at most
+INSET = 0.12  # m inside its area that a spot lies, since people stop a little short of it
 WORTH_FACING = 2.5  # m from an obstacle that adjoins the area
 _ORDER, _X, _Y = (stream_named(f"spot {what}") for what in ("order", "x", "y"))
 
@@ -53,6 +54,7 @@ def _scattered(
 ) -> Array:
     if place.is_empty:
         return np.empty((0, 2))
+    place = areas(place.buffer(-INSET, join_style="mitre")) or place
     points = PointSampler(place).lattice(pitch, centre)
     order = np.arange(len(points))
     unruly = np.column_stack([uniforms(seed, order, 0, stream) - 0.5 for stream in (_X, _Y)]) * gap / 2
