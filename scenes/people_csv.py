@@ -1,10 +1,8 @@
 """Start positions and traits from a CSV file, as spreadsheets save them in any language."""
 
 import csv
-import io
-import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -15,13 +13,12 @@ from . import limits
 from .errors import Invalid, shown
 from .personalities import TRAITS
 from .plans.units import LENGTHS
+from .spreadsheets import PREAMBLE, cell_number, first_rows, rows_below
 from .text_files import read_text
 
 Rows = NDArray[np.float64]
 
 CSV_SUFFIXES = (".csv", ".tsv", ".txt")
-DELIMITERS = ("\t", ";", ",", "|", " ")
-PREAMBLE = 30  # lines of titles and notes that may stand above the header
 COLUMNS = {
     **{
         name: axis
@@ -38,9 +35,7 @@ COLUMNS = {
     "extroversion": "extraversion",
 }
 LABELS = {"", "id", "name", "person", "label", "index", "no", "nr", "note", "notes", "comment", "z"}
-SUMMARIES = {"total", "totals", "grand total", "sum", "summe", "mean", "average"}
 _UNIT = re.compile(rf"(.+?)[\s_/(\[]+(?:in )?({'|'.join(LENGTHS)})[)\]]?")
-_GROUPED = re.compile(r"[+-]?\d{1,3}(?:([.,])\d{3})(?:\1\d{3})*(?!\1)[.,]\d+")
 
 
 def read_people(path: Path, warn: Callable[[str], None]) -> tuple[Rows | None, Rows | None]:
@@ -57,18 +52,7 @@ def read_people(path: Path, warn: Callable[[str], None]) -> tuple[Rows | None, R
 def _read_columns(text: str, warn: Callable[[str], None]) -> tuple[Rows | None, Rows | None]:
     delimiter, header_line, header = _find_header(text)
     columns = _known_columns(header, warn)
-    lines, rows = [], []
-    for line, cells in _rows(text, delimiter):
-        if line > header_line and cells[0].strip(" :").casefold() in SUMMARIES:
-            warn(f"line {line}, {shown(cells[0])}, sums the others up and is left out.")
-        elif line > header_line and not _is_comment(cells) and cells != header:
-            if any(cell.strip() for cell in cells[len(header) :]):
-                raise Invalid(
-                    f"line {line} has {len(cells)} cells, but the header has {len(header)}. "
-                    "With decimal commas, put semicolons between the cells."
-                )
-            lines.append(line)
-            rows.append(cells + [""] * (len(header) - len(cells)))
+    lines, rows = rows_below(text, delimiter, header_line, header, warn)
     if not rows:
         raise Invalid("there are no rows below the header. Give one row a person.")
     numbers = {
@@ -80,23 +64,9 @@ def _read_columns(text: str, warn: Callable[[str], None]) -> tuple[Rows | None, 
     return positions, traits if numbers.keys() & TRAITS else None
 
 
-def _is_comment(cells: list[str]) -> bool:
-    """Not "#7", which is a label, nor "#DIV/0!", which is a fault."""
-    return cells[0].startswith("#") and (len(cells) == 1 or not cells[0][1:2].strip())
-
-
-def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """The rows that hold something, with their line numbers."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    return ((reader.line_num, cells) for cells in reader if "".join(cells).strip())
-
-
 def _find_header(text: str) -> tuple[str, int, list[str]]:
     """The delimiter, and the header with its line number. Two bare columns of numbers are x and y."""
-    top = {
-        delimiter: list(itertools.islice(_rows(text[:50_000], delimiter), PREAMBLE))
-        for delimiter in DELIMITERS
-    }
+    top = first_rows(text)
     found = [
         (len({COLUMNS.get(_column(cell)[0]) for cell in cells} - {None}), delimiter, line, cells)
         for delimiter, rows in top.items()
@@ -159,14 +129,8 @@ def _numbers(cells: list[str], lines: list[int], column: str) -> Rows:
 
 
 def _number(cell: str, column: str) -> float:
-    """NaN for what is no number. An empty trait is neutral."""
-    digits = re.sub(r"[\s'’]", "", cell).replace("−", "-").replace("–", "-")
-    if grouped := _GROUPED.fullmatch(digits):
-        digits = digits.replace(grouped[1], "")
-    try:
-        return float(digits.replace(",", ".")) if digits or column not in TRAITS else 0.0
-    except ValueError:
-        return np.nan
+    """An empty trait is neutral."""
+    return cell_number(cell) if cell.strip() or column not in TRAITS else 0.0
 
 
 def _refuse_mixed_marks(cells: list[str], lines: list[int], column: str) -> None:

@@ -7,11 +7,13 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
+from shapely.ops import substring
 
 from ..protocol.storeys import GROUND
 from .building import BuildingPlan
 from .errors import Problem, place
 from .parts import FloorPlan, Goal, Group
+from .plans.exits import in_front_of
 from .plans.mending import CRACK, mended, merged
 from .plans.outlines import NEAR_MISS
 from .scene import Scene
@@ -33,11 +35,18 @@ def misplaced(scene: Scene) -> Iterator[Problem]:
     for name, door in scene.doors.items():
         yield from _off_floor(joined("doors", name, "area"), door.area, plan(door.floor))
     for name, line in scene.lines.items():
-        yield from _off_floor(
-            joined("lines", name, "points"), shapely.LineString(line.points), plan(line.floor)
-        )
+        shape = shapely.LineString(line.points)
+        if not (_covers_floor(shape, plan(line.floor)) or _is_at_a_goal(shape, line.floor, scene)):
+            yield from _off_floor(joined("lines", name, "points"), shape, plan(line.floor))
     for group in scene.groups:
         yield from misplaced_starts(joined("groups", group.name), group, scene.building)
+
+
+def _is_at_a_goal(line: BaseGeometry, floor: str | None, scene: Scene) -> bool:
+    """A line at an exit may lie on the wall's outer face."""
+    return any(
+        goal.floor == floor and goal.area.dwithin(line, EXIT_DEPTH + CRACK) for goal in scene.goals.values()
+    )
 
 
 def misplaced_starts(key: str, group: Group, building: BuildingPlan) -> Iterator[Problem]:
@@ -74,13 +83,24 @@ def stray_positions(key: str, positions: NDArray[np.float64], floor: FloorPlan) 
 
 
 def within_reach(exit: BaseGeometry, floor: BaseGeometry) -> BaseGeometry:
-    """An exit drawn as a line, or just outside its doorway, gets an area that a body can stand in."""
+    """An exit drawn as a line, or just outside its doorway, gets an area that a body can stand in.
+
+    Along a wall, that is as wide as the exit and no wider.
+    """
     grown = exit.buffer(EXIT_DEPTH, cap_style="square", join_style="mitre")
     nearby = shapely.get_parts(floor.intersection(grown))
     if exit.area > 0 and shapely.intersects(shapely.buffer(nearby, -EXIT_DEPTH / 2), exit).any():
         return exit
+    if exit.area > 0 and (strips := [in_front_of(wall, floor) for wall in _walls_beside(exit, floor)]):
+        return merged(mended(strips))
     touching = nearby[shapely.dwithin(nearby, exit, NEAR_MISS) & (shapely.area(nearby) > 0)]
     return merged(mended(touching.tolist())) if len(touching) else grown
+
+
+def _walls_beside(area: BaseGeometry, floor: BaseGeometry) -> list[shapely.LineString]:
+    near = shapely.line_merge(floor.boundary.intersection(area.buffer(NEAR_MISS, join_style="mitre")))
+    walls = [wall for wall in shapely.get_parts(near) if wall.length > 4 * NEAR_MISS]
+    return [substring(wall, NEAR_MISS, wall.length - NEAR_MISS) for wall in walls]
 
 
 def brought_in(goal: Goal, floor: FloorPlan | None) -> Goal:

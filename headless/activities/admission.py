@@ -54,6 +54,7 @@ class Admission(Activity):
             waited = np.where(doing.activity[rows] == STANDING_BY, doing.held[rows], 0)
             rows = rows[np.argsort(away[rows] - SENIORITY * waited, kind="stable")]
             if admit(rows, doing, destination, goals, away):
+                run.nearby.forget()
                 stand_by(rows, *run.columns, goals, walls, run.nearby.grid, away, run.step)
         if run.clock.tick % 10 == 0:
             run.router.goal_waits[: len(goals)] = _expected_waits(goals)

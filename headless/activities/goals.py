@@ -8,6 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ...scenes import Goal, Group, Scene
+from ...scenes.plans.mending import segments_of
 from ...scenes.route_ends import ends_and_stops
 from ...scenes.timing import mean_time
 from ..core.dynamic_floor import DynamicFloor
@@ -15,6 +16,7 @@ from ..core.people import Array
 from ..core.times import packed_timing
 from .columns import NONE, ActivityTuning
 from .goal_shapes import blind_passage, kept_clear, open_sides, sides_of
+from .leaving import NEAR_GOAL
 from .queue_spots import AISLE, queue_spots
 from .queueing import SIGHT
 from .surroundings import Surroundings
@@ -25,6 +27,7 @@ from .waiting_spots import waiting_spots
 PASSING_ROOM = 0.08  # m that two bodies need beyond their own width to get past each other
 # A place with walls on most sides is filled no more than this, so that those at the back can get out.
 FULLEST_ROOM = 0.75
+WELL_INSIDE = 0.05  # m; a line nearer to the edge of a goal counts only those who come from its side
 _NOWHERE = shapely.MultiPolygon()
 
 
@@ -61,6 +64,7 @@ def lay_out_goals(scene: Scene, dynamic_floor: DynamicFloor, tuning: ActivityTun
             _limit(record, layout, walls, dynamic_floor.floor.walkable, radius)
         for index, passage in passages.items():
             goals["admits_for"][index] = next(i for i, other in passages.items() if other.intersects(passage))
+    _note_lines(goals, scene, dynamic_floor, walls)
     return GoalTables(goals, np.concatenate(spots), np.concatenate(walls.parts).astype(np.float32))
 
 
@@ -98,6 +102,19 @@ def _limit(record: Any, layout: GoalLayout, walls: _SideTable, floor: BaseGeomet
     if layout.passage:
         record["capacity"] = record["is_blind"] = 1
     record["clear"], record["clear_edge"] = walls.add(sides_of(clear)), walls.add(open_sides(clear, floor))
+
+
+def _note_lines(goals: Array, scene: Scene, dynamic_floor: DynamicFloor, walls: _SideTable) -> None:
+    lines = [
+        dynamic_floor.local(shapely.LineString(line.points), line.floor) for line in scene.lines.values()
+    ]
+    tree = shapely.STRtree(lines)
+    for record, area in zip(goals, dynamic_floor.goals.values(), strict=True):
+        near = tree.geometries[np.sort(tree.query(area, "dwithin", NEAR_GOAL))] if lines else lines
+        if record["kind"] == PASS and len(near):
+            within = shapely.get_parts(shapely.intersection(near, area.buffer(-WELL_INSIDE)))
+            record["lines_near"] = walls.add(segments_of(near).reshape(-1, 4))
+            record["lines_within"] = walls.add(np.round(segments_of(within).reshape(-1, 4), 4))
 
 
 def _are_thin(dynamic_floor: DynamicFloor, radius: float) -> Array:

@@ -49,7 +49,6 @@ class Itineraries(Stateful):
         tuning: ActivityTuning,
         clock: Clock,
         setting: Setting,
-        nearby: Nearby,
         alike: "Itineraries | None" = None,
     ) -> None:
         """`alike` serves another run of the same scene and seed, and saves laying out the goals again."""
@@ -64,6 +63,7 @@ class Itineraries(Stateful):
         )
         self._legs = Legs(router, scene.goals, self._tables.goals)
         step, period = f32(clock.step), f32(dynamic_floor.period)
+        self._router, nearby = router, Nearby(people, dynamic_floor.floor, setting.workers)
         context = ActivityContext(
             people, self._tables, self._legs, router, tuning, clock, seed, step, period, nearby, setting
         )
@@ -167,7 +167,8 @@ class Itineraries(Stateful):
         return self._take_next_legs(0)
 
     def _forget_unused_routes(self) -> None:
-        self._legs.forget_unused(self._people[Doing].leg)
+        if self._legs.forget_unused(self._people[Doing].leg):
+            self._router.forget_choices(self._people, self._legs.table["destination"][: self._legs.count])
 
     def _goals_of(self, rows: Array) -> Array:
         goals, columns = np.empty(len(rows), np.int32), (self._people[Doing], self._people[Destination])

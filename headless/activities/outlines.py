@@ -38,3 +38,16 @@ def to_outline(sides: Array, span: Array, x: float, y: float) -> tuple[float, fl
         if to_x * to_x + to_y * to_y < least:
             best_x, best_y, least = to_x, to_y, to_x * to_x + to_y * to_y
     return best_x, best_y, f32(math.sqrt(least))
+
+
+@subroutine
+def first_crossing(sides: Array, span: Array, x: float, y: float, way_x: float, way_y: float) -> float:
+    """How many times a way leads from a point to the first of some sides; infinite if it meets none."""
+    least = f32(math.inf)
+    for side in range(span[0], span[1]):
+        a_x, a_y, b_x, b_y = sides[side, 0] - x, sides[side, 1] - y, sides[side, 2] - x, sides[side, 3] - y
+        a_left, b_left = way_x * a_y - way_y * a_x, way_x * b_y - way_y * b_x
+        if (a_left > 0) != (b_left > 0):
+            times = (a_x * b_y - a_y * b_x) / (b_left - a_left)
+            least = min(least, times) if times >= 0 else least
+    return least

@@ -34,6 +34,8 @@ GOAL = np.dtype(
         ("occupied", np.int32, (2,)),  # what someone must be out of before the next is admitted
         ("clear", np.int32, (2,)),  # where nobody stands by
         ("clear_edge", np.int32, (2,)),  # the sides of that which are no walls
+        ("lines_near", np.int32, (2,)),  # the scene's lines around it
+        ("lines_within", np.int32, (2,)),  # and their parts that lie well inside it
         # Taken afresh each step, so that nothing need be undone when a command takes someone away.
         ("visitors", np.int32),  # how many are at the goal or bound for its queue
         ("counting", np.int32),

@@ -63,14 +63,19 @@ def _set_route(run: Run, command: commands.SetRoute) -> None:
 def _set_personality(run: Run, command: commands.SetPersonality) -> None:
     rows, personality = _rows(run, command.ids), parse_personality(command.personality)
     if len(rows):
+        before = [column[rows] for column in run.people[BasePreferences]]
         give_personalities(run.people, rows, personality, run.seed)
         run.preferences.refresh(rows)
-        run.personalities_version += 1
+        pairs = zip(before, run.people[BasePreferences], strict=True)
+        run.personalities_version += any((old != column[rows]).any() for old, column in pairs)
 
 
 def _teleport(run: Run, command: commands.Teleport) -> None:
     rows, body = _rows(run, [command.id]), run.people[Body]
-    body.x[rows], body.y[rows] = _free_place(run, command.position, command.floor)
+    x, y = _free_place(run, command.position, command.floor).astype(np.float32)
+    if body.x[rows] == x and body.y[rows] == y and not (body.vx[rows] or body.vy[rows]):
+        return
+    body.x[rows], body.y[rows] = x, y
     body.vx[rows] = body.vy[rows] = 0
     run.people[Person].jumps[rows] += 1
     run.nearby.forget()

@@ -107,7 +107,6 @@ class Run(Stateful):
             activity_tuning,
             clock,
             setting,
-            self.nearby,
             alike.itineraries if alike else None,
         )
         self.spawner = Spawner(

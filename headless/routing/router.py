@@ -13,7 +13,7 @@ from ..core.floor import Floor
 from ..core.geometry import areas
 from ..core.people import Array, People
 from ..core.setting import Setting
-from ..core.state import CACHE, Saved, Stateful, require_within, saved
+from ..core.state import CACHE, Saved, Stateful, require, require_within, saved
 from ..core.tuning import tuned
 from .fields import off_path
 from .fields.choice import choose
@@ -95,10 +95,20 @@ class Router(Stateful):
 
     def check_destinations(self, ids: Array) -> None:
         require_within(ids, -1, self._registry.destinations, "destinations")
+        require(all(map(self._registry.goals_of, np.unique(ids[ids >= 0]).tolist())), "destinations")
 
     def destination(self, goal_names: Iterable[str]) -> int:
         """A number for `Destination.id`. Several goals mean whichever is quickest."""
         return self._registry.destination(self._goals[name] for name in goal_names)
+
+    def forget_choices(self, people: People, kept: Array) -> None:
+        """Free the numbers of destinations with several goals, but for `kept` and those that people have."""
+        plan = people[PathCache].plan
+        plan[:] = self._registry.forget_choices(
+            {*kept.tolist(), *np.unique(people[Destination].id).tolist()}
+        )[plan]
+        lost = (plan < 0) & (people[PathCache].field >= 0)
+        people[PathCache].field[lost] = people[Destination].goal[lost] = -1
 
     def set_floor(self, floor: Floor) -> None:
         """Follow doors and obstacles. It is cheap: the work is done, within a budget, by `route`."""

@@ -249,7 +249,7 @@ def test_a_file_that_is_no_scene(tmp_path, text, words):
 
 def test_a_goal_that_adjoins_the_building_reaches_into_it():
     scene = room({"goals.east.area": box(20, 4, 21, 6)})
-    assert scene.goals["east"].area.bounds == (19.5, 3.5, 20, 6.5)
+    assert scene.goals["east"].area.bounds == (19.5, 4, 20, 6)
     assert scene_from_dict(scene.to_dict()).goals == scene.goals
     assert "off the floor" in refusal(room, {"goals.east.area": box(20.1, 4, 21, 6)})
     assert "inside a wall" in refusal(room, {"goals.east.area": box(8, 4, 9, 5)})

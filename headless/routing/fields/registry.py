@@ -1,6 +1,6 @@
 """The registry of destinations, of the plans that people hold, and of the fields that those need."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 import numpy as np
 
@@ -19,7 +19,7 @@ class FieldRegistry(Stateful):
         self._goal_count = goals
         self.specs: tuple[FieldSpec, ...] = ()  # by field
         self._destinations: dict[tuple[int, ...], int] = {}
-        self._goal_sets: list[tuple[int, ...]] = []
+        self._goal_sets: list[tuple[int, ...]] = []  # by destination; empty for a number that is free
         self._fields: dict[tuple[int, float], int] = {}
         self._plans: dict[tuple[int, float], int] = {}
         self._tabulate()
@@ -39,11 +39,13 @@ class FieldRegistry(Stateful):
         self.specs = tuple(
             FieldSpec(goal, gap, base, tuple(tolls) or None) for goal, gap, base, *tolls in fields
         )
-        self._destinations = {goals: number for number, goals in enumerate(self._goal_sets)}
+        self._destinations = {goals: number for number, goals in enumerate(self._goal_sets) if goals}
         self._fields = {(spec.goal, spec.gap): spec.base for spec in self.specs}
         goals = [goal for goals in self._goal_sets for goal in goals] + [spec.goal for spec in self.specs]
         require(
-            all(self._goal_sets) and list(self._plans.values()) == list(range(len(self._plans))), "routes"
+            all(self._goal_sets[destination] for destination, _ in self._plans)
+            and list(self._plans.values()) == list(range(len(self._plans))),
+            "routes",
         )
         require_within(goals, 0, self._goal_count, "goals")
         require_within([spec.base for spec in self.specs], 0, len(self.specs), "fields")
@@ -52,9 +54,27 @@ class FieldRegistry(Stateful):
     def destination(self, goals: Iterable[int]) -> int:
         key = tuple(sorted(set(goals)))
         if key not in self._destinations:
-            self._destinations[key] = len(self._goal_sets)
-            self._goal_sets.append(key)
+            number = (
+                len(self._goal_sets)
+                if len(self._destinations) == len(self._goal_sets)
+                else self._goal_sets.index(())
+            )
+            self._destinations[key], self._goal_sets[number : number + 1] = number, [key]
         return self._destinations[key]
+
+    def goals_of(self, destination: int) -> tuple[int, ...]:
+        return self._goal_sets[destination]
+
+    def forget_choices(self, kept: Container[int]) -> Array:
+        """Returns the new number of each plan, or -1, and then another -1."""
+        for goals, number in list(self._destinations.items()):
+            if len(goals) > 1 and number not in kept:
+                del self._destinations[goals]
+                self._goal_sets[number] = ()
+        old = self._plans
+        self._plans = {key: plan for plan, key in enumerate(key for key in old if self._goal_sets[key[0]])}
+        self._tabulate()
+        return np.array([*(self._plans.get(key, -1) for key in old), -1])
 
     def field(self, goal: int, gap: float) -> int:
         if (goal, gap) not in self._fields:

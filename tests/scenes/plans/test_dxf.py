@@ -350,7 +350,7 @@ def test_a_drawing_is_a_scene_by_itself(plan):
         (20, 1.45, 0.2),
         (7, 1.2, 0.2),
     ]
-    assert scene.goals["exit1"].area.bounds == (19.5, 3.5, 20, 6.5)
+    assert scene.goals["exit1"].area.bounds == (19.5, 4, 20, 6)
 
 
 def test_exits_as_lines_and_starts_as_points(plan):
