@@ -109,7 +109,8 @@ class Comparison:
             yield from mismatches.in_roster(a, b, names)
         if not self.tolerance:
             yield from mismatches.in_rest_of_frame(a.frame, other, names)
-            if self.events and self.ticks:  # a recorder that joins late is not sent those of its first tick
+            # A tick's events are not sent to a recorder that joins late, nor when a rewind returns to it.
+            if self.events and self.last and self.last[0].frame.run == a.frame.run:
                 yield from mismatches.in_events(a, b, names)
         elif not self.people_only:
             yield from mismatches.in_elevations(a.frame, other, names, self.tolerance)
