@@ -1,6 +1,6 @@
 """Runs the benchmarks, and writes their tables and the plot into docs/performance.md.
 
-python benchmarks/report.py [stepping] [starting] [serving] [drawing] [plans] [checkpoints]
+python benchmarks/report.py [stepping] [starting] [serving] [drawing] [plans] [checkpoints] [storeys]
 """
 
 import platform
@@ -15,7 +15,7 @@ from jostle.headless.core.workers import usable_cores
 
 HERE = Path(__file__).absolute().parent
 PAGE = HERE.parent / "docs" / "performance.md"
-SCRIPTS = ("starting", "serving", "drawing", "plans", "checkpoints")
+SCRIPTS = ("starting", "serving", "drawing", "plans", "checkpoints", "storeys")
 
 
 def fill(section, text):

@@ -61,7 +61,7 @@ def _storey_problems(building: BuildingPlan, tables: Mapping[str, Table]) -> Ite
                 yield Problem(
                     joined(tables[name].key, "wrap_x"), "a scene with storeys cannot wrap. Leave it out."
                 )
-        yield from headroom_problems(building.floors)
+        yield from headroom_problems(building)
 
 
 def read_floor(table: Table, shapes: ShapeReader) -> FloorPlan | None:

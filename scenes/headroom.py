@@ -1,5 +1,6 @@
 """Cuts out of floors what links leave no headroom for, and finds floors too close above each other."""
 
+from .building import BuildingPlan
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -61,25 +62,31 @@ def _well(floor: FloorPlan, link: Link) -> BaseGeometry | None:
     return shapely.Polygon([*near, *far[::-1]]).convex_hull
 
 
-def headroom_problems(floors: Mapping[str, FloorPlan]) -> Iterator[Problem]:
-    plans = list(floors.values())
-    tops = [plan.heights.rows.max() if plan.heights else plan.elevation for plan in plans]
-    shapes = [plan.walkable for plan in plans]
-    for one, other in shapely.STRtree(shapes).query(shapes).T:
-        lower, upper = plans[one], plans[other]
-        apart = max(upper.elevation - tops[one], lower.elevation - tops[other])
-        if one >= other or apart >= LEAST_HEADROOM:
-            continue
-        overlap = lower.walkable.intersection(upper.walkable).buffer(-SLIVER / 2)
-        if overlap.is_empty:
-            continue
-        parts = shapely.get_parts(overlap)
-        points = shapely.get_coordinates([*shapely.point_on_surface(parts), shapely.segmentize(overlap, 1.0)])
-        gaps = abs(lower.height_at(points) - upper.height_at(points))
-        if gaps.min() < LEAST_HEADROOM - 1e-6:
-            message = (
-                f"at {place(*points[gaps.argmin()])} it is {gaps.min():.3g} m "
-                f"from the floor '{lower.name}', which leaves no headroom. Set their elevations "
-                f"at least {LEAST_HEADROOM:g} m apart, or cut one out of the other."
-            )
-            yield Problem(joined("floors", upper.name), message, overlap)
+def headroom_problems(building: BuildingPlan) -> Iterator[Problem]:
+    """Between two floors, or two sloped links. Between a floor and a link, the floor is cut out instead."""
+    for section, names in (("floors", list(building.floors)), ("links", list(building.surfaces)[len(building.floors) :])):
+        shapes = np.array([building.surfaces[name].walkable for name in names], object)
+        spans = [_span(building, name) for name in names]
+        for one, other in shapely.STRtree(shapes).query(shapes).T:
+            if one >= other or max(spans[one][0] - spans[other][1], spans[other][0] - spans[one][1]) >= LEAST_HEADROOM:
+                continue
+            overlap = shapes[one].intersection(shapes[other]).buffer(-SLIVER / 2)
+            if overlap.is_empty:
+                continue
+            inside = shapely.point_on_surface(shapely.get_parts(overlap))
+            points = shapely.get_coordinates([*inside, shapely.segmentize(overlap, 1.0)])
+            gaps = abs(building.height_at(names[one], points) - building.height_at(names[other], points))
+            if gaps.min() < LEAST_HEADROOM - 1e-6:
+                message = (
+                    f"at {place(*points[gaps.argmin()])} it is {gaps.min():.3g} m from the {section[:-1]} "
+                    f"'{names[one]}', which leaves no headroom. Put them at least {LEAST_HEADROOM:g} m apart "
+                    "in height, or side by side."
+                )
+                yield Problem(joined(section, names[other]), message, overlap)
+
+
+def _span(building: BuildingPlan, name: str) -> tuple[float, float]:
+    """The least and the greatest height."""
+    plan = building.surfaces[name]
+    top = building.links[name].stops[-1].elevation if name in building.links else plan.elevation
+    return plan.elevation, float(plan.heights.rows.max()) if plan.heights else top

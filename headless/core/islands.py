@@ -22,6 +22,7 @@ GAP = 32  # m between islands: farther than anybody looks
 STUB = 1.0  # m deep
 SHORTEST_STUB = 0.45  # m; a longer one is not worth cutting the island's own floor for
 _OVERLAP = 0.002  # m by which a stub starts before its seam, so that rounding leaves no crack
+_PARTITION = 0.005  # m of wall that each keeps where the stubs of two links touch
 _LONGEST_COLUMN = 8000  # m; float32 is fine to a quarter of a millimetre there
 
 
@@ -98,12 +99,15 @@ class Islands:
         return next(joined), next(joined)
 
     def _with_stubs(self, area: BaseGeometry, island: int, others: list[BaseGeometry]) -> BaseGeometry:
-        stubs = []
-        for crossing in self.leaving[island]:
-            stubs.append(
-                areas(beyond(crossing.edge, 0, crossing.depth).intersection(others[crossing.target]))
-            )
-            stubs.append(beyond(crossing.edge, -_OVERLAP, _OVERLAP))
+        stubs, crossings = [], self.leaving[island]
+        zones = [self.stub(crossing, _PARTITION) for crossing in crossings]
+        for crossing in crossings:
+            stub = areas(self.stub(crossing).intersection(others[crossing.target]))
+            stub = stub.union(beyond(crossing.edge, -_OVERLAP, _OVERLAP))
+            for other, zone in zip(crossings, zones, strict=True):
+                if crossing.link != other.link and crossing.target != other.target and stub.intersects(zone):
+                    stub = areas(stub.difference(zone))
+            stubs.append(stub)
         # Simplified, so that a stub's sides are one wall with the link's.
         return areas(shapely.union_all([area, *stubs], grid_size=2**-14).simplify(2**-12)) if stubs else area
 

@@ -50,6 +50,7 @@ def test_a_height_names_the_floor():
             {"floors.gallery.elevation": 1.5, "links": {}},
             r"floors.gallery: at \(.*\) it is 1.5 m from the floor 'ground'.*no headroom",
         ),
+        ({"links.other": flight(y=6)}, "links.other: .* 0 m from the link 'main'.*no headroom"),
         ({"floors.gallery.elevation": -4}, "its top is 4 m below its bottom"),
         ({"links.main.top.floor": "galery"}, "links.main.top.floor: .*Did you mean 'gallery'"),
         ({"links.main.kind": "ladder"}, "no kind of link 'ladder'"),

@@ -56,10 +56,10 @@ def name_of(storey):
     return f"level{storey}" if storey else "ground"
 
 
-def stairwell(data, name, storey, x, y, outward, width=1.3, run=2.8, height=3.2):
+def stairwell(data, name, storey, x, y, outward, width=1.3, run=2.8, height=3.2, gap=0.2):
     """Two flights and a landing, outside a wall at `x`, from one storey to the next."""
     far, landing = x + outward * run, f"{name} landing {storey}"
-    near_side, far_side = (y, y + width), (y + width + 0.2, y + 2 * width + 0.2)
+    near_side, far_side = (y, y + width), (y + width + gap, y + 2 * width + gap)
     area = shapely.box(far, y, far + outward * width, far_side[1])
     data["floors"][landing] = {
         "walkable": shapely.get_coordinates(area)[:-1].tolist(),
@@ -90,6 +90,7 @@ def generated_building(seed, model="hybrid"):
     rng = np.random.default_rng(seed)
     storeys, height = int(rng.integers(2, 7)), float(rng.uniform(2.8, 4))
     length, depth = float(rng.uniform(20, 26)), float(rng.uniform(12, 16))
+    well_width, well_gap = float(rng.uniform(1.2, 1.8)), float(rng.choice([0, 0.2]))
     data = {"floors": {}, "links": {}, "goals": {}, "groups": []}
     for storey in range(storeys):
         pillars = [
@@ -115,7 +116,7 @@ def generated_building(seed, model="hybrid"):
             rng.choice(["well", "stairs", "ramp", "escalators"]),
         )
         if kind == "well" or rng.random() < 0.3:
-            stairwell(data, "well", storey, 0, 2, -1, float(rng.uniform(1.2, 1.8)), height, height)
+            stairwell(data, "well", storey, 0, 2, -1, well_width, height, height, well_gap)
         # Alternate storeys use two strips of the floor, so that no flight starts in the well of another.
         run, y = height * (3.5 if kind == "ramp" else 1.75), 0.5 + 4 * (storey % 2) + rng.choice([-0.5, 0])
         ends = (3.0, 3.0 + run)[:: rng.choice([1, -1])]
