@@ -1,6 +1,5 @@
 """Cuts out of floors what links leave no headroom for, and finds floors too close above each other."""
 
-from .building import BuildingPlan
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -9,6 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ..protocol.storeys import Link
+from .building import BuildingPlan
 from .errors import Problem, place
 from .links import beyond
 from .parts import FloorPlan
@@ -64,11 +64,17 @@ def _well(floor: FloorPlan, link: Link) -> BaseGeometry | None:
 
 def headroom_problems(building: BuildingPlan) -> Iterator[Problem]:
     """Between two floors, or two sloped links. Between a floor and a link, the floor is cut out instead."""
-    for section, names in (("floors", list(building.floors)), ("links", list(building.surfaces)[len(building.floors) :])):
+    for section, names in (
+        ("floors", list(building.floors)),
+        ("links", list(building.surfaces)[len(building.floors) :]),
+    ):
         shapes = np.array([building.surfaces[name].walkable for name in names], object)
         spans = [_span(building, name) for name in names]
         for one, other in shapely.STRtree(shapes).query(shapes).T:
-            if one >= other or max(spans[one][0] - spans[other][1], spans[other][0] - spans[one][1]) >= LEAST_HEADROOM:
+            if (
+                one >= other
+                or max(spans[one][0] - spans[other][1], spans[other][0] - spans[one][1]) >= LEAST_HEADROOM
+            ):
                 continue
             overlap = shapes[one].intersection(shapes[other]).buffer(-SLIVER / 2)
             if overlap.is_empty:

@@ -44,7 +44,7 @@ def exercise_scene(
 
 def _look_and_steer(sim: Any) -> None:
     """What a scene's events cannot do."""
-    avatar = sim.add_avatar(sim.positions[0].tolist())
+    avatar = sim.add_avatar([*sim.positions[0], sim.elevations[0]])
     sim.move_avatar(avatar, (1, 0))
     sim.step()
     sim.inspect(int(sim.ids[0]))
