@@ -1,6 +1,6 @@
 """What the first use of anything costs after `jostle warm`, and what the first step costs with no cache.
 
-python benchmarks/first_use.py [--cold]
+python benchmarks/first_use.py [--warm | --cold] [--processor-time]
 """
 
 import json
@@ -11,6 +11,7 @@ import tempfile
 import time
 
 from starting import FIRST_STEP
+from tables import figure, table
 
 from jostle.scenes import load_scene
 
@@ -47,32 +48,38 @@ def after_warming():
     from jostle.headless.warmup import checked_models
 
     subprocess.run([sys.executable, "-m", "jostle.cli", "warm"], check=True)
+    rows = []
     for model in checked_models(None):
         slowest = {}
         for path in sorted(EXERCISES.glob("*.toml")):
             command = [sys.executable, __file__, *sys.argv[1:], "--exercise", model, path]
             for name, spent in json.loads(subprocess.check_output(command)).items():
                 slowest[name] = max(slowest.get(name, 0), spent)
-        worst = sorted(slowest, key=slowest.get, reverse=True)[:3]
-        print(f"{model}: {', '.join(f'{name} {slowest[name]:.0f} ms' for name in worst)} (goal: {GOAL} ms)")
+        step, command = slowest.pop("a step"), max(slowest, key=slowest.get)
+        rows.append(
+            [f"`{model}`", figure(step), f"{figure(slowest[command])}, `{command}`", f"at most {GOAL}"]
+        )
+    return table(["first use after `jostle warm`", "slowest step, ms", "slowest command, ms", "goal"], rows)
 
 
 def with_no_cache():
+    """A helper process is still at work when the first step ends, and its time counts up to then."""
+    code = f"{FIRST_STEP}; import time; print(time.process_time())"
     with tempfile.TemporaryDirectory() as cache:
         began, before = time.perf_counter(), os.times()
-        subprocess.run(
-            [sys.executable, "-c", FIRST_STEP], env=os.environ | {"JOSTLE_CACHE": cache}, check=True
-        )
-        work = sum(os.times()[2:4]) - sum(before[2:4])
-        print(
-            f"single-exit's first step: {time.perf_counter() - began:.1f} s, {work:.1f} s of processor time"
-        )
+        own = subprocess.check_output([sys.executable, "-c", code], env=os.environ | {"JOSTLE_CACHE": cache})
+        waited, work = time.perf_counter() - began, sum(os.times()[2:4]) - sum(before[2:4])
+    row = ["the first step of `single-exit`", *map(figure, (waited, work, float(own)))]
+    return table(
+        ["with an empty cache", "seconds", "processor time, s", "of that in the main process"], [row]
+    )
 
 
 if __name__ == "__main__":
     if "--exercise" in sys.argv:
         print(json.dumps(slowest_uses(*sys.argv[-2:])))
-    elif "--cold" in sys.argv:
-        with_no_cache()
-    else:
-        after_warming()
+        sys.exit()
+    if "--cold" not in sys.argv:
+        print(after_warming(), end="\n\n")
+    if "--warm" not in sys.argv:
+        print(with_no_cache())
