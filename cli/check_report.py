@@ -3,6 +3,7 @@
 import itertools
 import json
 import logging
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -68,7 +69,8 @@ def _severity(problem: Problem) -> str:
 
 def _problem_data(problem: Problem) -> dict[str, Any]:
     where = None if problem.where is None else problem.where.wkt
-    return {"severity": _severity(problem), "key": problem.key, "message": problem.message, "where": where}
+    data = {"severity": _severity(problem), "key": problem.key, "message": problem.message, "where": where}
+    return data | ({"floor": problem.floor} if problem.floor else {})
 
 
 def _counted(number: int, noun: str) -> str:
@@ -80,8 +82,13 @@ def _contents(scene: Scene | None) -> str:
         return ""
     people = sum(group.count or 0 for group in scene.groups)
     endless = " and an endless stream" if any(group.count is None for group in scene.groups) else ""
-    floor, goals = (
-        f"{scene.floor.walkable.area:,.0f} square metres of floor",
-        _counted(len(scene.goals), "goal"),
-    )
+    floors, goals = scene.building.floors.values(), _counted(len(scene.goals), "goal")
+    floor = f"{sum(each.walkable.area for each in floors):,.0f} square metres of floor"
+    if scene.building.has_storeys:
+        low, high = (extreme(each.elevation for each in floors) for extreme in (min, max))
+        kinds = Counter(link.kind.replace("stairs", "stair") for link in scene.links.values())
+        floor = (
+            f"{floor.removesuffix('of floor')}on {_counted(len(floors), 'floor')} from {low:g} to {high:g} m"
+        )
+        floor = ", ".join([floor, *(_counted(count, kind) for kind, count in kinds.items())])
     return f" It has {floor}, {goals}, and {people:,} {'person' if people == 1 else 'people'}{endless}."

@@ -46,7 +46,9 @@ RecordOption = Annotated[Path | None, typer.Option("--record", metavar="F.mcap",
 ExportOption = Annotated[
     Path | None,
     typer.Option(
-        "--export", metavar="F", help="Write trajectories: .txt (PedPy), .sqlite (JuPedSim) or .csv."
+        "--export",
+        metavar="F",
+        help="Write trajectories: .txt (PedPy), .sqlite (JuPedSim), .csv, .parquet, .mcap (Foxglove).",
     ),
 ]
 OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace files that exist.")]
@@ -62,7 +64,8 @@ def check_outputs(record: Path | None, export: Path | None, *, overwrite: bool) 
     if export:
         from ..headless.studies.exports.export import export_format
 
-        export_format(export)
+        if export_format(export) == "foxglove" and not record:
+            log.info("%s will be for Foxglove. For a recording that jostle can play, use --record.", export)
         check_writable(export, overwrite=overwrite)
 
 

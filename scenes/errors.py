@@ -19,6 +19,7 @@ class Problem:
     message: str  # the cause and the remedy
     where: BaseGeometry | None = None  # in the scene's coordinates, for `jostle check` to mark
     fatal: bool = True  # false when the scene can run all the same
+    floor: str | None = None  # or link, that `where` lies on, if the key does not tell
 
     def __str__(self) -> str:
         return f"{self.key}: {self.message}" if self.key else self.message

@@ -24,6 +24,10 @@ AreaOption = Annotated[
     tuple[float, float, float, float] | None,
     typer.Option("--area", metavar="X0 Y0 X1 Y1", help="Measure speed by density in this rectangle."),
 ]
+FloorOption = Annotated[
+    list[str] | None,
+    typer.Option("--floor", metavar="NAME", help="Draw and measure only this floor. Repeatable."),
+]
 
 
 def command(
@@ -37,14 +41,18 @@ def command(
     threads: options.ThreadsOption = None,
     settings: options.SetOption = None,
     overwrite: options.OverwriteOption = False,
+    floors: FloorOption = None,
 ) -> None:
     """Plot a recording or a scene: trajectories, density, egress, speed by density, results by personality.
 
     Example: jostle plot single-exit --set groups.0.personality=random -o exit.png
     """
+    from itertools import chain
+
     from ...headless.studies.plots.run import gather
     from ...headless.studies.plots.saving import check_picture, save_picture
     from ...headless.studies.plots.sheet import KINDS, check_kinds, plot_run
+    from ...headless.studies.storey_plans import check_surface
     from ...scenes import parse_shape
     from ..snapshots import SourceOptions, snapshots_of
 
@@ -54,6 +62,9 @@ def command(
     corners = area and [(area[x], area[y]) for x, y in ((0, 1), (2, 1), (2, 3), (0, 3))]
     rectangle = parse_shape(corners) if corners else None
     with snapshots_of(SourceOptions(source, seed, model, duration, threads, settings)) as snapshots:
-        run = gather(snapshots)
-    save_picture(plot_run(run, kinds or KINDS, rectangle), output, overwrite=overwrite)
+        first = next(snapshots)
+        for floor in floors or ():
+            check_surface(first.world, floor)
+        run = gather(chain([first], snapshots))
+    save_picture(plot_run(run, kinds or KINDS, rectangle, floors or ()), output, overwrite=overwrite)
     print(f"Wrote {output}.")

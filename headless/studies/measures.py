@@ -1,11 +1,16 @@
-"""Flow, density, speed and lanes, measured on tracks. Units are metres and seconds."""
+"""Flow, density, speed and lanes, measured on tracks. Units are metres and seconds.
 
-from typing import NamedTuple
+In a scene with storeys, `floor` says where a line or an area lies: one of `World.storeys` or `World.links`.
+"""
+
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from ...protocol.errors import JostleError
+from ...scenes.headroom import LEAST_HEADROOM
 from ..engine.flow import egress_time, line_flow
 from .tracks import Floats, Integers, Tracks
 
@@ -23,12 +28,16 @@ __all__ = [
 ]
 
 
+class HasHeight(Protocol):
+    def height_at(self, points: Floats) -> Floats: ...
+
+
 class Crossings(NamedTuple):
     times: Floats
     ids: Integers
 
 
-def crossings(tracks: Tracks, line: ArrayLike) -> Crossings:
+def crossings(tracks: Tracks, line: ArrayLike, floor: HasHeight | None = None) -> Crossings:
     """When each person first crossed the line between two points, either way, in order of time."""
     start, end = np.asarray(line, np.float64)
     along, offsets = end - start, tracks.positions - start
@@ -37,6 +46,7 @@ def crossings(tracks: Tracks, line: ArrayLike) -> Crossings:
     part = before[rows] / (before[rows] - after[rows])
     place = (offsets[rows] + part[:, None] * tracks.moves[rows]) @ along / (along @ along)
     within = (place >= 0) & (place <= 1)
+    within[within] = _on_floor(tracks, rows[within], floor)
     rows, part, row_times = rows[within], part[within], tracks.row_times
     times = row_times[rows] + part * (row_times[rows + 1] - row_times[rows])
     ids, first = np.unique(tracks.ids[rows], return_index=True)
@@ -44,14 +54,17 @@ def crossings(tracks: Tracks, line: ArrayLike) -> Crossings:
     return Crossings(times[first][order], ids[order])
 
 
-def density(tracks: Tracks, area: shapely.Geometry) -> Floats:
+def density(tracks: Tracks, area: shapely.Geometry, floor: HasHeight | None = None) -> Floats:
     """People a square metre at each sample: the number of centres in the area, over its size."""
-    return np.bincount(tracks.samples[_inside(tracks, area)], minlength=len(tracks.times)) / area.area
+    return np.bincount(tracks.samples[_inside(tracks, area, floor)], minlength=len(tracks.times)) / area.area
 
 
-def mean_speed(tracks: Tracks, area: shapely.Geometry) -> Floats:
+def mean_speed(tracks: Tracks, area: shapely.Geometry, floor: HasHeight | None = None) -> Floats:
     """The mean speed, in m/s, of those in the area at each sample; NaN while it is empty."""
-    rows = _inside(tracks, area)
+    return mean_speed_of(tracks, _inside(tracks, area, floor))
+
+
+def mean_speed_of(tracks: Tracks, rows: NDArray[np.bool_]) -> Floats:
     people = np.bincount(tracks.samples[rows], minlength=len(tracks.times))
     total = np.bincount(tracks.samples[rows], tracks.speeds[rows], minlength=len(tracks.times))
     return np.divide(total, people, out=np.full(len(people), np.nan), where=people > 0)
@@ -92,8 +105,22 @@ def rodld(tracks: Tracks, edges: ArrayLike, sense: int) -> Floats:
     return rold(tracks.only(ids[progress * sense > 0]), edges)
 
 
-def _inside(tracks: Tracks, area: shapely.Geometry) -> NDArray[np.bool_]:
-    return shapely.contains_xy(area, tracks.positions[:, 0], tracks.positions[:, 1])
+def _inside(tracks: Tracks, area: shapely.Geometry, floor: HasHeight | None) -> NDArray[np.bool_]:
+    inside = shapely.contains_xy(area, tracks.positions[:, 0], tracks.positions[:, 1])
+    inside[inside] = _on_floor(tracks, np.flatnonzero(inside), floor)
+    return inside
+
+
+def _on_floor(tracks: Tracks, rows: NDArray[np.intp], floor: HasHeight | None) -> NDArray[np.bool_]:
+    heights = np.zeros(len(rows)) if tracks.elevations is None else tracks.elevations[rows]
+    if floor is not None:
+        return abs(heights - floor.height_at(tracks.positions[rows])) < LEAST_HEADROOM / 2
+    if len(rows) and np.ptp(heights) >= LEAST_HEADROOM - 0.01:
+        raise JostleError(
+            f"people are there at heights from {heights.min():.1f} to {heights.max():.1f} m. Say which are "
+            "meant, with floor=world.storeys[NAME] or floor=world.links[NAME]."
+        )
+    return np.ones(len(rows), bool)
 
 
 def _cross(along: Floats, offsets: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """Where everybody was, sample by sample: the table that the measures read."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -32,20 +32,24 @@ class Tracks:
     ids: Integers  # (rows,)
     positions: Floats  # (rows, 2) m
     period: float | None = None  # m: the floor's length in x, where it wraps
+    elevations: Floats | None = None  # (rows,) m; None if all are 0
 
     @classmethod
     def of(cls, snapshots: Iterable[CrowdSample], period: float | None = None) -> "Tracks":
         """Gather frames, or one simulation that is yielded again after each step."""
         times, ids, positions = [], [np.empty(0, np.int64)], [np.empty((0, 2))]
+        heights = []
         for snapshot in snapshots:
             times.append(snapshot.time)
             ids.append(np.array(snapshot.ids, np.int64))
             positions.append(np.array(snapshot.positions, np.float64))
+            heights.append(np.array(getattr(snapshot, "elevations", np.zeros(len(ids[-1])))))
         samples = np.repeat(np.arange(len(times)), [len(present) for present in ids[1:]])
         everyone = np.concatenate(ids)
         order = np.argsort(everyone, kind="stable")
         places = np.concatenate(positions)[order]
-        return cls(np.array(times, np.float64), samples[order], everyone[order], places, period)
+        elevations = np.concatenate(heights)[order] if any(each.any() for each in heights) else None
+        return cls(np.array(times, np.float64), samples[order], everyone[order], places, period, elevations)
 
     @property
     def row_times(self) -> Floats:
@@ -81,15 +85,17 @@ class Tracks:
     def between(self, start: float, end: float = np.inf) -> "Tracks":
         """The samples from `start` to `end`, in seconds, both included."""
         kept = (self.times >= start) & (self.times <= end)
-        rows = kept[self.samples]
-        samples = (np.cumsum(kept) - 1)[self.samples[rows]]
-        return Tracks(self.times[kept], samples, self.ids[rows], self.positions[rows], self.period)
+        part = self.where(kept[self.samples])
+        return replace(part, times=self.times[kept], samples=(np.cumsum(kept) - 1)[part.samples])
 
     def only(self, ids: Iterable[int]) -> "Tracks":
         return self.where(np.isin(self.ids, list(ids)))
 
     def where(self, rows: NDArray[np.bool_]) -> "Tracks":
-        return Tracks(self.times, self.samples[rows], self.ids[rows], self.positions[rows], self.period)
+        heights = None if self.elevations is None else self.elevations[rows]
+        return Tracks(
+            self.times, self.samples[rows], self.ids[rows], self.positions[rows], self.period, heights
+        )
 
     def paths(self) -> dict[int, Floats]:
         """Each person's positions in order, by id."""

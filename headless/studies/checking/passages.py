@@ -6,14 +6,16 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from ....protocol.storeys import GROUND, Link
 from ....scenes import Group, Problem, Scene
 from ....scenes.errors import place
+from ....scenes.parts import Door
 from ....scenes.plans.mending import segments_of
 from ....scenes.tables import joined
 from ...routing.fields.static_geometry import least_gap
+from .rooms import SLACK, Rooms, starts_of
 
 SMALLEST_GAP = 0.15  # m: a narrower one is furniture that stands off its wall, and no way
-SLACK = 0.005  # m
 MOST_GAPS = 10
 
 
@@ -23,15 +25,22 @@ def passage_problems(scene: Scene) -> Iterator[Problem]:
     radius = max((group.radius for group in walkers), default=Group.radius)
     yield from _unreachable_goals(scene, walkers)
     yield from _behind_closed_doors(scene, walkers)
-    gaps = narrow_gaps(scene.floor.walkable, least_gap(radius) / 2)
+    yield from _unused_floors(scene)
     body = f"too narrow for a body that needs {least_gap(radius):.2f} m"
-    for gap in gaps[:MOST_GAPS]:
-        message = f"the gap at {place(*gap.centroid.coords[0])} is {gap.length:.2f} m wide, {body}."
-        yield Problem("floor", f"{message} Widen it, if people are to use it.", gap, fatal=False)
-    if rest := gaps[MOST_GAPS:]:
-        yield Problem(
-            "floor", f"{len(rest):,} more gaps are {body}.", shapely.MultiLineString(rest), fatal=False
-        )
+    for name, floor in scene.building.floors.items():
+        gaps = narrow_gaps(floor.walkable, least_gap(radius) / 2)
+        key = "floor" if name == GROUND else joined("floors", name)
+        for gap in gaps[:MOST_GAPS]:
+            message = f"the gap at {place(*gap.centroid.coords[0])} is {gap.length:.2f} m wide, {body}."
+            yield Problem(key, f"{message} Widen it, if people are to use it.", gap, fatal=False)
+        if rest := gaps[MOST_GAPS:]:
+            yield Problem(
+                key, f"{len(rest):,} more gaps are {body}.", shapely.MultiLineString(rest), fatal=False
+            )
+    for name, link in scene.links.items():
+        if (stop := min(link.stops, key=lambda stop: stop.width)).width < least_gap(radius):
+            message = f"at {place(*stop.middle)} it is {stop.width:.2f} m wide, {body}. Widen it."
+            yield Problem(joined("links", name), message, shapely.LineString(stop.edge), False, stop.floor)
 
 
 def narrow_gaps(floor: BaseGeometry, radius: float) -> list[shapely.LineString]:
@@ -72,30 +81,23 @@ def _necks(floor: BaseGeometry, width: float) -> np.ndarray:
     return lines[(clearance > 0.49 * shapely.length(lines)) & shapely.contains(floor, middles)]
 
 
-class _Rooms:
-    """The parts of a floor between which a body of one size can't pass."""
-
-    def __init__(self, floor: BaseGeometry, radius: float) -> None:
-        self._radius = radius
-        self._tree = shapely.STRtree(shapely.get_parts(floor.buffer(SLACK / 5 - least_gap(radius) / 2)))
-
-    def holding(self, shape: BaseGeometry) -> set[int]:
-        return set(self._tree.query(shape, "dwithin", 1.5 * self._radius).tolist())
-
-    def of_group(self, group: Group) -> set[int]:
-        if group.area is not None:
-            return set(self._tree.query(group.area, "intersects").tolist())
-        spots = shapely.points(np.asarray(group.positions))
-        return set(self._tree.query_nearest(spots[:: len(spots) // 1000 + 1])[1].tolist())
+def _unused_floors(scene: Scene) -> Iterator[Problem]:
+    building = scene.building
+    used = {stop.floor for link in scene.links.values() for stop in link.stops}
+    used |= {surface for group in scene.groups for surface, _ in starts_of(group, building)}
+    for name in [name for name in building.floors if name not in used] if len(building.floors) > 1 else ():
+        message = "no link leads to this floor, and no group starts on it. Add one, if people are to use it."
+        key = "floor" if name == GROUND else joined("floors", name)
+        yield Problem(key, message, building.floors[name].walkable, fatal=False)
 
 
 def _unreachable_goals(scene: Scene, walkers: list[Group]) -> Iterator[Problem]:
     """A goal that is a leg's only one is left to the simulation, which refuses to start."""
     if not walkers or scene.floor.wrap_x:
         return
-    rooms = _Rooms(scene.floor.walkable, min(group.radius for group in walkers))
-    peopled = set().union(*map(rooms.of_group, walkers))
-    lost = {name for name, goal in scene.goals.items() if not rooms.holding(goal.area) & peopled}
+    rooms = Rooms(scene.building, min(group.radius for group in walkers))
+    peopled = set().union(*map(rooms.within_reach, walkers))
+    lost = {name for name, goal in scene.goals.items() if not rooms.holding(goal) & peopled}
     legs = [leg for group in walkers for leg in group.route]
     needed = {name for leg in legs if leg.shares or lost.issuperset(leg.goals) for name in leg.goals}
     routed = {name for leg in legs for name in leg.goals}
@@ -108,18 +110,26 @@ def _behind_closed_doors(scene: Scene, walkers: list[Group]) -> Iterator[Problem
     opened = {
         event.command.arguments()["name"] for event in scene.events if event.command.name == "open_door"
     }
-    shut = {name: door.area for name, door in scene.doors.items() if not door.open and name not in opened}
+    closable: dict[str, Door | Link] = {**scene.doors, **scene.links}
+    shut = {name: each for name, each in closable.items() if not each.open and name not in opened}
     if not shut or not walkers or scene.floor.wrap_x:
         return
-    radius, doors = min(group.radius for group in walkers), shapely.union_all(list(shut.values()))
-    states = _Rooms(scene.floor.walkable, radius), _Rooms(scene.floor.walkable.difference(doors), radius)
+    radius = min(group.radius for group in walkers)
+    states = Rooms(scene.building, radius), Rooms(scene.building, radius, shut)
+    doors = [door for door in shut.values() if isinstance(door, Door)]
+    floors = {door.floor or scene.building.first for door in doors}
+    where = shapely.union_all([door.area for door in doors]) if len(floors) == 1 else None
+    what = "door" if len(doors) == len(shut) else "door or link"
     for group in walkers:
         for leg in group.route:
-            goal = shapely.GeometryCollection([scene.goals[name].area for name in leg.goals])
-            if_open, if_shut = (rooms.of_group(group) & rooms.holding(goal) for rooms in states)
+            if_open, if_shut = (
+                any(rooms.within_reach(group) & rooms.holding(scene.goals[name]) for name in leg.goals)
+                for rooms in states
+            )
             if if_open and not if_shut:
                 message = (
-                    f"every way to {' or '.join(leg.goals)} has a closed door that no event opens "
+                    f"every way to {' or '.join(leg.goals)} has a closed {what} that no event opens "
                     f"({', '.join(shut)}). They will wait until a command opens one."
                 )
-                yield Problem(joined("groups", group.name, "route"), message, doors, fatal=False)
+                key = joined("groups", group.name, "route")
+                yield Problem(key, message, where, fatal=False, floor=min(floors) if where else None)

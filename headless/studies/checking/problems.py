@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ....protocol.checkpoint_file import is_checkpoint
+from ....protocol.storeys import GROUND
 from ....scenes import Group, Leg, Problem, Scene, examine_scene
+from ....scenes.tables import joined
 from ...engine.checkpoint import Checkpoint
 from ...engine.run import start_problems
 from ...simulation import Simulation
@@ -21,13 +23,36 @@ def check_scene(source: str | Path, overrides: Mapping[str, Any]) -> tuple[Scene
     if scene is not None:
         sound = _sound_part(scene, {problem.key for problem in problems if problem.fatal})
         problems += [*start_problems(sound), *passage_problems(sound), *_too_late(scene)]
+        problems = _with_floors(problems, scene)
     return scene, problems
 
 
 def _check_checkpoint(checkpoint: Checkpoint) -> tuple[Scene, list[Problem]]:
     """Going on from it checks its state. Its start is past, so only the floor and the future matter."""
     Simulation.from_checkpoint(checkpoint, threads=1).close()
-    return checkpoint.scene, [*passage_problems(checkpoint.scene), *_too_late(checkpoint.scene)]
+    scene = checkpoint.scene
+    return scene, _with_floors([*passage_problems(scene), *_too_late(scene)], scene)
+
+
+def _with_floors(problems: list[Problem], scene: Scene) -> list[Problem]:
+    """In a scene with storeys, the floor of each place, as far as its key tells."""
+    building = scene.building
+    if not building.has_storeys:
+        return [replace(problem, floor=None) for problem in problems]
+    groups = {group.name: group for group in scene.groups if group.heights is None}
+    floors = {"floor": GROUND} | {joined("floors", name): name for name in building.floors}
+    for section in ("goals", "doors", "lines", "groups"):
+        things: Any = groups if section == "groups" else getattr(scene, section)
+        floors |= {joined(section, name): thing.floor or building.first for name, thing in things.items()}
+
+    def floor_of(key: str) -> str | None:
+        while key and key not in floors:
+            key = key.rpartition(".")[0]
+        return floors.get(key)
+
+    return [
+        replace(each, floor=each.floor or floor_of(each.key)) if each.where else each for each in problems
+    ]
 
 
 def _too_late(scene: Scene) -> Iterator[Problem]:
@@ -49,6 +74,8 @@ def _sound_part(scene: Scene, faulty: set[str]) -> Scene:
         for name, goal in scene.goals.items()
         if not {f"goals.{name}.point", f"goals.{name}.area"} & faulty
     }
+    if any(key.startswith("links") for key in faulty):
+        goals = {}  # without that link, there may be no way to them
     groups = [
         replace(group, route=_sound_legs(group, set(goals)))
         for group in scene.groups
@@ -57,7 +84,7 @@ def _sound_part(scene: Scene, faulty: set[str]) -> Scene:
     doors = {name: door for name, door in scene.doors.items() if f"doors.{name}.area" not in faulty}
     floor = replace(scene.floor, wrap_x=False) if "floor.wrap_x" in faulty else scene.floor
     # A spawn's route may name a goal that has just been left out.
-    events = () if any(key.startswith("goals") for key in faulty) else scene.events
+    events = () if any(key.startswith(("goals", "links")) for key in faulty) else scene.events
     return replace(scene, floor=floor, goals=goals, doors=doors, groups=tuple(groups), events=events)
 
 

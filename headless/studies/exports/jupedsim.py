@@ -1,7 +1,7 @@
 """JuPedSim's SQLite format, version 2."""
 
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from itertools import repeat
 from pathlib import Path
@@ -13,6 +13,7 @@ from ....protocol.recording.jupedsim_sqlite import FIRST_FRAME
 from ....protocol.world import Roster, World
 from ....scenes.plain_data import exact_wkt
 from ..geometry import geometry_of
+from .writers import Write
 
 VERSION = 2
 FLOOR = 1  # the key of the one geometry: doors and carts are no part of it
@@ -33,9 +34,7 @@ CREATE INDEX frame_id_idx ON trajectory_data (frame, id);
 
 
 @contextmanager
-def jupedsim_writer(
-    path: Path, world: World, rate: float
-) -> Iterator[Callable[[int, Frame, Roster, World], None]]:
+def jupedsim_writer(path: Path, world: World, rate: float) -> Iterator[Write]:
     first: int | None = None  # JuPedSim numbers frames from 0, also when a recording starts later
 
     def write(number: int, frame: Frame, _roster: Roster, _world: World) -> None:

@@ -1,17 +1,16 @@
-"""CSV, one row a person and frame."""
+"""Tables as CSV."""
 
 import csv
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import repeat
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ....protocol.frame import Frame, State
-from ....protocol.world import TRAITS, Roster, World
-
-COLUMNS = ("frame", "time", "id", "group", "x", "y", "heading", "speed", *TRAITS)
+from ....protocol.world import World
+from .tables import TABLES, Columns, TableWriter
 
 
 def as_text(text: str) -> str:
@@ -21,31 +20,27 @@ def as_text(text: str) -> str:
 
 
 @contextmanager
-def csv_writer(
-    path: Path, _world: World, _rate: float
-) -> Iterator[Callable[[int, Frame, Roster, World], None]]:
-    def write(number: int, frame: Frame, roster: Roster, world: World) -> None:
-        rows = roster.rows(frame.ids)
-        names = dict(enumerate(map(as_text, world.groups)))
-        groups = [names.get(group, "") for group in roster.groups[rows].tolist()]
-        for avatar in np.flatnonzero(frame.states & State.AVATAR):
-            groups[avatar] = "avatar"
-        motion = np.column_stack([frame.positions, frame.headings, frame.speeds]).round(4)
-        traits = roster.traits[rows].astype(np.float64).round(1)
-        time = round(frame.time, 6)
-        table.writerows(
-            zip(
-                repeat(number),
-                repeat(time),
-                frame.ids.tolist(),
-                groups,
-                *motion.T.tolist(),
-                *traits.T.tolist(),
-            )
-        )
+def csv_writer(path: Path, world: World, _rate: float, table: str = "trajectories") -> Iterator[TableWriter]:
+    def add(columns: Columns) -> None:
+        if not header:
+            header.extend(columns)
+            file.write(",".join(header) + "\n")
+        rows.writerows(zip(*(_cells(name, values) for name, values in columns.items()), strict=True))
 
+    header: list[str] = []
     with path.open("w", encoding="utf-8", newline="") as file:
         # Text is quoted, so that a spreadsheet which splits at semicolons finds no formula inside a name.
-        file.write(",".join(COLUMNS) + "\n")
-        table = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-        yield write
+        rows = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+        yield TABLES[table](add, world)
+
+
+def _cells(name: str, values: NDArray[Any]) -> list[Any]:
+    if values.dtype == object:
+        texts = {text: as_text(text or "") for text in set(values.tolist())}
+        return [texts[text] for text in values.tolist()]
+    if values.dtype.kind != "f":
+        return values.tolist()
+    numbers = values.astype(np.float64).round(6 if name == "time" else 4)
+    return (
+        np.where(np.isnan(numbers), "", numbers.astype(object)) if np.isnan(numbers).any() else numbers
+    ).tolist()

@@ -1,6 +1,6 @@
 """Plots of measures: egress, speed by density, and results by personality."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
@@ -9,8 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ....protocol.world import TRAITS
 from ..estimates import estimate
-from ..geometry import geometry_of
-from ..measures import density, line_flow, mean_speed
+from ..measures import line_flow, mean_speed_of
 from ..tracks import Floats
 from ..weidmann import weidmann_speed
 from .plan import BLUE, GREEN, ORANGE, PINK, RED, SKY, WALL
@@ -41,8 +40,10 @@ def _count_curve(axes: Axes, times: Floats, run: PlottedRun, colour: str, label:
     axes.step(np.r_[run.tracks.times[0], times, run.end], counts, where="post", color=colour, label=label)
 
 
-def plot_speed_by_density(axes: Axes, run: PlottedRun, area: BaseGeometry | None = None) -> None:
-    densities, speeds = speed_by_density(run, area)
+def plot_speed_by_density(
+    axes: Axes, run: PlottedRun, area: BaseGeometry | None, numbers: Sequence[int]
+) -> None:
+    densities, speeds = speed_by_density(run, area, numbers)
     shown = slice(None, None, len(densities) // 3000 + 1)
     axes.plot(
         densities[shown], speeds[shown], ".", ms=3, color=SKY, alpha=0.3, label="samples", rasterized=True
@@ -58,27 +59,35 @@ def plot_speed_by_density(axes: Axes, run: PlottedRun, area: BaseGeometry | None
     _legend(axes, "upper right")
 
 
-def speed_by_density(run: PlottedRun, area: BaseGeometry | None = None) -> tuple[Floats, Floats]:
-    """A density and a mean speed for each area and sample at which somebody is in it."""
-    floor = geometry_of(run.world.floor)
-    pairs = [np.empty((2, 0))]
-    for part in _busy_squares(run, floor) if area is None else [floor.intersection(area)]:
-        pairs.append(np.stack([density(run.tracks, part), mean_speed(run.tracks, part)]))
+def speed_by_density(
+    run: PlottedRun, area: BaseGeometry | None = None, numbers: Sequence[int] = (0,)
+) -> tuple[Floats, Floats]:
+    """A density and a mean speed for each area and sample at which somebody is in it, on these plans."""
+    tracks, pairs = run.tracks, [np.empty((2, 0))]
+    given = [(number, run.plans[number].area.intersection(area)) for number in numbers] if area else None
+    for number, part in given or _busy_squares(run, numbers):
+        rows = (run.plan_of_row == number) & shapely.contains_xy(part, *tracks.positions.T)
+        people = np.bincount(tracks.samples[rows], minlength=len(tracks.times))
+        pairs.append(np.stack([people / part.area, mean_speed_of(tracks, rows)]))
     densities, speeds = np.concatenate(pairs, axis=1)
     return densities[densities > 0], speeds[densities > 0]
 
 
-def _busy_squares(run: PlottedRun, floor: BaseGeometry) -> Iterator[BaseGeometry]:
-    """The floor of squares spread over the busier quarter of those that people used."""
-    corner = np.array(run.world.bounds[:2])
-    cells = ((run.tracks.positions - corner) // SQUARE).astype(np.int64)
-    keys, visits = np.unique(cells[:, 0] * 2**24 + cells[:, 1], return_counts=True)
+def _busy_squares(run: PlottedRun, numbers: Sequence[int]) -> Iterator[tuple[int, BaseGeometry]]:
+    """The floor of squares spread over the busier quarter of those that people used, each with its plan."""
+    corner, rows = np.array(run.world.bounds[:2]), np.isin(run.plan_of_row, numbers)
+    cells = ((run.tracks.positions[rows] - corner) // SQUARE).astype(np.int64).clip(0)
+    shape = (len(run.plans), *(cells.max(axis=0, initial=0) + 1))
+    keys, visits = np.unique(
+        np.ravel_multi_index((run.plan_of_row[rows], *cells.T), shape), return_counts=True
+    )
     busy = keys[np.argsort(-visits, kind="stable")][: max(SQUARES, len(keys) // 4)]
     for key in busy[np.unique(np.linspace(0, len(busy) - 1, SQUARES).astype(int))] if len(busy) else busy:
-        low = corner + SQUARE * np.array(divmod(key, 2**24))
-        part = floor.intersection(shapely.box(*low, *(low + SQUARE)))
+        number, *cell = np.unravel_index(key, shape)
+        low = corner + SQUARE * np.array(cell)
+        part = run.plans[number].area.intersection(shapely.box(*low, *(low + SQUARE)))
         if part.area >= SQUARE**2 / 4:
-            yield part
+            yield int(number), part
 
 
 def plot_time_by_personality(axes: Axes, run: PlottedRun) -> None:

@@ -1,6 +1,6 @@
 """Plots on the plan: where people walked, and where they stood thickest."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -10,9 +10,11 @@ from matplotlib.patches import PathPatch
 from scipy.ndimage import maximum_filter
 from shapely.geometry.base import BaseGeometry
 
-from ..geometry import geometry_of
+from ....protocol.frame import Region
+from ....protocol.world import World
+from ..storey_plans import StoreyPlan
 from ..tracks import Floats, Tracks
-from .plan import draw_world, outline_path
+from .plan import draw_world, outline_path, plan_title
 from .run import PlottedRun
 
 MOST_PATHS = 1000
@@ -29,20 +31,22 @@ class DensityMap(NamedTuple):
     floor: np.ndarray  # whether each cell is floor
 
 
-def plot_trajectories(axes: Axes, run: PlottedRun) -> None:
-    tracks, everybody = run.tracks, run.people.ids
-    title = "Trajectories"
-    if len(everybody) > MOST_PATHS:
-        tracks = tracks.only(everybody[np.linspace(0, len(everybody) - 1, MOST_PATHS).astype(int)])
-        title += f" of {MOST_PATHS:,} of the {len(everybody):,} people"
+def plot_trajectories(axes: Axes, run: PlottedRun, number: int = 0) -> None:
+    """`number` is that of one of the run's plans."""
+    tracks, everybody, title = run.tracks, run.people.ids, "Trajectories"
     rows = drawn_moves(tracks)
+    rows = rows[run.plan_of_row[rows] == number]
+    if len(everybody) > MOST_PATHS:
+        some = everybody[np.linspace(0, len(everybody) - 1, MOST_PATHS).astype(int)]
+        rows = rows[np.isin(tracks.ids[rows], some)]
+        title += f" of {MOST_PATHS:,} of the {len(everybody):,} people"
     segments = np.stack([tracks.positions[rows], tracks.positions[rows + 1]], axis=1)
     width = float(np.clip(8 / np.sqrt(len(everybody)), 0.4, 1.5))
     lines = LineCollection(list(segments), array=tracks.speeds[rows], linewidths=width, rasterized=True)
     lines.set_clim(0, 2)
-    draw_world(axes, run.world)
+    draw_world(axes, run.world, run.plans[number])
     axes.add_collection(lines, autolim=False)
-    axes.set_title(title)
+    axes.set_title(_titled(title, run, number), parse_math=False)
     _colour_bar(axes, lines, "speed (m/s)")
 
 
@@ -53,29 +57,42 @@ def drawn_moves(tracks: Tracks) -> np.ndarray:
     return np.flatnonzero(tracks.continues[:-1] & walked & (ways[:, 0] == tracks.moves[:-1, 0]))
 
 
-def plot_density(axes: Axes, run: PlottedRun) -> None:
-    found = density_map(run)
-    draw_world(axes, run.world)
+def plot_density(axes: Axes, run: PlottedRun, number: int, found: DensityMap, most: float) -> None:
+    draw_map(axes, run.world, run.plans[number], found, "people/m²", cmap="magma_r", vmin=0, vmax=most or 1)
+    title = f"Mean density over {run.end - run.tracks.times[0]:.0f} s"
+    axes.set_title(_titled(title, run, number), parse_math=False)
+
+
+def draw_map(axes: Axes, world: World, plan: StoreyPlan, found: DensityMap, unit: str, **style: Any) -> Any:
+    """Returns its colour bar."""
+    draw_world(axes, world, plan)
     extent = (found.x[0], found.x[-1], found.y[0], found.y[-1])
     limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
     # A cell that is mostly wall shows its neighbour's value on what floor it has.
     shown = np.where(found.floor, found.density, maximum_filter(found.density, 3))
-    image = axes.imshow(
-        shown, cmap="magma_r", vmin=0, origin="lower", extent=extent, interpolation="bilinear"
-    )
-    image.set_clip_path(PathPatch(outline_path(geometry_of(run.world.floor)), transform=axes.transData))
-    axes.set(title=f"Mean density over {run.end - run.tracks.times[0]:.0f} s", **limits)
-    _colour_bar(axes, image, "people/m²")
+    image = axes.imshow(shown, origin="lower", extent=extent, interpolation="bilinear", **style)
+    image.set_clip_path(PathPatch(outline_path(plan.area), transform=axes.transData))
+    axes.set(**limits)
+    return _colour_bar(axes, image, unit)
 
 
-def density_map(run: PlottedRun) -> DensityMap:
-    """People counted by cell, and blurred by diffusion, which loses nobody and stops at walls."""
-    west, south, east, north = run.world.bounds
-    cell = max(CELL, max(east - west, north - south) / MOST_CELLS)
-    x, y = np.arange(west, east + cell, cell), np.arange(south, north + cell, cell)
-    people = np.histogram2d(run.tracks.positions[:, 1], run.tracks.positions[:, 0], bins=(y, x))[0]
-    density = people / (len(run.tracks.times) * cell**2)
-    floor = geometry_of(run.world.floor)
+def density_map(run: PlottedRun, number: int = 0) -> DensityMap:
+    floor, positions = run.plans[number].area, run.tracks.positions[run.plan_of_row == number]
+    x, y = cell_edges(floor.bounds)
+    people = np.histogram2d(positions[:, 1], positions[:, 0], bins=(y, x))[0]
+    return blurred(people / len(run.tracks.times), x, y, floor)
+
+
+def cell_edges(bounds: Region, least: float = CELL) -> tuple[Floats, Floats]:
+    west, south, east, north = bounds
+    cell = max(least, max(east - west, north - south) / MOST_CELLS)
+    return np.arange(west, east + cell, cell), np.arange(south, north + cell, cell)
+
+
+def blurred(people: Floats, x: Floats, y: Floats, floor: BaseGeometry) -> DensityMap:
+    """Counts by cell as a density, blurred by diffusion, which loses nobody and stops at walls."""
+    cell = x[1] - x[0]
+    density = people / cell**2
     shapely.prepare(floor)
     centres = np.stack(np.meshgrid(x[:-1] + cell / 2, y[:-1] + cell / 2), axis=-1)
     steps = round((BLUR / cell) ** 2 / (2 * SEEPAGE))
@@ -99,5 +116,9 @@ def _open_links(floor: BaseGeometry, centres: Floats, wanted: np.ndarray) -> np.
     return links
 
 
-def _colour_bar(axes: Axes, source: object, label: str) -> None:
-    axes.figure.colorbar(source, ax=axes, label=label, pad=0.02, shrink=0.8)  # type: ignore[arg-type]
+def _titled(title: str, run: PlottedRun, number: int) -> str:
+    return f"{title}: {plan_title(run.plans[number])}" if run.world.storeys else title
+
+
+def _colour_bar(axes: Axes, source: object, label: str) -> Any:
+    return axes.figure.colorbar(source, ax=axes, label=label, pad=0.02, shrink=0.8)  # type: ignore[arg-type]

@@ -11,45 +11,92 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from shapely.geometry.base import BaseGeometry
 
+from ....protocol.frame import Region
+from ....protocol.storeys import Link
 from ....protocol.world import World
-from ....scenes import Scene
+from ....scenes import Group, Scene
 from ....scenes.plans.wkt import simple_parts
 from ..geometry import geometry_of
+from ..storey_plans import StoreyPlan, plans_of_scene
 
 # From Okabe and Ito's palette, which colour-blind people can tell apart.
 BLUE, ORANGE, GREEN, PINK, SKY, RED = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"
-WALL, SOLID = "#333333", "#e2e2e2"
-MOST_LABELS = 40
+WALL, SOLID, LINK = "#333333", "#e2e2e2", "#6b5b95"
+MOST_LABELS, MOST_LINK_LABELS = 40, 12
 MOST_DOTS = 20_000
 
 
-def draw_plan(axes: Axes, scene: Scene, *, labels: bool = True, starts: bool = False) -> None:
-    """The floor with its goals, doors and lines, to scale. `starts` adds where the groups begin."""
-    draw_floor(axes, scene.floor.walkable)
+def draw_plan(
+    axes: Axes, scene: Scene, plan: StoreyPlan | None = None, *, labels: bool = True, starts: bool = False
+) -> None:
+    """A floor with its links, goals, doors and lines, to scale. `starts` adds where the groups begin."""
+    first = scene.building.first
+    shown = plan or next(each for each in plans_of_scene(scene) if each.shows(first))
+
+    def here(things: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: thing for name, thing in things.items() if shown.shows(thing.floor or first)}
+
+    draw_floor(axes, shown.area)
+    _draw_links(axes, shown, scene.links, labels)
     if starts:
-        placed = [group for group in scene.groups if group.area or group.positions is not None]
-        _draw_named(
-            axes, {g.name: g.area or shapely.MultiPoint(_some(g.positions)) for g in placed}, SKY, labels
-        )
-    _draw_named(axes, {name: goal.area for name, goal in scene.goals.items()}, GREEN, labels)
-    _draw_named(axes, {name: door.area for name, door in scene.doors.items()}, ORANGE, labels)
-    _draw_named(
-        axes, {name: shapely.LineString(line.points) for name, line in scene.lines.items()}, PINK, labels
-    )
-    draw_shapes(axes, [goal.queue for goal in scene.goals.values() if goal.queue], GREEN)
+        _draw_named(axes, {group.name: _start(group, scene, shown) for group in scene.groups}, SKY, labels)
+    goals = here(scene.goals)
+    _draw_named(axes, {name: goal.area for name, goal in goals.items()}, GREEN, labels)
+    _draw_named(axes, {name: door.area for name, door in here(scene.doors).items()}, ORANGE, labels)
+    lines = {name: shapely.LineString(line.points) for name, line in here(scene.lines).items()}
+    _draw_named(axes, lines, PINK, labels)
+    draw_shapes(axes, [goal.queue for goal in goals.values() if goal.queue], GREEN)
 
 
-def draw_world(axes: Axes, world: World) -> None:
+def draw_world(axes: Axes, world: World, plan: StoreyPlan) -> None:
     """The same for a recording's world, which need not come from a scene."""
-    draw_floor(axes, geometry_of(world.floor))
-    goals = {name: geometry_of(goal.area) or shapely.Point(goal.point) for name, goal in world.goals.items()}
-    _draw_named(axes, goals, GREEN, labels=True)
-    _draw_named(
-        axes, {name: geometry_of(door.area) for name, door in world.doors.items()}, ORANGE, labels=False
-    )
-    _draw_named(
-        axes, {name: shapely.LineString(ends) for name, ends in world.lines.items()}, PINK, labels=False
-    )
+    draw_floor(axes, plan.area)
+    _draw_links(axes, plan, world.links, labels=True)
+    goals, doors, lines = (shown_on(plan, world, section).items() for section in ("goals", "doors", "lines"))
+    areas = {name: geometry_of(goal.area) or shapely.Point(goal.point) for name, goal in goals}
+    _draw_named(axes, areas, GREEN, labels=True)
+    _draw_named(axes, {name: geometry_of(door.area) for name, door in doors}, ORANGE, labels=False)
+    _draw_named(axes, {name: shapely.LineString(ends) for name, ends in lines}, PINK, labels=False)
+
+
+def shown_on(plan: StoreyPlan, world: World, section: str) -> dict[str, Any]:
+    """Those of a world's "goals", "doors", "lines" or "movable" that lie on a plan."""
+    things = getattr(world, section).items()
+    return {name: thing for name, thing in things if plan.shows(world.floor_of(section, name))}
+
+
+def plan_title(plan: StoreyPlan) -> str:
+    return f"{plan.name[:40]}, {plan.elevation:.3g} m"
+
+
+def _start(group: Group, scene: Scene, plan: StoreyPlan) -> BaseGeometry:
+    building = scene.building
+    if group.heights is not None and group.places is not None:
+        places, is_shown = _some(group.places), np.array(list(map(plan.shows, building.surfaces)))
+        return shapely.MultiPoint(places[is_shown[building.surfaces_at(places)], :2])
+    if not plan.shows(group.floor or building.first):
+        return shapely.MultiPoint()
+    return group.area or shapely.MultiPoint([] if group.positions is None else _some(group.positions))
+
+
+def _draw_links(axes: Axes, plan: StoreyPlan, links: Mapping[str, Link], labels: bool) -> None:
+    """An arrow points up each slope."""
+    parts = plan.links
+    draw_shapes(axes, parts.values(), LINK)
+    named = {}
+    for name, part in parts.items():
+        link = links[name]
+        climb = part.intersection(shapely.LineString([stop.middle for stop in link.stops]))
+        if link.is_sloped and climb.length and len(parts) <= MOST_LABELS:
+            ends = sorted(shapely.get_coordinates(climb).tolist(), key=lambda end: link.share_at(end)[0])
+            arrow = {"arrowstyle": "->", "color": LINK, "linewidth": 0.8}
+            axes.annotate("", ends[-1], ends[0], arrowprops=arrow, zorder=2).set_in_layout(False)
+        if not link.is_sloped or any(
+            floor == link.stops[0].floor for floor, each in plan.parts if each == name
+        ):
+            named[name if link.open else f"{name[:30]} (closed)"] = part
+    if labels and len(named) <= MOST_LINK_LABELS:
+        _label(axes, named, size=6)
 
 
 def _some(positions: Any) -> Any:
@@ -57,6 +104,7 @@ def _some(positions: Any) -> Any:
 
 
 def _draw_named(axes: Axes, shapes: Mapping[str, BaseGeometry], colour: str, labels: bool) -> None:
+    shapes = {name: shape for name, shape in shapes.items() if not shape.is_empty}
     draw_shapes(axes, shapes.values(), colour)
     if labels and len(shapes) <= MOST_LABELS:
         _label(axes, shapes)
@@ -68,7 +116,11 @@ def draw_floor(axes: Axes, walkable: BaseGeometry) -> None:
     axes.set_facecolor(SOLID)
     axes.add_artist(PathPatch(outline, facecolor="white", edgecolor="none", zorder=0))
     axes.add_artist(PathPatch(outline, facecolor="none", edgecolor=WALL, linewidth=0.8, zorder=3))
-    west, south, east, north = walkable.bounds
+    fit_view(axes, walkable.bounds)
+
+
+def fit_view(axes: Axes, bounds: Region) -> None:
+    west, south, east, north = bounds
     margin = 0.03 * max(east - west, north - south)
     axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin), aspect="equal")
     axes.set(xlabel="x (m)", ylabel="y (m)")
@@ -97,14 +149,19 @@ def outline_path(areas: Any) -> Path:
     return Path.make_compound_path(*(Path(shapely.get_coordinates(ring), closed=True) for ring in rings))
 
 
-def _label(axes: Axes, shapes: Mapping[str, BaseGeometry]) -> None:
+def _label(axes: Axes, shapes: Mapping[str, BaseGeometry], size: int = 8) -> None:
     """Inside an area, and above a point or a line so as not to hide it."""
     names_at: dict[tuple[float, float, bool], list[str]] = {}
     for name, shape in shapes.items():
-        if not shape.is_empty:
-            spot = shape.representative_point()
-            names_at.setdefault((spot.x, spot.y, shape.area > 0), []).append(name[:40])
-    style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, "parse_math": False, "zorder": 4}
+        spot = shape.representative_point()
+        names_at.setdefault((spot.x, spot.y, shape.area > 0), []).append(name[:40])
+    style: dict[str, Any] = {
+        "ha": "center",
+        "va": "center",
+        "fontsize": size,
+        "parse_math": False,
+        "zorder": 4,
+    }
     style["path_effects"] = [withStroke(linewidth=2, foreground="white")]
     for (x, y, is_area), names in names_at.items():
         offset = (0, 0 if is_area else 8)

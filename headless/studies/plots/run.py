@@ -12,6 +12,8 @@ from ....protocol.frame import Frame
 from ....protocol.source import Snapshot
 from ....protocol.world import World
 from ..measures import crossings
+from ..movement import wrap_period
+from ..storey_plans import StoreyPlan, plan_numbers, plans_of_world
 from ..tracks import Floats, Tracks
 
 log = logging.getLogger("jostle")
@@ -39,6 +41,8 @@ class PlottedRun:
     people: Participants
     crossings: dict[str, Floats]  # by line: when each person first crossed it, from every frame
     end: float  # s
+    plans: list[StoreyPlan]
+    plan_of_row: NDArray[np.intp]  # which of them shows each row of the tracks
 
 
 def gather(snapshots: Iterable[Snapshot]) -> PlottedRun:
@@ -69,8 +73,7 @@ class _Gathering:
         self._samples: list[Frame] = []
         self._batch_rows = self._sample_rows = 0
         self._every = SAMPLE_EVERY
-        west, _, east, _ = first.world.bounds
-        self._period = east - west if first.world.wrap_x else None
+        self._period = wrap_period(first.world)
 
     def add(self, snapshot: Snapshot) -> None:
         self.last, frame = snapshot, snapshot.frame
@@ -92,9 +95,14 @@ class _Gathering:
         columns = (ids, groups, traits.astype(np.float64), np.array(list(self.entered.values())), arrived)
         people = Participants(*(column[np.argsort(ids)] for column in columns))
         crossed = {name: np.sort(list(times.values())) for name, times in self._crossed.items()}
-        return PlottedRun(
-            self.last.world, Tracks.of(self._samples, self._period), people, crossed, self.last.frame.time
+        world, plans = self.last.world, plans_of_world(self.last.world)
+        ids, floors, links = (
+            np.concatenate([getattr(frame, column) for frame in self._samples])
+            for column in ("ids", "floors", "links")
         )
+        shown_by = plan_numbers(plans, world, floors, links)[np.argsort(ids, kind="stable")]
+        tracks = Tracks.of(self._samples, self._period)
+        return PlottedRun(world, tracks, people, crossed, self.last.frame.time, plans, shown_by)
 
     def _note_newcomers(self, snapshot: Snapshot) -> None:
         frame, roster = snapshot.frame, snapshot.roster
@@ -117,9 +125,12 @@ class _Gathering:
 
     def _count_crossings(self) -> None:
         if self._crossed:
-            tracks = Tracks.of(self._batch, self._period)
+            tracks, world = Tracks.of(self._batch, self._period), self.last.world
             for name, crossed in self._crossed.items():
-                found = crossings(tracks, self.last.world.lines[name])
+                floor = world.floor_of("lines", name)
+                found = crossings(
+                    tracks, world.lines[name], world.storeys.get(floor) or world.links.get(floor)
+                )
                 for id, time in zip(found.ids.tolist(), found.times.tolist(), strict=True):
                     crossed.setdefault(id, time)
         self._batch, self._batch_rows = self._batch[-1:], 0
