@@ -9,6 +9,7 @@ from ..core.tuning import Constant
 from .states import STATES
 
 NONE = -1  # for a group, a leg, a destination or a spot
+LEAVING = -2  # as a leg, until the end of the step: they leave the scene where they are
 ALONE = (
     0  # for `Destination.party`, which is else the first member's id plus one; members have consecutive rows
 )

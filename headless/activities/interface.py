@@ -1,6 +1,7 @@
 """The one interface behind which all activities sit."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -8,10 +9,12 @@ from ...scenes import Group
 from ..collision.nearby import Nearby
 from ..core.clock import Clock
 from ..core.columns import Body, Desired, Preferences
+from ..core.dynamic_floor import DynamicFloor
 from ..core.people import Array, People
 from ..core.setting import Setting
 from ..core.state import Stateful
 from ..routing import Destination, Router
+from ..routing.navmesh.mesh import NavMesh
 from .columns import ActivityTuning, Doing
 from .legs import Legs
 from .tables import GoalTables
@@ -30,6 +33,8 @@ class ActivityContext:
     period: float  # m, as float32: the length of a floor that wraps, or 0
     nearby: Nearby
     setting: Setting  # for its events, names of actions and warnings
+    dynamic_floor: DynamicFloor
+    sight: Callable[[], NavMesh]  # for lines of sight: the router's may have more cut out of it
 
     @property
     def columns(self) -> tuple[Body, Array, Desired, Doing, Destination]:
@@ -48,6 +53,7 @@ class Activity(Stateful, ABC):
     """Guides those who are in its states, and moves them on by the table in `states`."""
 
     blocks: ClassVar[tuple[type, ...]] = ()  # its own columns in the table of people
+    optional_blocks: ClassVar[tuple[type, ...]] = ()  # those that it adds when it first needs them
 
     def __init__(self, context: ActivityContext) -> None:
         self.context = context

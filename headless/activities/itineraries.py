@@ -1,10 +1,12 @@
 """Sees people through their routes: setting off, waiting, queueing, going on and leaving."""
 
-from collections.abc import Iterable
+import dataclasses
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ...scenes import Group, Leg, Scene
+from ...scenes import Group, Scene
 from ..collision.nearby import Nearby
 from ..core.clock import LAST_TICK, Clock
 from ..core.columns import Body, Desired
@@ -15,29 +17,37 @@ from ..core.people import Array, People
 from ..core.setting import Setting
 from ..core.state import CACHE, Saved, Stateful, require, require_within
 from ..routing import Destination, Router
+from ..routing.navmesh.mesh import NavMesh
 from .columns import NONE, ActivityTuning, Doing
 from .goals import lay_out_goals
-from .interface import ActivityContext
+from .interface import Activity, ActivityContext
 from .legs import Legs, Route, find_goals, take_next_legs
 from .milestones import milestones_passed
+from .orders.alarms import Alarms
+from .orders.orders import Orders
 from .parties import part_company
 from .registry import ACTIVITIES
 from .states import (
     DONE,
     GIVEN_DELAY,
     GIVEN_ROUTE,
+    INTERRUPTED,
     LOST_PLACE,
     NEXT_STATE,
     ROUTE_TAKEN_AWAY,
     STANDING,
     WALKING,
     WITHOUT_GOAL,
+    in_states,
 )
 from .tables import GOAL_COUNTS, GoalTables
+
+Kind = TypeVar("Kind", bound=Activity)
 
 
 class Itineraries(Stateful):
     blocks = (Doing, *(block for kind in ACTIVITIES for block in kind.blocks))
+    optional_blocks = tuple(block for kind in ACTIVITIES for block in kind.optional_blocks)
     lasting = ("_legs", "_activities")
 
     def __init__(
@@ -63,9 +73,22 @@ class Itineraries(Stateful):
         )
         self._legs = Legs(router, scene.goals, self._tables.goals)
         step, period = f32(clock.step), f32(dynamic_floor.period)
+        self.sight: Callable[[], NavMesh] = lambda: router.mesh
         self._router, nearby = router, Nearby(people, dynamic_floor.floor, setting.workers)
-        context = ActivityContext(
-            people, self._tables, self._legs, router, tuning, clock, seed, step, period, nearby, setting
+        self.context = context = ActivityContext(
+            people,
+            self._tables,
+            self._legs,
+            router,
+            tuning,
+            clock,
+            seed,
+            step,
+            period,
+            nearby,
+            setting,
+            dynamic_floor,
+            lambda: self.sight(),
         )
         self._activities = {kind.__name__: kind(context) for kind in ACTIVITIES}
 
@@ -79,7 +102,7 @@ class Itineraries(Stateful):
         super().restore(state)
         doing, (goals, spots, _) = self._people[Doing], self._tables
         require_within(doing.leg, NONE, self._legs.count, "legs")
-        require((doing.leg[~_among(doing.activity, WITHOUT_GOAL | 1 << DONE)] != NONE).all(), "legs")
+        require((doing.leg[~in_states(doing.activity, WITHOUT_GOAL | 1 << DONE)] != NONE).all(), "legs")
         require_within(doing.admitted_to, NONE, len(goals), "goals")
         if CACHE not in state:  # the spots may lie elsewhere now, so all walk to their goal anew
             self._lose_places(np.flatnonzero(doing.spot != NONE))
@@ -89,6 +112,38 @@ class Itineraries(Stateful):
         for name in GOAL_COUNTS:
             goals[name] = state[CACHE]["goals"][name]
             require_within(goals[name], 0, 2**30, "goals")
+
+    def activity(self, kind: type[Kind]) -> Kind:
+        found: Any = self._activities[kind.__name__]
+        return found
+
+    def change_goals(self, scene: Scene, changed: list[int]) -> None:
+        """Take up a scene with other goals at these numbers. It disturbs only those whose spots move."""
+        context, place, doing = self.context, self.context.dynamic_floor, self._people[Doing]
+        place.goals = {name: place.local(goal.area, goal.floor) for name, goal in scene.goals.items()}
+        self._names, shapes = list(scene.goals), list(place.goals.values())
+        self._landmarks = {name: np.round(centre_of(area), 4) for name, area in place.goals.items()}
+        self._lose_places(np.flatnonzero(np.isin(self._goals_of(np.arange(self._people.count)), changed)))
+        old, self._tables = self._tables, lay_out_goals(scene, place, context.tuning, self._seed)
+        rows = np.flatnonzero(doing.spot != NONE)
+        doing.spot[rows] = self._tables.take_over(old)[doing.spot[rows]]
+        self._lose_places(rows[doing.spot[rows] == NONE])
+        context.router.name_goals(self._names)
+        context.router.set_goals({number: shapes[number] for number in changed}, self._people)
+        self._legs.set_goals(self._names, self._tables.goals)
+        self.context = dataclasses.replace(context, tables=self._tables)
+        for name, activity in self._activities.items():
+            self._activities[name] = type(activity)(self.context)
+            self._activities[name].restore(activity.state())
+
+    def count_bound_for(self, goal: str) -> int:
+        """How many have a goal on what is left of their route, or on that of an alarm."""
+        bound, pending = self._legs.lead_to(self._people[Doing].leg, goal), self.activity(Alarms).legs
+        return int((bound | self._legs.lead_to(pending, goal) if len(pending) else bound).sum())
+
+    def opening(self, route: Route) -> int:
+        self._forget_unused_routes()
+        return self._legs.opening(route)
 
     def landmark(self, goal: str) -> Array:
         return self._landmarks[goal]
@@ -103,8 +158,7 @@ class Itineraries(Stateful):
         for activity in self._activities.values():
             activity.welcome(rows, group)
         if group.route:
-            self._forget_unused_routes()
-            doing.leg[rows] = self._legs.opening((group.route, group.loop))
+            doing.leg[rows] = self.opening((group.route, group.loop))
         elif group.direction:
             doing.aim_x[rows], doing.aim_y[rows] = group.direction
         else:
@@ -114,22 +168,30 @@ class Itineraries(Stateful):
         doing.due[rows] = np.minimum(self._clock.tick + ticks, LAST_TICK)
         self._take_next_legs(rows.start)
 
-    def send(self, rows: Array, route: tuple[Leg, ...]) -> None:
-        """Put people on a new route at once. With no legs they stand.
+    def send(self, rows: Array, route: Route, due: Array) -> None:
+        """Put people on a new route, each to set off at a tick. With no legs they stand.
 
         Whoever has just that route still before them goes on undisturbed.
         """
         doing = self._people[Doing]
-        if route:
-            rows = rows[~self._legs.lead_along(doing.leg[rows], (route, False))]
+        if route[0]:
+            is_new = ~self._legs.lead_along(doing.leg[rows], route) | in_states(
+                doing.activity[rows], INTERRUPTED
+            )
+            is_new |= due > self._clock.tick
         else:
-            rows = rows[doing.activity[rows] != STANDING]
+            is_new = doing.activity[rows] != STANDING
+        rows, due = rows[is_new], due[is_new]
         if len(rows) == 0:
             return
-        self._forget_unused_routes()
         part_company(self._people[Destination].party, rows)
-        doing.leg[rows] = self._legs.opening((route, False)) if route else NONE
-        doing.activity[rows] = NEXT_STATE[doing.activity[rows], GIVEN_ROUTE if route else ROUTE_TAKEN_AWAY]
+        doing.leg[rows] = self.opening(route) if route[0] else NONE
+        doing.activity[rows] = NEXT_STATE[doing.activity[rows], ROUTE_TAKEN_AWAY]
+        if route[0]:
+            doing.activity[rows] = NEXT_STATE[
+                STANDING, np.where(due > self._clock.tick, GIVEN_DELAY, GIVEN_ROUTE)
+            ]
+            doing.due[rows] = due
         doing.spot[rows] = self._people[Destination].id[rows] = NONE
         self._people[Desired].distance[rows] = np.inf
         self._take_next_legs(0)
@@ -138,6 +200,7 @@ class Itineraries(Stateful):
         """Someone put elsewhere loses their spot and their party, and walks to their goal anew."""
         part_company(self._people[Destination].party, np.array([row]))
         self._lose_places(np.array([row]))
+        self.activity(Orders).displace(np.array([row]))
 
     def goal_of(self, row: int) -> str | None:
         (goal,) = self._goals_of(np.array([row]))
@@ -167,12 +230,13 @@ class Itineraries(Stateful):
         return self._take_next_legs(0)
 
     def _forget_unused_routes(self) -> None:
-        if self._legs.forget_unused(self._people[Doing].leg):
+        if self._legs.forget_unused(self._people[Doing].leg, self.activity(Alarms).legs):
             self._router.forget_choices(self._people, self._legs.table["destination"][: self._legs.count])
 
     def _goals_of(self, rows: Array) -> Array:
         goals, columns = np.empty(len(rows), np.int32), (self._people[Doing], self._people[Destination])
         find_goals(rows, *columns, self._legs.table, self._tables.spots, goals)
+        goals[goals >= len(self._names)] = NONE  # where an order last led them
         return goals
 
     def _lose_places(self, rows: Array) -> None:
@@ -189,7 +253,3 @@ class Itineraries(Stateful):
         return leavers[
             : take_next_legs(begin, *columns, self._legs.table, self._seed, self._clock.tick, leavers)
         ]
-
-
-def _among(states: Array, chosen: int) -> Array:
-    return (chosen >> states.astype(np.int64)) & 1 != 0

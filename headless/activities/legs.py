@@ -13,7 +13,7 @@ from ..core.rng import stream_named, uniform
 from ..core.state import Saved, Stateful, require, saved
 from ..routing import Router
 from ..routing.fields.tables import Destination
-from .columns import ALONE, NONE, Doing
+from .columns import ALONE, LEAVING, NONE, Doing
 from .states import (
     DONE,
     NEXT_LEG,
@@ -79,11 +79,11 @@ class Legs(Stateful):
                 alike[index] = (rest, loop) == route
         return alike[which]
 
-    def forget_unused(self, legs: Array) -> bool:
-        """If many have gathered, drop the routes that none of `legs` is on, and renumber those in place."""
+    def forget_unused(self, *columns: Array) -> bool:
+        """If many have gathered, drop the routes that no column of legs has, and renumber those in place."""
         if self.count < 2 * self._in_use + SPARE_LEGS:
             return False
-        routes, old = list(self._openings), self.table
+        routes, old, legs = list(self._openings), self.table, np.concatenate(columns)
         bounds, taken = np.array([*self._openings.values(), self.count]), legs != NONE
         numbers = np.searchsorted(bounds, legs[taken], side="right") - 1
         self.table, self.count, self._openings = np.zeros(16, LEG), 0, {}
@@ -93,8 +93,32 @@ class Legs(Stateful):
             self.table["sent"][first : self.count] = old["sent"][bounds[number] : bounds[number + 1]]
             shifts[number] = first - bounds[number]
         legs[taken] += shifts[numbers]
+        for column, part in zip(columns, np.split(legs, np.cumsum(list(map(len, columns)))), strict=False):
+            column[:] = part
         self._in_use = self.count
         return True
+
+    def set_goals(self, names: list[str], goals: Array) -> None:
+        """A number with a new name is on nobody's route. Routes that hold it now lead to that goal."""
+        new = dict(zip(self._goal_index, names, strict=False))
+        if any(old != name for old, name in new.items()):
+            self._openings = {
+                (tuple(Leg(tuple(map(new.__getitem__, leg.goals)), leg.shares) for leg in legs), loop): row
+                for (legs, loop), row in self._openings.items()
+            }
+        self._goal_index, self._goals = {name: index for index, name in enumerate(names)}, goals
+
+    def lead_to(self, legs: Array, goal: str) -> Array:
+        """Which of some rows have a goal still before them; with `own`, their own leg counts too."""
+        table, (rows, which) = self.table, np.unique(legs, return_inverse=True)
+        leads = np.zeros(len(rows), np.bool_)
+        for index, row in enumerate(rows.tolist()):
+            seen = set()
+            while row != NONE and row not in seen and not leads[index]:
+                leads[index] = self._goal_index[goal] in table["goal"][row : row + 1 + table["options"][row]]
+                seen.add(row)
+                row = int(table["next"][row])
+        return leads[which]
 
     def refuse_excess(self, routes: Iterable[Route]) -> None:
         new = {route for route in routes if route not in self._openings}
@@ -174,7 +198,7 @@ def take_next_legs(
         if doing.leg[row] == NONE:
             doing.activity[row] = after(DONE, NO_LEGS)
             continue
-        leg = legs[doing.leg[row]].next
+        leg = NONE if doing.leg[row] == LEAVING else legs[doing.leg[row]].next
         if leg == NONE:
             leavers[count] = row
             count += 1
@@ -203,7 +227,7 @@ def find_goals(
 ) -> None:
     """The goal that each is at or bound for, or none."""
     for index, row in enumerate(rows):
-        if among(doing.activity[row], WITHOUT_GOAL) or doing.leg[row] == NONE:
+        if among(doing.activity[row], WITHOUT_GOAL) or doing.leg[row] < 0:
             out[index] = NONE
         elif doing.spot[row] != NONE:
             out[index] = spots[doing.spot[row]].goal

@@ -3,10 +3,23 @@
 from .admission import Admission
 from .interface import Activity
 from .leaving import Leaving
+from .orders.acting import Acting
+from .orders.alarms import Alarms
+from .orders.orders import Orders
 from .parties import Parties
 from .queueing import Queueing
 from .waiting import Waiting
 from .walking import Walking
 
 # In the order of a step: a later one may overrule what an earlier one wrote.
-ACTIVITIES: tuple[type[Activity], ...] = (Walking, Leaving, Admission, Waiting, Queueing, Parties)
+ACTIVITIES: tuple[type[Activity], ...] = (
+    Walking,
+    Leaving,
+    Admission,
+    Waiting,
+    Queueing,
+    Parties,
+    Orders,
+    Acting,
+    Alarms,
+)

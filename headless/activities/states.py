@@ -9,6 +9,7 @@ import numpy as np
 
 from ...protocol.frame import State
 from ..core.kernels import inline
+from ..core.people import Array
 
 
 class ActivityLabel(NamedTuple):
@@ -29,6 +30,13 @@ WAITING = 9  # waits at the goal
 READY = 10  # is done with the goal, and waits for the rest of the party
 DONE = 11  # takes the next leg, or leaves, at the end of this step
 STANDING_BY = 12  # waits outside a goal that is full
+GOING = 13  # walks to a point, as told
+FOLLOWING = 14
+HOLDING = 15  # stands, as told
+DRAWN = 16  # walks to the ring round an attraction
+WATCHING = 17
+FLEEING = 18
+COWERING = 19  # has fled, and stands until the fear fades
 
 STATES = {
     STANDING: ActivityLabel("standing"),
@@ -44,6 +52,13 @@ STATES = {
     READY: ActivityLabel("waiting", State.WAITING),
     DONE: ActivityLabel("walking"),
     STANDING_BY: ActivityLabel("queueing", State.QUEUEING),
+    GOING: ActivityLabel("going"),
+    FOLLOWING: ActivityLabel("following"),
+    HOLDING: ActivityLabel("holding", State.WAITING),
+    DRAWN: ActivityLabel("watching"),
+    WATCHING: ActivityLabel("watching", State.WAITING),
+    FLEEING: ActivityLabel("fleeing"),
+    COWERING: ActivityLabel("cowering", State.WAITING),
 }
 
 # What can happen to someone.
@@ -65,9 +80,24 @@ STATES = {
     PARTY_DONE,
     FOUND_FULL,
     ADMITTED,
-) = TRIGGERS = range(17)
+    SENT,
+    TOLD_TO_FOLLOW,
+    TOLD_TO_HOLD,
+    ATTRACTED,
+    TOOK_FLIGHT,
+    GOT_AWAY,
+) = TRIGGERS = range(23)
 
-_ANYBODY = {GIVEN_ROUTE: DONE, ROUTE_TAKEN_AWAY: STANDING}
+# An order goes before an attraction, and before fear.
+_ORDERS = {
+    GIVEN_ROUTE: DONE,
+    ROUTE_TAKEN_AWAY: STANDING,
+    SENT: GOING,
+    TOLD_TO_FOLLOW: FOLLOWING,
+    TOLD_TO_HOLD: HOLDING,
+}
+_ANYBODY = {**_ORDERS, ATTRACTED: DRAWN, TOOK_FLIGHT: FLEEING}
+# From the INTERRUPTED states, people go back to the one that was interrupted, less their place in it.
 # A trigger that a state does not list leaves it as it is.
 TRANSITIONS = {
     STANDING: {**_ANYBODY, GIVEN_DELAY: DELAYED},
@@ -90,6 +120,13 @@ TRANSITIONS = {
     READY: {**_ANYBODY, PARTY_DONE: DONE},
     DONE: {**_ANYBODY, NEXT_LEG: WALKING, NO_LEGS: HEADING, PARTY_BUSY: READY},
     STANDING_BY: {**_ANYBODY, ADMITTED: WALKING, LOST_PLACE: WALKING},
+    GOING: {**_ORDERS, REACHED_SPOT: HOLDING},
+    FOLLOWING: {**_ORDERS},
+    HOLDING: {**_ORDERS},
+    DRAWN: {**_ANYBODY, REACHED_SPOT: WATCHING},
+    WATCHING: {**_ANYBODY},
+    FLEEING: {**_ORDERS, GOT_AWAY: COWERING, REACHED_GOAL: DONE},
+    COWERING: {**_ORDERS, TOOK_FLIGHT: FLEEING},
 }
 # By state and trigger, for whole columns at once.
 NEXT_STATE = np.array(
@@ -102,11 +139,20 @@ def _set_of(*states: int) -> int:
 
 
 IDLE = _set_of(STANDING, DELAYED, READY)
-UNDER_WAY = _set_of(HEADING, WALKING)
+UNDER_WAY = _set_of(HEADING, WALKING, GOING)
 IN_QUEUE = _set_of(JOINING, QUEUEING, SERVED)
 AT_GOAL = _set_of(WAITING, READY)
 FINISHED_LEG = _set_of(READY, DONE)
-WITHOUT_GOAL = _set_of(STANDING, STEERED, DELAYED, HEADING)
+AT_LEISURE = _set_of(STANDING, HEADING, WALKING)
+TOLD = _set_of(GOING, FOLLOWING, HOLDING)
+AUDIENCE = _set_of(DRAWN, WATCHING)
+APPROACHING = _set_of(GOING, FOLLOWING, DRAWN)
+STAYING = _set_of(HOLDING, WATCHING)
+GATHERED = _set_of(GOING, DRAWN) | STAYING
+ORDERED = TOLD | AUDIENCE
+IN_FLIGHT = _set_of(FLEEING, COWERING)
+INTERRUPTED = ORDERED | IN_FLIGHT
+WITHOUT_GOAL = _set_of(STANDING, STEERED, DELAYED, HEADING) | INTERRUPTED
 
 # An event, and the states before and after a step that give it. One step may pass through several states.
 MILESTONES = (
@@ -117,6 +163,11 @@ MILESTONES = (
     ),
     ("served", _set_of(SERVED), FINISHED_LEG),
 )
+
+
+def in_states(activities: Array, states: int) -> Array:
+    """`among`, for a whole column."""
+    return np.array([(states >> state) & 1 for state in range(len(STATES))], np.bool_).take(activities)
 
 
 @inline

@@ -82,6 +82,20 @@ class GoalTables(NamedTuple):
     spots: Array  # SPOT records
     walls: Array  # rows of (x, y, x, y): walls, and the sides of shapes around goals
 
+    def take_over(self, old: "GoalTables") -> Array:
+        """Go on from tables with other goals. Returns the new number of each of their spots, or -1."""
+        numbers = np.full(len(old.spots), -1, np.int32)
+        for before, goal in zip(old.goals, self.goals, strict=False):
+            goal["destination"] = before["destination"]
+            was, now = (np.arange(one["spots"]) + one["first_spot"] for one in (before, goal))
+            if before["kind"] == goal["kind"] and np.array_equal(
+                old.spots[["x", "y"]][was], self.spots[["x", "y"]][now]
+            ):
+                numbers[was], self.spots["held_until"][now] = now, old.spots["held_until"][was]
+                for name in GOAL_COUNTS:
+                    goal[name] = before[name]
+        return numbers
+
     def unused(self) -> "GoalTables":
         """A copy as it was laid out, before anybody came."""
         goals, spots = self.goals.copy(), self.spots.copy()

@@ -57,7 +57,7 @@ def _set_route(run: Run, command: commands.SetRoute) -> None:
         alike = rows[body.radius[rows] == radius]
         points = np.column_stack([body.x[alike], body.y[alike]]).astype(np.float64)
         run.reachability.refuse_cut_off("", points, round(float(radius), 6), route)
-    run.itineraries.send(rows, route)
+    run.itineraries.send(rows, (route, False), np.full(len(rows), run.clock.tick))
 
 
 def _set_personality(run: Run, command: commands.SetPersonality) -> None:

@@ -26,11 +26,13 @@ from .fields.registry import FieldRegistry
 from .fields.static_geometry import StaticGeometry, least_gap
 from .fields.tables import OFF_PATH, Destination, PathCache, RoutingColumns, RoutingTuning, Walkers
 from .fields.traffic import no_traffic, survey
+from .navmesh.mesh import NavMesh
 from .navmesh.obstructions import Obstructions
 from .navmesh.rebuild import Rebuilder
 
 SURVEY_PERIOD = 1.0  # s, to the nearest power of two in ticks
 SURVEYS_A_CHOICE = 4  # people think again in turns, so that they do not all swing to one door
+SPARE_GOALS = 1024  # numbers after the scene's own, for those that commands add
 
 Block = TypeVar("Block", bound=tuple[Any, ...])
 
@@ -50,6 +52,8 @@ class Router(Stateful):
         """`alike` serves another run of the same scene, and saves building what it has built."""
         self._lenders = [alike._rebuilder.open, alike._rebuilder.current] if alike else []
         self.goal_waits = np.zeros(len(goals))  # s by goal that a newcomer would queue; the caller writes it
+        self.first_free_goal = len(goals) + SPARE_GOALS  # from here on, numbers are for goals with no name
+        self._placed: dict[int, BaseGeometry] = {}  # by `set_goals`
         self._setting = setting
         self._goals = {name: index for index, name in enumerate(goals)}
         self._tuning = tuned(RoutingTuning, setting.tuning)
@@ -68,10 +72,13 @@ class Router(Stateful):
     def state(self) -> Saved:
         state, both = super().state(), (self._rebuilder.open, self._rebuilder.current)
         state[CACHE]["traffic"] = [saved((one.traffic.flow, one.traffic.ahead)) for one in both]
-        return state
+        return state | {"placed": saved(dict(sorted(self._placed.items())))}
 
     def restore(self, state: Saved) -> None:
         """Call `set_floor` first."""
+        if placed := dict(state.get("placed", ())):
+            require_within(list(placed), 0, self.first_free_goal + SPARE_GOALS, "goals")
+            self._place_goals(placed)
         super().restore(state)
         rebuilder, specs = self._rebuilder, self._registry.specs
         rebuilder.resume(partial(FieldSet, self._static, specs=specs, alike=self._lenders))
@@ -85,7 +92,7 @@ class Router(Stateful):
         """Hold restored columns to the tables that they index."""
         destination, path, registry = people[Destination], people[PathCache], self._registry
         self.check_destinations(destination.id)
-        require_within(destination.goal, -1, len(self._goals), "goals")
+        require_within(destination.goal, -1, len(self.goal_waits), "goals")
         require_within(path.plan, -1, len(registry.plans.destination), "paths")
         require_within(path.field, -1, np.where(path.plan < 0, 0, len(registry.specs)), "paths")
         require_within(path.triangle, -1, len(self._rebuilder.current.mesh.floor), "paths")
@@ -109,6 +116,40 @@ class Router(Stateful):
         )[plan]
         lost = (plan < 0) & (people[PathCache].field >= 0)
         people[PathCache].field[lost] = people[Destination].goal[lost] = -1
+
+    def destination_of(self, *goals: int) -> int:
+        """As `destination`, by the numbers of goals."""
+        return self._registry.destination(goals)
+
+    def name_goals(self, names: Iterable[str]) -> None:
+        self._goals = {name: index for index, name in enumerate(names)}
+
+    def set_goals(self, shapes: Mapping[int, BaseGeometry], people: People) -> None:
+        """Add or move goals, by number. Whoever is bound for one finds their way anew."""
+        path, field_set = people[PathCache], self._rebuilder.current
+        if fields := [field for field, spec in enumerate(self._registry.specs) if spec.goal in shapes]:
+            rows = np.flatnonzero(np.isin(path.field, fields))
+            path.plan[rows] = path.field[rows] = path.window[rows] = people[Destination].goal[rows] = -1
+        self._place_goals(shapes)
+        field_set.cover(self._registry.specs)
+
+    @property
+    def mesh(self) -> NavMesh:
+        return self._rebuilder.current.mesh
+
+    def _place_goals(self, shapes: Mapping[int, BaseGeometry]) -> None:
+        self._placed |= shapes
+        self._extend(shapes)
+        self._static.changed = self._static.changed.union(shapes)
+
+    def _extend(self, shapes: Mapping[int, BaseGeometry]) -> None:
+        self._static = self._static.with_goals(shapes)
+        self.goal_waits = np.pad(self.goal_waits, (0, len(self._static.goals) - len(self.goal_waits)))
+        self.goal_waits[list(shapes)] = 0
+        self._registry.renew(shapes, len(self.goal_waits))
+        self._reached = {key: reached for key, reached in self._reached.items() if key[0] not in shapes}
+        for field_set in (self._rebuilder.open, self._rebuilder.current):
+            field_set.take_up(self._static, shapes)
 
     def set_floor(self, floor: Floor) -> None:
         """Follow doors and obstacles. It is cheap: the work is done, within a budget, by `route`."""
@@ -185,6 +226,7 @@ class Router(Stateful):
     def _change_fields(self, crowd: RoutingColumns) -> None:
         """Only those whose way has become worse choose again now: the queues are not yet known."""
         field_set, path = self._rebuilder.current, crowd.path
+        field_set.take_up(self._static, ())
         field_set.cover(self._registry.specs)
         field_set.traffic = no_traffic(field_set.mesh)
         rows = np.flatnonzero(path.field >= 0)

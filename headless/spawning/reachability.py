@@ -31,6 +31,12 @@ class Reachability:
         """A router keeps what it is asked, and a refused command must leave no trace in the run's own."""
         self._router = functools.cache(make_router)
 
+    def forget(self) -> None:
+        """The goals have changed."""
+        self._reaches.clear()
+        self._regions.clear()
+        getattr(self._router, "cache_clear", lambda: None)()
+
     def region(self, key: str, group: Group) -> PointSampler:
         """The usable part of a group's area."""
         assert group.area is not None

@@ -22,7 +22,17 @@ _PLANNED = 4096  # people whose parties are drawn at a time
 class SpawnSource(Stateful):
     """People come evenly spaced in time, the first at once, and a party together."""
 
-    lasting = ("index", "entered", "blocked_since", "_began", "_occasion", "_parties", "_open_party")
+    lasting = (
+        "index",
+        "entered",
+        "blocked_since",
+        "_began",
+        "_rate",
+        "_paused",
+        "_occasion",
+        "_parties",
+        "_open_party",
+    )
 
     def __init__(self, start: Start, index: int, time: float, seed: int, occasion: int) -> None:
         assert start.group.rate
@@ -32,6 +42,7 @@ class SpawnSource(Stateful):
         self.blocked_since: float | None = None
         self._start = start
         self._rate = start.group.rate
+        self._paused = False
         self._began = time
         self._seed = seed
         self._occasion = occasion
@@ -43,7 +54,10 @@ class SpawnSource(Stateful):
 
     def restore(self, state: Saved) -> None:
         super().restore(state)
-        require(self.entered >= 0 and self.to_come > 0 and math.isfinite(self._began), "sources")
+        require(
+            self.entered >= 0 and self.to_come > 0 and math.isfinite(self._began) and 0 < self._rate <= 1e6,
+            "sources",
+        )
         require_within(self._parties, 1, self.group.party[1] + 1, "sources")
 
     @cached_property
@@ -57,7 +71,17 @@ class SpawnSource(Stateful):
     @property
     def due(self) -> float:
         """When the next is to come."""
-        return -math.inf if self._open_party != ALONE else self._began + self.entered / self._rate
+        if self._open_party != ALONE:
+            return -math.inf
+        return math.inf if self._paused else self._began + self.entered / self._rate
+
+    def set_rate(self, rate: float, time: float) -> None:
+        """What is left of the gap before the next person shrinks or grows with it. Zero pauses the source."""
+        left = 0.0 if self._paused else max(self.entered - (time - self._began) * self._rate, 0.0)
+        self._paused = rate == 0
+        if rate:
+            self._rate = max(rate, 1e-6)
+            self._began = time + (left - self.entered) / self._rate
 
     def admit(self, scatter: Scatter, time: float, first_id: int, most: int) -> tuple[Array, Array]:
         """The places and parties of those who are due and find room."""

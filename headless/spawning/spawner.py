@@ -57,7 +57,7 @@ class Spawner(Stateful):
         self._clock = clock
         self._seed = setting.seed
         self._warnings = setting.warnings
-        self._scene = scene
+        self.scene = scene  # with the goals that there are now
         self._preferences = preferences
         self._sources: list[tuple[int, int, SpawnSource]] = []  # a heap, by the tick that each is next due
         self._serial = 0  # of the next source
@@ -81,7 +81,7 @@ class Spawner(Stateful):
         require_within(self._people[Person].group, -1, len(numbers), "groups")
         self.avatars = int(body.avatar.sum())
         for due, serial, saved in state["sources"]:
-            groups = {"": parse_group(saved["group"], self._scene)}
+            groups = {"": parse_group(saved["group"], self.scene)}
             (start,) = place_groups(groups, self._reachability, self._scatter(), self._seed, 0)
             require(start.group.rate, "sources")
             source = SpawnSource(start, 0, 0.0, self._seed, 0)
@@ -96,6 +96,22 @@ class Spawner(Stateful):
     @property
     def to_come(self) -> float:
         return sum(source.to_come for _, _, source in self._sources)
+
+    @property
+    def groups_to_come(self) -> list[Group]:
+        return [source.group for _, _, source in self._sources]
+
+    def set_rate(self, name: str, rate: float) -> None:
+        """If several spawns have the name, they share the rate equally."""
+        sources = [source for _, _, source in self._sources if source.group.name == name]
+        if not sources:
+            raise SceneError(f"nobody of '{name}' is still to come at a rate. Use spawn to let more in.")
+        for source in sources:
+            source.set_rate(rate / len(sources), self._clock.time)
+        self._sources = sorted(
+            (self._clock.tick_at(max(source.due, 0)) if source in sources else due, serial, source)
+            for due, serial, source in self._sources
+        )
 
     def add_groups(self, groups: Mapping[str, Group]) -> range:
         """Let in all of the groups or none, and return the new ids. See `place_groups` for the keys."""

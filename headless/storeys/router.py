@@ -1,6 +1,6 @@
 """Routing through a building: a crossing for each person, and the plain router for the way to it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar, cast
 
 import numpy as np
@@ -50,16 +50,18 @@ class StoreyRouter(Router):
         islands = place.islands
         door_capacity = float(tuned(RoutingTuning, setting.tuning).door_capacity)
         self.seams = seams_of(place, tuned(StoreyTuning, setting.tuning), door_capacity)
-        # No name of a scene has a control character.
-        exits = {
-            f"\0{one.source} {number}": islands.moved(beyond(one.edge, AIM, one.depth), one.source)
-            for leaving in islands.leaving
-            for number, one in enumerate(leaving)
-        }
-        super().__init__(place.floor, place.goals | exits, setting, alike)
+        exits = [
+            islands.moved(beyond(one.edge, AIM, one.depth), one.source)
+            for own in islands.leaving
+            for one in own
+        ]
+        super().__init__(place.floor, place.goals, setting, alike)
         self._place, self._stubs = place, place.floor.stubs
-        self._exit_goals = range(len(place.goals), len(place.goals) + len(exits))
-        self._exit_destinations = np.array([self.destination([name]) for name in exits], np.int32)
+        self._exit_goals = range(self.first_free_goal, self.first_free_goal + len(exits))
+        self.first_free_goal += len(exits)
+        if exits:
+            self._extend(dict(zip(self._exit_goals, exits, strict=True)))
+        self._exit_destinations = np.array([self.destination_of(goal) for goal in self._exit_goals], np.int32)
         self._first_leg = np.cumsum([0, *np.diff(self.seams.starts)[self.seams.crossings["target"]]])
         self._ahead, self._queues = np.zeros((len(exits), BANDS)), np.zeros(len(exits))
         self._surveyed_waits = np.zeros(0)
@@ -82,6 +84,11 @@ class StoreyRouter(Router):
     def bound_for(self) -> Array:
         """People by crossing, as last surveyed."""
         return self._ahead[:, -1].copy()
+
+    def set_goals(self, shapes: Mapping[int, BaseGeometry], people: People) -> None:
+        super().set_goals(shapes, people)
+        transit, self._tables = people[Transit], None
+        transit.exit[np.isin(transit.goal, list(shapes))] = UNCHOSEN
 
     def note_closures(self) -> None:
         self._solved.clear()

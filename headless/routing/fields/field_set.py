@@ -1,10 +1,11 @@
 """The navmesh of a floor with its blockers cut out, and the fields on it."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Container, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import shapely
@@ -37,7 +38,7 @@ class FieldSpec:
     tolls: tuple[Array, Array] | None = None  # places in ascending order, and m
 
     @property
-    def key(self) -> Hashable:
+    def key(self) -> tuple[Any, ...]:
         """Equal for specs that give the same field on the same mesh."""
         return self.goal, self.gap, self.tolls and tuple(part.tobytes() for part in self.tolls)
 
@@ -62,9 +63,13 @@ class FieldSet:
         self.has_corners = bool((self.mesh.juts & (self.mesh.width > 0)).any())
         self._specs: list[FieldSpec] = []
         self._fields: list[Field] = []
-        self._ready: dict[Hashable, Field | Future[Field]] = {}  # spread ahead, and not yet asked for
+        self._ready: dict[tuple[Any, ...], Field | Future[Field]] = {}  # spread ahead, and not yet asked for
         if lender:
-            self._ready = {spec.key: field for spec, field in zip(lender._specs, lender._fields, strict=True)}
+            lent, changed = (
+                zip(lender._specs, lender._fields, strict=True),
+                static.changed | lender.static.changed,
+            )
+            self._ready = {spec.key: field for spec, field in lent if spec.goal not in changed}
         self._pack()
         self.cover(specs)
 
@@ -92,6 +97,13 @@ class FieldSet:
             self._fields = [kept.get(spec) or self._spread(spec) for spec in specs]
             self._specs = list(specs)
             self._pack()
+
+    def take_up(self, static: StaticGeometry, moved: Container[int]) -> None:
+        """Follow goals that have moved. Their fields are spread anew when `cover` gets new specs for them."""
+        self.static, self._ready = (
+            static,
+            {key: field for key, field in self._ready.items() if key[0] not in moved},
+        )
 
     def prepare(self, spec: FieldSpec) -> None:
         """Spread a field on another thread. `cover` waits for it, if need be."""

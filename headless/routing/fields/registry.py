@@ -1,6 +1,7 @@
 """The registry of destinations, of the plans that people hold, and of the fields that those need."""
 
 from collections.abc import Container, Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -91,6 +92,11 @@ class FieldRegistry(Stateful):
         if len(self._plans) > known:
             self._tabulate()
         return plans[kind]
+
+    def renew(self, moved: Container[int], goals: int) -> None:
+        """Give the fields of goals that have moved new specs. There are now so many goals in all."""
+        self._goal_count = goals
+        self.specs = tuple(replace(spec) if spec.goal in moved else spec for spec in self.specs)
 
     def set_detour(self, field: int, spec: FieldSpec) -> None:
         """`field` is a detour that nobody follows, or the first unused number."""

@@ -1,5 +1,6 @@
 """What routing knows of a place that no door or obstacle changes: its floor and its goals."""
 
+import copy
 import math
 from collections.abc import Mapping
 
@@ -38,8 +39,30 @@ class StaticGeometry:
         self.outlines = _outlines(self.goals)
         self.breadths = np.array([_breadth(goal) for goal in goals.values()])
         self.frame = floor.walkable.envelope
+        self.changed: frozenset[int] = frozenset()  # the goals that are not as the scene has them
         self._rooms: dict[float, Array] = {}
         self._targets: dict[tuple[int, float], BaseGeometry] = {}
+
+    def with_goals(self, shapes: Mapping[int, BaseGeometry]) -> "StaticGeometry":
+        """A copy, since a rebuild on another thread may be reading this one. A gap in numbers is filled."""
+        other, more = copy.copy(self), max(max(shapes) + 1 - len(self.goals), 0)
+        other.goals, other.breadths = (
+            self.goals + [shapely.MultiPoint()] * more,
+            np.pad(self.breadths, (0, more)),
+        )
+        bounds, starts, sides = self.outlines
+        bounds, starts = np.pad(bounds, ((0, more), (0, 0))), np.pad(starts, (0, more), "edge")
+        for goal, shape in shapes.items():
+            other.goals[goal], other.breadths[goal] = self.repeated(shape), _breadth(shape)
+            own = _outlines([other.goals[goal]])
+            bounds[goal], sides = (
+                own.bounds[0],
+                np.vstack([sides[: starts[goal]], own.sides, sides[starts[goal + 1] :]]),
+            )
+            starts[goal + 1 :] += len(own.sides) - (starts[goal + 1] - starts[goal])
+        other.outlines = Outlines(np.nan_to_num(bounds), starts, sides)
+        other._targets = {key: target for key, target in self._targets.copy().items() if key[0] not in shapes}
+        return other
 
     def repeated(self, shape: BaseGeometry) -> BaseGeometry:
         if not self.period:
