@@ -1,5 +1,6 @@
 """What a floor needs in a world with storeys: a slab, railings where one could fall, and gaps for links."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -11,11 +12,12 @@ from ...protocol import World, WorldDoor
 from ...protocol.storeys import Stop
 from ..storeys import CUT_HEIGHT, WalkingSurface, storeys_of
 from .ground import WALL_THICKNESS
-from .materials import Paint
+from .materials import Paint, paint
 from .mesh import NORMAL, POSITION, MeshBuilder, edges, lifted, polygons, unit
-from .site_plan import SitePlan, shape_of
+from .site_plan import TRACK_WIDTH, SitePlan, shape_of
 
 _MOST_CELLS = 160  # along a side of an uneven floor's mesh
+_COLUMNS_APART, _MOST_COLUMNS = 8.0, 400  # m at most; of one floor
 _SMALLEST_VOID = 12.0  # m²; a smaller hole in an upper floor is a column or a wall
 
 
@@ -82,15 +84,50 @@ def _drop(world: World, surface: WalkingSurface, site: SitePlan) -> BaseGeometry
     storeys = storeys_of(world)
     if all(abs(surface.low - level.low) > CUT_HEIGHT for level in storeys.levels):  # a landing
         return site.floor.buffer(2 * WALL_THICKNESS, join_style="mitre")
+    is_raised = surface.low > storeys.levels[0].low + CUT_HEIGHT
     below = [floor for floor in storeys.floors if CUT_HEIGHT < surface.low - floor.low < 12 and floor.area]
     outlines = [shapely.Polygon(polygon[0] - site.origin) for floor in below for polygon in floor.area]
     overlooked = shapely.union_all(shapely.make_valid(outlines)).buffer(
         -2 * WALL_THICKNESS, join_style="mitre"
     )
+    if site.look.railings and is_raised:
+        overlooked = site.floor.envelope.buffer(1, join_style="mitre")
     holes = [shapely.Polygon(ring) for part in polygons(site.floor) for ring in part.interiors]
     obstacles = site.local(shape_of(world.storeys[surface.name].obstacles))
     solid = [obstacles, *(hole for hole in holes if hole.area < _SMALLEST_VOID)]
     return overlooked - shapely.union_all(solid).buffer(0.02, join_style="mitre")
+
+
+def columns(world: World, surface: WalkingSurface, site: SitePlan, ground: float) -> MeshBuilder:
+    """Under the rim of a level floor, down to the next floor or the ground, and in nobody's way."""
+    mesh, storeys = MeshBuilder(), storeys_of(world)
+    if surface.low < surface.high or surface.low - ground < 2:
+        return mesh
+    rim = shapely.union_all([shapely.Polygon(part.exterior) for part in polygons(site.floor)])
+    starts, ends = edges(rim.simplify(0.3).buffer(WALL_THICKNESS / 2, join_style="mitre"))
+    spots = [
+        spot
+        for start, end, length in zip(starts, ends, np.hypot(*(ends - starts).T), strict=True)
+        if length > 1
+        for spot in np.linspace(start, end, math.ceil(length / _COLUMNS_APART), endpoint=False)
+    ]
+    points = shapely.points(np.reshape(spots[:_MOST_COLUMNS], (-1, 2)) + site.origin)
+    feet, free = np.full(len(points), ground), np.ones(len(points), bool)
+    for below in sorted(storeys.surfaces, key=lambda each: each.low):
+        if below.area and below.low < surface.low - 0.5:
+            gaps = shapely.distance(shape_of(below.area), points)
+            stands = (gaps < 0.4) & (not below.is_link)
+            feet, free = np.where(stands, below.low, feet), np.where(stands, gaps > 0.1, free & (gaps > 0.1))
+    for track in site.look.tracks:
+        free &= ~shapely.dwithin(shapely.LineString(track.line), points, TRACK_WIDTH / 2 + 0.1)
+    for (x, y), foot in zip(shapely.get_coordinates(points[free]) - site.origin, feet[free], strict=True):
+        half = WALL_THICKNESS / 2 - 0.01
+        mesh.box(
+            (x - half, y - half, foot - surface.low),
+            (x + half, y + half, -0.01),
+            paint(site.look.wall_colour),
+        )
+    return mesh
 
 
 def lines_of(rails: BaseGeometry) -> tuple[np.ndarray, np.ndarray]:

@@ -49,7 +49,7 @@ def surroundings(site: SitePlan, reach: float, *, under_floor: bool = False) -> 
 
 
 def wall_area(site: SitePlan) -> BaseGeometry:
-    """Every hole in the floor and a rim around it, but for what buildings and props stand on."""
+    """Every hole in the floor and a rim around it, but for what buildings, props and tracks take."""
     if not site.look.wall_height:
         return shapely.Polygon()
     filled = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(polygons(site.floor))))
@@ -58,6 +58,7 @@ def wall_area(site: SitePlan) -> BaseGeometry:
         left, bottom, right, top = site.floor.bounds
         outline &= shapely.box(left, bottom - 1, right, top + 1)
     built = [plot.footprint.buffer(WALL_THICKNESS + 0.06, join_style="mitre") for plot in site.plots]
+    built += [bed.buffer(WALL_THICKNESS + 0.06, join_style="mitre") for bed in site.track_beds]
     return outline - shapely.union_all([paved_area(site), *built])
 
 

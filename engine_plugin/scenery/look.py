@@ -1,5 +1,6 @@
 """A scene's `[look]` table: its keys, their defaults and their limits."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
@@ -108,6 +109,26 @@ class Prop(_LookSection):
     colours: Annotated[tuple[Colour, ...], Field(max_length=100)] = ()
 
 
+class Track(_LookSection):
+    """A straight railway track beside a floor, which is its platform."""
+
+    line: tuple[Point, Point]
+    train: tuple[Coordinate, Coordinate] | None = None  # m along the line, of its two ends
+    colour: Colour = "#c2423a"
+    floor: str | None = None  # the first, if left out
+
+    @model_validator(mode="after")
+    def _train_on_the_line(self) -> Self:
+        length = math.dist(*self.line)
+        if not 5 <= length <= 1000:
+            raise ValueError(f"a track is 5 to 1,000 m long, and this one is {length:.4g} m")
+        if self.train and not 0 <= self.train[0] <= self.train[1] - 5 <= length - 5:
+            raise ValueError(
+                f"a train is [from, to], 5 m or more apart, between 0 and the line's {length:.4g} m"
+            )
+        return self
+
+
 class Look(_LookSection):
     pattern: Pattern = "tiles"
     floor_colour: Colour = "#c9ced8"
@@ -115,6 +136,7 @@ class Look(_LookSection):
     wall_colour: Colour = "#eef0f4"
     wall_top_colour: Colour = "#55647e"
     wall_height: Annotated[float, Field(ge=0, le=100)] = 0.9
+    railings: bool = False  # all round the upper floors, in place of walls
     markings: bool = True
     haze: Annotated[float, Field(ge=0, le=10)] = 1
     town: Annotated[float, Field(ge=0, le=200)] = 0  # m of roofs and gardens around the floor
@@ -124,6 +146,7 @@ class Look(_LookSection):
     paving: Annotated[tuple[Patch, ...], Field(max_length=200)] = ()
     buildings: Annotated[tuple[Building, ...], Field(max_length=200)] = ()
     props: Annotated[tuple[Prop, ...], Field(max_length=200)] = ()
+    tracks: Annotated[tuple[Track, ...], Field(max_length=20)] = ()
     bunting: Annotated[tuple[tuple[Point, Point], ...], Field(max_length=200)] = ()
 
 

@@ -13,13 +13,14 @@ from ..render.lighting import set_shader
 from ..storeys import WalkingSurface, storeys_of
 from . import ground, markings, placement
 from .facades import Sign
-from .floors import draped, in_cells, lines_of, open_sides, slab, under_links, world_on
+from .floors import columns, draped, in_cells, lines_of, open_sides, slab, under_links, world_on
 from .lettering import SERIF, font, text_node
 from .links import SLAB, LinkNodes
 from .look import Look
 from .materials import Material, paint, pattern_texture
 from .mesh import MeshBuilder, polygons
 from .railings import railings
+from .railway import PLATFORM_HEIGHT, tracks
 from .site_plan import SitePlan, sites_of
 from .town import town
 
@@ -85,6 +86,11 @@ class Scenery:
     def _build(self, world: World) -> None:
         self._world, self.site = world, self.sites[world.floors[0]]
         self._surfaces = [surface for surface in storeys_of(world).surfaces if surface.name in self.sites]
+        # Under the lowest floor, so that one below ground can be seen.
+        self._ground = min(
+            each.low - (PLATFORM_HEIGHT if self.sites[each.name].track_beds else SLAB * bool(world.storeys))
+            for each in self._surfaces
+        )
         self.root.set_pos(*self.site.origin, 0)
         for group in (self._fixed, self.surroundings, self.markings):
             group.node().remove_all_children()
@@ -127,7 +133,15 @@ class Scenery:
                 if is_even
                 else in_cells(site, surface)
             )
-            solid.add(slab(body, SLAB, paint(site.look.wall_colour)))
+            solid.add(columns(self._world, surface, site, self._ground))
+        else:
+            body = shapely.union_all([ground.paved_area(site), walls]) if site.track_beds else None
+        if body:
+            depth = (
+                PLATFORM_HEIGHT if surface.low - self._ground < PLATFORM_HEIGHT + 0.01 and is_even else SLAB
+            )
+            solid.add(slab(body, depth, paint(site.look.wall_colour)))
+        solid.add(tracks(site))
         if is_even:
             paving = ground.paving(site)
             paving.flat(unused, 0, paint(site.look.floor_colour).shaded(0.9))
@@ -142,7 +156,7 @@ class Scenery:
         translucent(parent.attach_new_node(spray.node("spray")))
         if buildings.signs:
             self._letter(parent, buildings.signs)
-        if not self._world.storeys:  # there, the shade would also hang in the air outside a wall
+        if not body:  # on a slab, the shade would also hang in the air outside a wall
             ground.contact_shade(shade, walls, 0.3, 0.2)
         built = shapely.union_all([plot.footprint for plot in site.plots])
         ground.contact_shade(shade, built - site.floor, 1.6, 0.26)
@@ -161,10 +175,11 @@ class Scenery:
     def _build_surroundings(self) -> None:
         site, reach = self.site, 3000 + 30 * self.site.size
         nodes = town(site).tiles("town", max(2 * _TILE, site.size / 8))
-        nodes.append(ground.surroundings(site, reach, under_floor=bool(self._world.storeys)).node("ground"))
+        nodes.append(
+            ground.surroundings(site, reach, under_floor=self._ground < self._surfaces[0].low).node("ground")
+        )
         _in_order(self.surroundings, nodes, 3000)
-        # Under the lowest floor, so that one below ground can be seen.
-        self.surroundings.set_z(min(each.low for each in self._surfaces) - SLAB * bool(self._world.storeys))
+        self.surroundings.set_z(self._ground)
 
     def _build_doors(self) -> None:
         self._doors.node().remove_all_children()

@@ -14,12 +14,13 @@ from ...protocol.spelling import did_you_mean
 from ...protocol.storeys import GROUND
 from ..placing import local_origin
 from ..storeys import storeys_of
-from .look import Building, Look, LookError, Patch, Prop, PropKind, read_look
+from .look import Building, Look, LookError, Patch, Prop, PropKind, Track, read_look
 
 MOST_FRONTAGE = 3000.0  # m, of all buildings together
 MOST_PROPS = 2000
 LARGEST_PROP = 60.0  # m
 LONGEST_BUNTING = 100.0  # m
+TRACK_WIDTH = 3.0  # m that a track and its train take
 _NARROWEST = {"houses": 3.0, "gate": 6.0, "hall": 14.0}  # m
 _CLEARANCE = 0.05  # m by which a building may stand on the floor, for rounded coordinates
 
@@ -72,13 +73,14 @@ class SitePlan:
         _check_size(look)
         self.plots = [self._plot(f"look.buildings[{i}]", each) for i, each in enumerate(look.buildings)]
         self.spots = self._spots()
+        self.track_beds = [self._track_bed(i, each) for i, each in enumerate(look.tracks) if self.has(each)]
         for i, (start, end) in enumerate(look.bunting):
             if not 1 <= np.hypot(*np.subtract(end, start)) <= LONGEST_BUNTING:
                 self._problems.append(f"look.bunting[{i}]: a string is 1 to {LONGEST_BUNTING:g} m long.")
         if self._problems:
             raise LookError("\n".join(self._problems[:20]))
 
-    def has(self, thing: Prop | Patch) -> bool:
+    def has(self, thing: Prop | Patch | Track) -> bool:
         return thing.floor in self._names
 
     def local(self, shape: BaseGeometry) -> BaseGeometry:
@@ -109,6 +111,16 @@ class SitePlan:
                 "Move its front to the floor's edge, lessen its depth, or put an obstacle under it."
             )
         return Plot(building, start, float(np.arctan2(*(end - start)[::-1])), width, footprint, passage)
+
+    def _track_bed(self, index: int, track: Track) -> BaseGeometry:
+        bed = self.local(shapely.LineString(track.line)).buffer(TRACK_WIDTH / 2, cap_style="flat")
+        if not (overlap := bed.buffer(-_CLEARANCE) & self.floor).is_empty:
+            x, y = shapely.get_coordinates(overlap.representative_point())[0] + self.origin
+            self._problems.append(
+                f"look.tracks[{index}]: people would walk on it at ({x:.1f}, {y:.1f}). "
+                f"Keep its line {TRACK_WIDTH / 2:g} m from the floor."
+            )
+        return bed
 
     def _spots(self) -> list[Spot]:
         if not any(map(self.has, self.look.props)):
@@ -170,7 +182,11 @@ def sites_of(world: World, look: Look | None = None) -> dict[str, SitePlan]:
 def _sites(
     look: Look, floors: Mapping[str, BaseGeometry], wrap_x: bool, origin: Sequence[float]
 ) -> dict[str, SitePlan]:
-    lists: dict[str, Sequence[Patch | Prop]] = {"paving": look.paving, "props": look.props}
+    lists: dict[str, Sequence[Patch | Prop | Track]] = {
+        "paving": look.paving,
+        "props": look.props,
+        "tracks": look.tracks,
+    }
     for key, things in lists.items():
         for i, thing in enumerate(things):
             if thing.floor is not None and thing.floor not in floors:

@@ -12,7 +12,7 @@ from jostle.engine_plugin.viewer.capture import OffscreenViewer
 from jostle.engine_plugin.viewer.controls import Controls
 from jostle.headless import Simulation
 from jostle.protocol import JostleError
-from jostle.scenes import scene_from_dict
+from jostle.scenes import load_scene, scene_from_dict
 
 BUILDING = {
     "floor": {"walkable": box(0, 0, 20, 10)},
@@ -105,6 +105,64 @@ def test_an_avatar_and_an_obstacle_are_on_the_floor_under_their_nodes(base, sim)
         eyes.set_z(1.7), cart.set_z(0)
         play(view, 1)
         assert (avatar.floor, view.world.floor_of("movable", "cart")) == ("ground", "ground")
+
+
+@pytest.mark.parametrize("climb", [False, True])
+def test_a_player_walks_up_the_stairs_without_being_teleported(base, sim, climb):
+    with CrowdView(sim, realtime=False) as view:
+        view.show(0)
+        node = base.render.attach_new_node("player")
+        node.set_pos(3, 2, 0)
+        avatar = view.bind_avatar(node, walls=climb, climb=climb)
+        play(view, 0.5)
+        jumps = view.frame.jumps[-1]
+
+        def walk():
+            node.set_x(node.get_x() + 0.05)
+            slope = np.interp(node.get_x(), (4, 10), (0, 3.5))
+            assert not climb or node.get_z() == pytest.approx(slope, abs=0.15)
+            climb or node.set_z(slope)
+
+        play(view, 9, walk)
+        assert avatar.floor == "gallery" and avatar.position == pytest.approx((12, 2), abs=0.3)
+        assert view.frame.jumps[-1] == jumps and node.get_z() == pytest.approx(3.5)
+
+
+def test_the_first_person_starts_on_the_chosen_floor(base, sim):
+    with OffscreenViewer(base, sim, Choices("first-person", floor="gallery", size=SIZE)) as viewer:
+        viewer.go_to(None)
+        controls = Controls(viewer.stage.crowd.source, viewer.stage, print)
+        play(viewer.stage.crowd, 1, lambda: controls.update(0.05, (0, 0), (0, 0), False))
+        viewer.stage.update(np.inf)
+        assert sim.frame().floors.tolist() == [0, 1, 1] and viewer.stage.shown_floor is None
+        assert viewer.stage.rig.pose.z == pytest.approx(3.5 + 1.62)
+        controls.close()
+
+
+@pytest.mark.parametrize("name", ["station", "office-tower"])
+def test_a_built_in_building_shows_people_on_its_stairs(base, name):
+    with (
+        Simulation(load_scene(name), threads=1) as sim,
+        OffscreenViewer(base, sim, Choices(size=SIZE)) as viewer,
+    ):
+        viewer.go_to(14)
+        crowd = viewer.stage.crowd
+        assert viewer.stage.nodes.site.look.railings
+        crowd.set_colours(crowd.people.ids[crowd.people.links > 0], (1, 0, 1))
+        viewer.stage.nodes.dots.clear()
+        red, green, blue = np.moveaxis(viewer.render().astype(int), 2, 0)
+        assert ((red > green + 60) & (blue > green + 60)).sum() > 3
+
+
+def test_a_track_has_to_keep_off_the_floor():
+    floor = scene_from_dict(BUILDING).floor.walkable
+    check_look({"tracks": [{"line": [[0, -1.5], [20, -1.5]], "train": [0, 20]}]}, floor)
+    for track, says in (
+        ({"line": [[0, -1], [20, -1]]}, r"tracks\[0\]: people would walk on it"),
+        ({"line": [[0, -2], [20, -2]], "train": [5, 25]}, "the line's 20 m"),
+    ):
+        with pytest.raises(LookError, match=says):
+            check_look({"tracks": [track]}, floor)
 
 
 def test_a_prop_stands_on_the_floor_that_it_names():
