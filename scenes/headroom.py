@@ -19,6 +19,7 @@ HEADROOM = 2.1  # m between a link and a floor above or below it, the slab inclu
 LEAST_HEADROOM = 1.8  # m between two floors
 LINK_WALL = 0.04  # m: the thickness of the walls along a link
 APRON = 0.06  # m of floor added before an edge, so that a drawing's small gap is no wall
+_GRID = 2**-14  # m
 SLIVER = 0.25  # m; floors may overlap by less than this at any height
 
 
@@ -27,10 +28,10 @@ def with_wells(floor: FloorPlan, links: Mapping[str, Link]) -> FloorPlan:
     wells = [well for link in links.values() if (well := _well(floor, link)) is not None]
     if not stops and not wells:
         return floor
-    aprons = shapely.union_all([beyond(stop, -APRON, 0) for stop in stops])
+    aprons = shapely.union_all([beyond(stop, -APRON, _GRID) for stop in stops])
     walkable = cut_out(floor.walkable, wells)
-    # On a fine grid, so that a slanted edge leaves no crack.
-    return replace(floor, walkable=_areas(shapely.union(walkable, aprons, grid_size=2**-16)))
+    # On a fine grid, so that a slanted edge leaves no crack. The apron still covers the edge itself.
+    return replace(floor, walkable=_areas(shapely.union(walkable, aprons, grid_size=_GRID / 4)))
 
 
 def _areas(shape: BaseGeometry) -> BaseGeometry:

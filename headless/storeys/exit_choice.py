@@ -181,6 +181,7 @@ def choose_exits(
     rows: Array,
     body: Body,
     free_speed: Array,
+    triangles: Array,
     destination: Destination,
     transit: Transit,
     view: ExitOutlook,
@@ -200,7 +201,9 @@ def choose_exits(
             view.journeys.numbers[destination.id[row], size],
             max(free_speed[row], 0.1) / NEUTRAL_SPEED,
         )
-        triangle = locate(view.ways.mesh, i64(-1), x, y)
+        triangle = locate(
+            view.ways.mesh, i64(-1 if view.hopeful or transit.exit[row] == UNCHOSEN else triangles[row]), x, y
+        )
         me = Traveller(x, y, triangle, i64(journey), speed, i64(transit.island[row]), i64(transit.entry[row]))
         exit, time = i64(_party_exit(destination, transit, row)), np.inf
         if exit != UNCHOSEN:

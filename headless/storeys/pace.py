@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ..activities.moves import stand
 from ..core.columns import Body, Desired
 from ..core.kernels import f32, inline, kernel
 from ..core.people import Array
@@ -83,7 +82,7 @@ def _wait_before(
         desired.x[row], desired.y[row] = -crossing.into[0], -crossing.into[1]
         desired.speed[row] = min(desired.speed[row], f32(0.5))
     elif distance < NEAREST_WAIT + room * math.sqrt(lot):
-        stand(desired, row, desired.x[row], desired.y[row])
+        desired.speed[row] = 0
 
 
 @kernel

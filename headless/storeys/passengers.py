@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..activities.moves import stand, walk_straight
+from ..activities.moves import walk_straight
 from ..core.columns import Body, Desired
 from ..core.kernels import f32, kernel
 from ..core.people import Array
@@ -90,4 +90,4 @@ def guide_passengers(
         if loading and abs(berth[0] - x) + abs(berth[1] - y) > AT_BERTH:
             walk_straight(desired, row, f32(berth[0] - x), f32(berth[1] - y), SHUFFLE, f32(0))
         else:
-            stand(desired, row, f32(door.into[0]), f32(door.into[1]))
+            desired.x[row], desired.y[row], desired.speed[row] = door.into[0], door.into[1], 0

@@ -18,7 +18,7 @@ from ..core.tuning import tuned
 from ..routing import Destination, Router
 from ..routing.fields.field_set import FieldSet
 from ..routing.fields.static_geometry import SIZE_STEP, least_gap
-from ..routing.fields.tables import RoutingTuning
+from ..routing.fields.tables import PathCache, RoutingTuning
 from .exit_choice import BANDS, ExitOutlook, add_onward, choose_exits, count_ahead, list_choosers
 from .graph import ONWARD, Journeys, Ways, measure_legs, solve
 from .tables import NONE, UNCHOSEN, StoreyTuning, Transit, seams_of
@@ -56,7 +56,7 @@ class StoreyRouter(Router):
             for one in own
         ]
         super().__init__(place.floor, place.goals, setting, alike)
-        self._place, self._stubs = place, place.floor.stubs
+        self._place, self._stubs = place, place.floor.stubs or shapely.Polygon()
         self._exit_goals = range(self.first_free_goal, self.first_free_goal + len(exits))
         self.first_free_goal += len(exits)
         if exits:
@@ -130,7 +130,7 @@ class StoreyRouter(Router):
         for both in np.unique(steps << 32 | destination.id[rows]).tolist():
             if (key := (both & 0xFFFFFFFF, both >> 32)) not in self._journeys:
                 self._journeys[key], self._tables = len(self._journeys), None
-        crowd = body, people[Preferences].free_speed, destination, people[Transit]
+        crowd = body, people[Preferences].free_speed, people[PathCache].triangle, destination, people[Transit]
         for hopeful, field_set in ((False, self._rebuilder.current), (True, self._rebuilder.open)):
             if len(rows):
                 view, clock = self._outlook(field_set, hopeful), (int(self._setting.seed), tick)

@@ -73,3 +73,8 @@ def test_a_closed_lift_takes_nobody_and_an_avatar_cannot_walk_into_the_shaft():
     sim.move_avatar(sim.add_avatar([22.5, 11, 4]), [0, 1])
     run_in_building(sim, 20)
     assert (sim.elevations == 4).all() and sim.positions[:, 1].max() == pytest.approx(11.82, abs=0.01)
+
+
+def test_a_long_wait_for_a_slow_lift_is_not_being_stuck():
+    sim = Simulation(gallery(3, 0, {"lift": lift(capacity=1, speed=0.3)}, tuning={"stuck_after": 5}))
+    assert run_in_building(sim).warnings == []

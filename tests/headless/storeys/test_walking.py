@@ -233,3 +233,12 @@ def test_everybody_arrives_in_a_generated_building(seed):
 @pytest.mark.parametrize("name", ["station", "office-tower"])
 def test_the_built_in_buildings_empty(name):
     assert run_in_building(Simulation(load_scene(name))).warnings == []
+
+
+def test_uneven_ground_needs_no_link_and_slows_those_who_climb_it():
+    def time_to(heights):
+        floor = {"walkable": box(0, 0, 10, 4), "heights": {"origin": [0, 0], "cell": 10, "rows": [heights]}}
+        keys = {"goals": {"end": {"point": [9, 2]}}, "groups": [{"positions": [[1, 2]], "route": ["end"]}]}
+        return run_in_building(Simulation(scene_from_dict({"floor": floor, **keys}))).time
+
+    assert time_to([0, 2]) > 1.2 * time_to([1, 1])
