@@ -26,20 +26,9 @@ def reachable(
     surface: WalkableSurface, starts: Sequence[Sequence[float]]
 ) -> tuple[WalkableSurface, list[Unreachable]]:
     """What is connected to the starts. With none: to the ground, and to ground that lies apart."""
-    margin = max(0, math.ceil(NARROWEST_WAY / surface.frame.cell / 2 - 1))  # a wall takes a cell itself
-    roomy = surface.inner(round(0.41 * margin))
-    for _ in range(
-        margin - round(0.41 * margin)
-    ):  # a square and a diamond make an octagon, as round as a body
-        roomy = roomy & surface.beside(roomy, False).all(axis=1)
-    labels = surface.parts(roomy)
+    labels, rim = roomy_parts(surface)
     if labels.max(initial=NONE) == NONE:
         raise JostleError("it has no surface with room for a person. Is it in metres, and the right way up?")
-    # The strip along the walls goes to the part beside it.
-    rim = labels.copy()
-    for _ in range(2 * margin + 2):
-        bare = np.flatnonzero(rim == NONE)
-        rim[bare] = np.append(rim, NONE)[surface.neighbours[bare]].max(axis=1)
     parts = groups_of(rim)
     areas = np.array([len(part) for part in parts]) * surface.frame.cell**2
     chosen = {_part_at(surface, rim, start) for start in starts} or _grounds(surface, rim, parts, areas)
@@ -51,6 +40,23 @@ def reachable(
         if part not in chosen and areas[part] >= SMALLEST_LISTED
     ]
     return surface.only(np.isin(rim, list(chosen))), left_out
+
+
+def roomy_parts(surface: WalkableSurface) -> tuple[Indices, Indices]:
+    """Numbers for the parts that a body can move about in: for where its middle can be, and for all of it."""
+    margin = max(0, math.ceil(NARROWEST_WAY / surface.frame.cell / 2 - 1))  # a wall takes a cell itself
+    roomy = surface.inner(round(0.41 * margin))
+    for _ in range(
+        margin - round(0.41 * margin)
+    ):  # a square and a diamond make an octagon, as round as a body
+        roomy = roomy & surface.beside(roomy, False).all(axis=1)
+    labels = surface.parts(roomy)
+    # The strip along the walls goes to the part beside it.
+    rim = labels.copy()
+    for _ in range(2 * margin + 2):
+        bare = np.flatnonzero(rim == NONE)
+        rim[bare] = np.append(rim, NONE)[surface.neighbours[bare]].max(axis=1)
+    return labels, rim
 
 
 def middle_of(surface: WalkableSurface, squares: Indices) -> tuple[float, float, float]:

@@ -13,6 +13,7 @@ from .borders import Stretch, corners_of, fit_to_model, traced_borders
 from .flights import Flight, straight_flights, walled_in
 from .footprints import SKIN
 from .height_grids import HeightGrids
+from .ledges import without_high_crossings
 from .reach import Unreachable, reachable
 from .sampling import WalkingLimits, grid_for, standing_room
 from .sheets import at_foot_of_ledges, cut_into_sheets
@@ -44,6 +45,7 @@ def storeys_of(triangles: NDArray, body: WalkingLimits, starts: Sequence[Sequenc
         )
     triangles = np.concatenate([frame.from_level(triangles[..., :2]), triangles[..., 2:]], axis=2)
     surface, left_out = reachable(standing_room(triangles, frame, body), starts)
+    surface = without_high_crossings(surface, body.step)
     flights = straight_flights(surface)
     surface, seams = walled_in(surface, flights)
     sheets, seams = cut_into_sheets(surface, seams)

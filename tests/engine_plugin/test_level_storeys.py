@@ -127,6 +127,12 @@ def test_walls_of_no_thickness_hold_however_they_lean_and_a_gap_must_fit_a_body(
     assert not area_of(keys["floor"]).covers(shapely.LineString([(2, 1.7), (4, 1.7)]))
 
 
+def test_the_side_of_a_ramp_is_crossed_only_where_it_is_low(level_of):
+    ramp = models.block(1, 2, 7, 4, -0.1, [0, 1.2, 1.2, 0])
+    area = area_of(level_of([*models.block(0, 0, 8, 6, -0.2, 0), *ramp], up="z").to_dict()["floor"])
+    assert [area.covers(shapely.LineString([(x, 1), (x, 3)])) for x in (2, 2.4, 4)] == [True, False, False]
+
+
 def test_cracks_and_bevels_are_walked_over_and_a_bank_is_not(level_of):
     tiles = [triangle for x in range(4) for triangle in models.block(x, 0, x + 0.985, 3, -0.2, 0)]
     for rise, far_side in ((0.2, True), (0.8, False)):

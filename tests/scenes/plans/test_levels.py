@@ -8,6 +8,7 @@ import pytest
 import shapely
 from support.scene_data import box, refusal
 
+from jostle.headless import Simulation
 from jostle.scenes import load_scene, scene_from_dict
 
 HALL = shapely.box(0, 0, 30, 12), {"level": 0}
@@ -111,6 +112,17 @@ def test_a_stairwell_and_a_lift_through_several_levels(saved, caplog):
         shapely.LineString([(10, 0.1), (10, 2.9)])
     ).length == pytest.approx(1)
     assert "3 m apart" in caplog.text and "taken as a stairwell" in caplog.text
+    walk = {
+        "goals": {"top": {"point": [2, 2, 3.6]}},
+        "groups": [{"positions": [[2, 2, -3]], "route": ["top"]}],
+    }
+    for shut in ("lift", "stairs"):
+        keys = scene.to_dict() | walk
+        keys["links"][shut]["open"] = False
+        with Simulation(scene_from_dict(keys), threads=1) as sim:
+            while not sim.finished:
+                sim.step()
+            assert sim.summary()["arrived"] == 1
 
 
 def test_what_is_guessed_or_left_out_is_said(saved, caplog):
