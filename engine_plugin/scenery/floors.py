@@ -18,6 +18,8 @@ from .site_plan import TRACK_WIDTH, SitePlan, shape_of
 
 _MOST_CELLS = 160  # along a side of an uneven floor's mesh
 _COLUMNS_APART, _MOST_COLUMNS = 8.0, 400  # m at most; of one floor
+_LEAST_COLUMN_GAP = 2.5  # m, roughly
+_TALLEST_COLUMN = 6.5  # m; over a deeper void, as in an underground station, stilts would hide the floors
 _SMALLEST_VOID = 12.0  # m²; a smaller hole in an upper floor is a column or a wall
 
 
@@ -111,13 +113,16 @@ def columns(world: World, surface: WalkingSurface, site: SitePlan, ground: float
         if length > 1
         for spot in np.linspace(start, end, math.ceil(length / _COLUMNS_APART), endpoint=False)
     ]
-    points = shapely.points(np.reshape(spots[:_MOST_COLUMNS], (-1, 2)) + site.origin)
+    corners = np.reshape(spots, (-1, 2))
+    apart = np.unique(np.round(corners / _LEAST_COLUMN_GAP), axis=0, return_index=True)[1][:_MOST_COLUMNS]
+    points = shapely.points(corners[apart] + site.origin)
     feet, free = np.full(len(points), ground), np.ones(len(points), bool)
     for below in sorted(storeys.surfaces, key=lambda each: each.low):
         if below.area and below.low < surface.low - 0.5:
             gaps = shapely.distance(shape_of(below.area), points)
             stands = (gaps < 0.4) & (not below.is_link)
             feet, free = np.where(stands, below.low, feet), np.where(stands, gaps > 0.1, free & (gaps > 0.1))
+    free &= surface.low - feet < _TALLEST_COLUMN
     for track in site.look.tracks:
         free &= ~shapely.dwithin(shapely.LineString(track.line), points, TRACK_WIDTH / 2 + 0.1)
     for (x, y), foot in zip(shapely.get_coordinates(points[free]) - site.origin, feet[free], strict=True):
