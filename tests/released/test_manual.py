@@ -6,7 +6,7 @@ import pytest
 from support.manual import run_examples
 
 PAGES = sorted((Path(__file__).parent / "samples" / "manual").iterdir())
-QUICK = {"networking", "routing", "simulation"}
+QUICK = {"routing", "simulation"}
 
 
 @pytest.mark.parametrize(

@@ -42,6 +42,7 @@ def test_no_frame_is_lost_at_full_pace_up_to_the_servers_end(monkeypatch):
     assert seen == [(tick, tick) for tick in range(crowd.tick + 1)]
 
 
+@pytest.mark.slow
 def test_a_replay_is_read_to_its_end_through_a_relay_and_a_faulty_network(ring):
     with (
         listener("replay", ring, "--paused", "--pace", 1000) as (_, address),
