@@ -19,6 +19,7 @@ def profile_of(sim: "Simulation", progress: RunProgress) -> dict[str, Any]:
 
 def summary_text(result: dict[str, Any], written: Iterable[Path | str | None]) -> str:
     people = f"{result['spawned']:,} came in, {result['arrived']:,} arrived, {result['remaining']:,} remain"
+    people += f", {result['to_come']:,} are still to come" if "to_come" in result else ""
     rows = [
         ("scene", f"{result['scene']}, model {result['model']}, seed {result['seed']}"),
         ("time", f"{result['time']:g} s, simulated in {result['real_time']:.2f} s"),
@@ -27,6 +28,15 @@ def summary_text(result: dict[str, Any], written: Iterable[Path | str | None]) -
     for name, line in result["lines"].items():
         flow = "" if line["flow"] is None else f", {line['flow']:.2f} people/s"
         rows.append(("line", f"{name}: {line['count']:,} crossed{flow}"))
+    for name, zone in result.get("zones", {}).items():
+        rows.append(
+            (
+                "zone",
+                f"{name}: {zone['entries']:,} entered, at most {zone['peak']:,} at once, {zone['count']:,} now",
+            )
+        )
+    for name, door in result.get("doors", {}).items():
+        rows.append(("door", f"{name}: {door['passed']:,} passed, {door['waiting']:,} wait"))
     if result["stuck"]:
         rows.append(("stuck", result["stuck"]["message"]))
     for each in result.get("expectations", ()):

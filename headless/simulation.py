@@ -112,6 +112,8 @@ class Simulation(Readings, Commandable):
             any_done = run.itineraries.guide()
             if run.links:
                 run.links.guide(tick)
+            if run.door_rules.names:
+                run.hold_at_doors()
             run.spawner.turn_newcomers()
             run.counter.note_places(people)
             lap("guide")
@@ -124,6 +126,8 @@ class Simulation(Readings, Commandable):
                 run.links.carry(run.nearby)
             lap("avoid")
             model.move(people, tick)
+            if run.door_rules.names:
+                run.door_rules.enforce()
             run.clock.tick += 1
             run.nearby.forget()
             lap("move")
@@ -131,6 +135,7 @@ class Simulation(Readings, Commandable):
             run.cross_seams()
             if any_done:
                 run.let_out()
+            run.zones.update()
             run.stuck_detector.look(run.arrivals.total)
             run.event_log.end_step(run.clock.tick)
             lap("let people out")

@@ -18,6 +18,7 @@ Polygon = list[Ring]  # the outer ring, then the holes, in either winding
 Area = list[Polygon]
 
 TRAITS = ("openness", "conscientiousness", "extraversion", "agreeableness", "neuroticism")
+AGES = ("adult", "child", "elderly")
 PREFERENCES = ("neighbour_distance", "max_neighbours", "time_horizon", "personal_radius", "preferred_speed")
 
 
@@ -38,6 +39,20 @@ class WorldGoal(NamedTuple):
 class WorldDoor(NamedTuple):
     area: Area
     open: bool
+
+
+class WorldDoorRules(NamedTuple):
+    """A door with a cycle is shown closed while it bars the way, but it is never a wall."""
+
+    one_way: tuple[float, float] | None  # the direction in which it passes
+    rate: float | None  # people a second
+    cycle: tuple[float, float] | None  # s open, then s closed
+
+
+class WorldZone(NamedTuple):
+    area: Area
+    speed: float = 1.0  # times the usual
+    cost: float = 1.0  # of a metre here, in metres elsewhere
 
 
 class WorldFloor(NamedTuple):
@@ -74,10 +89,14 @@ class World:
     look: dict[str, Any] = field(default_factory=dict)  # the scene's [look]
     # Names, by the index in `Frame.actions`: jostle's own, then any that the scene or commands gave.
     actions: tuple[str, ...] = field(default=ACTIONS, kw_only=True)
+    zones: dict[str, WorldZone] = field(default_factory=dict)
+    seats: dict[str, NDArray[np.float64]] = field(default_factory=dict)  # by goal: rows of x, y and heading
+    capacities: dict[str, int] = field(default_factory=dict)  # of the goals that are given one
+    door_rules: dict[str, WorldDoorRules] = field(default_factory=dict)  # of the doors that have any
     # Only a scene with storeys has these. `floor` and `obstacles` are then those of its first floor.
     storeys: dict[str, WorldFloor] = field(default_factory=dict)
     links: dict[str, Link] = field(default_factory=dict)
-    # By "goals", "doors", "lines" or "movable", and then by name: see `floor_of`.
+    # By "goals", "doors", "lines", "zones" or "movable", and then by name: see `floor_of`.
     placed: dict[str, dict[str, str]] = field(default_factory=dict)
 
     @property
@@ -105,6 +124,7 @@ class Roster(PersonRows):
         "<f4", "preferences", shape=(5,)
     )  # in the order of PREFERENCES
     looks: NDArray[np.uint32] = column("<u4", "look")  # a seed for build and clothes
+    ages: NDArray[np.uint8] = column("u1", "age", optional=True)  # index into AGES
 
     def __repr__(self) -> str:
         return f"Roster(people={len(self)})"

@@ -5,7 +5,7 @@ from .arguments import parse_group, parse_personality, parse_route, parse_shape
 from .errors import Problem, SceneError
 from .loading import builtin_scenes, examine_scene, load_scene, scene_from_dict
 from .overrides import parse_override
-from .parts import Door, Event, FloorPlan, Goal, Group, Leg, Line, Personality, Spread
+from .parts import Door, Event, FloorPlan, Goal, Group, Leg, Line, Personality, Spread, Zone
 from .scene import Scene
 
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "Scene",
     "SceneError",
     "Spread",
+    "Zone",
     "builtin_scenes",
     "examine_scene",
     "load_scene",

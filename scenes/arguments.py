@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from .errors import Invalid, Problem, SceneError
 from .groups import GROUP_KEYS, read_group, read_route
+from .journeys import with_a_start
 from .parts import Group, Leg, Personality
 from .personalities import read_personality
 from .placement import misplaced_starts, stray_positions
@@ -23,9 +24,9 @@ def parse_group(data: Any, scene: Scene) -> Group:
     """A group from its keys, checked against the scene. With no `name` it is called "spawned"."""
 
     def read(problems: list[Problem]) -> Group:
-        group = read_group(
-            Table(data, "", GROUP_KEYS, problems), "spawned", scene.goals, ShapeReader(None), scene.building
-        )
+        table = Table(data, "", GROUP_KEYS, problems)
+        group = read_group(table, "spawned", scene.goals, ShapeReader(None), scene.building, scene.zones)
+        group = with_a_start(group, scene)
         problems.extend(misplaced_starts("", group, scene.building))
         return group
 

@@ -16,7 +16,7 @@ from .groups import GROUP_KEYS, read_group, read_route
 from .parts import Event, FloorPlan
 from .personalities import read_personality
 from .placement import misplaced_starts, stray_positions
-from .plain_data import exact_wkt
+from .plain_data import exact_wkt, timetable_data
 from .plans.units import PROJECTIONS
 from .shape_sources import names_file
 from .shapes import ShapeReader
@@ -32,6 +32,7 @@ class EventReader:
     floor: FloorPlan | None
     shapes: ShapeReader
     building: BuildingPlan | None = None
+    zones: Collection[str] = ()
 
     def read(self, top: Table) -> tuple[Event, ...]:
         listed = top.read("events", lambda value: values.items(value, limits.EVENTS, "events"), [])
@@ -65,10 +66,11 @@ class EventReader:
         return None if at is None else Event(at, command)
 
     def _spawn_arguments(self, table: Table) -> dict[str, Any]:
-        group = read_group(table, "spawned", self.goals, self.shapes, self.building)
+        group = read_group(table, "spawned", self.goals, self.shapes, self.building, self.zones)
         if self.building is not None:
             table.problems.extend(misplaced_starts(table.key, group, self.building))
-        found = {"positions": group.places, "traits": group.traits, "floor": group.floor}
+        found: dict[str, Any] = {"positions": group.places, "traits": group.traits, "floor": group.floor}
+        found["timetable"] = timetable_data(group)
         resolved = {key: value for key, value in found.items() if value is not None}
         return resolved | self._area_argument(table, "area", group.area)
 

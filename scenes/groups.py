@@ -1,6 +1,5 @@
 """The keys of a group: who they are, where they start and where they go."""
 
-import math
 from collections.abc import Collection, Mapping
 from dataclasses import fields
 from typing import Any
@@ -8,15 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..protocol.world import AGES
 from . import limits, values
 from .building import BuildingPlan, with_heights
 from .errors import Invalid, Problem, shown
-from .parts import Group, Leg
+from .parts import Group, Leg, TimetableRow
 from .people_csv import CSV_SUFFIXES, read_people
 from .personalities import TRAITS, read_personality
 from .shapes import ShapeReader
 from .tables import Table, joined, noting
+from .timetables import listed_timetable, read_timetable
 from .timing import read_timing
+from .vectors import shares_of_one, unit_vector
 
 GROUP_KEYS = tuple(field.name for field in fields(Group) if field.name != "heights")
 LARGEST_PARTY = 5
@@ -25,15 +27,25 @@ Rows = NDArray[np.float64]
 
 
 def read_group(
-    table: Table, name: str, goals: Collection[str], shapes: ShapeReader, building: BuildingPlan | None = None
+    table: Table,
+    name: str,
+    goals: Collection[str],
+    shapes: ShapeReader,
+    building: BuildingPlan | None = None,
+    zones: Collection[str] = (),
 ) -> Group:
     floor, heights = _locate(table, building) if building else (None, None)
     shapes.use_floor(floor)
     positions, traits = _read_people(table, shapes)
-    count = _settle_count(table, positions, traits)
+    timetable = _read_timetable(table, goals, zones, shapes)
+    if "timetable" in table:
+        count: int | None = _count_by_timetable(table, timetable, positions, traits)
+    else:
+        count = _settle_count(table, positions, traits)
     if positions is not None and count is not None and len(positions) == 1:
         positions = np.broadcast_to(positions, (count, 2)).copy()
-    _refuse_conflicts(table, has_traits=traits is not None)
+    has_origins = "timetable" in table and all(batch.origin for batch in timetable)
+    _refuse_conflicts(table, has_traits=traits is not None, has_origins=has_origins)
     personality_key = joined(table.key, "personality")
     return Group(
         name=table.read("name", values.name, name),
@@ -45,7 +57,7 @@ def read_group(
         delay=table.read("delay", read_timing, Group.delay),
         route=read_route(table.data.get("route", ()), joined(table.key, "route"), goals, table.problems),
         loop=table.read("loop", values.flag, Group.loop),
-        direction=table.read("direction", _direction, None),
+        direction=table.read("direction", unit_vector("Leave the key out for people who stand."), None),
         personality=read_personality(table.data.get("personality"), personality_key, table.problems),
         speed=table.read("speed", values.number(0.01, 10, "m/s"), Group.speed),
         speed_spread=table.read("speed_spread", values.number(0, 5, "m/s"), Group.speed_spread),
@@ -53,6 +65,9 @@ def read_group(
         party=table.read("party", _party, Group.party),
         floor=floor,
         heights=None if positions is None else heights,
+        age=table.read("age", _age, None),
+        timetable=timetable,
+        wait=table.read("wait", _waits_outside, Group.wait),
     )
 
 
@@ -83,10 +98,7 @@ def read_route(data: Any, key: str, goals: Collection[str], problems: list[Probl
 def _leg(data: Any, goals: Collection[str]) -> Leg:
     goal = values.one_of(goals, "goal")
     if isinstance(data, Mapping):
-        names, shares = tuple(map(goal, data)), tuple(map(values.number(0), data.values()))
-        if (total := math.fsum(shares)) == 0:
-            raise Invalid(f"the shares in {shown(data)} add up to nothing. Give at least one above 0.")
-        return Leg(names, shares if _is_one(total) else tuple(share / total for share in shares))
+        return Leg(tuple(map(goal, data)), shares_of_one(list(data.values()), data))
     if not values.is_list(data):
         return Leg((goal(data),))
     if len(data) == 0:
@@ -94,16 +106,51 @@ def _leg(data: Any, goals: Collection[str]) -> Leg:
     return Leg(tuple(dict.fromkeys(map(goal, data))))
 
 
-def _is_one(length: float) -> bool:
-    # Dividing again what is already normalised would change its last bits on each round trip.
-    return abs(length - 1) < 1e-9
+def _age(value: Any) -> tuple[float, ...] | None:
+    age = values.one_of(AGES, "age")
+    table = value if isinstance(value, Mapping) else {values.text(value): 1}
+    named = {age(values.text(name).lower()): share for name, share in table.items()}
+    shares = shares_of_one([named.get(name, 0) for name in AGES], value)
+    return shares if any(shares[1:]) else None
 
 
-def _direction(value: Any) -> tuple[float, float]:
-    x, y = values.point(value)
-    if (length := math.sqrt(x * x + y * y)) == 0:
-        raise Invalid("[0, 0] points nowhere. Leave the key out for people who stand.")
-    return (x, y) if _is_one(length) else (x / length, y / length)
+def _read_timetable(
+    table: Table, goals: Collection[str], zones: Collection[str], shapes: ShapeReader
+) -> tuple[TimetableRow, ...]:
+    def timetable(value: Any) -> tuple[TimetableRow, ...]:
+        if values.is_list(value):
+            return listed_timetable(value, [*zones, *goals], goals)
+        path = shapes.file(values.text(value))
+        return read_timetable(path, [*zones, *goals], goals, lambda message: shapes.warn(path.name, message))
+
+    return table.read("timetable", timetable, ())
+
+
+def _count_by_timetable(
+    table: Table, timetable: tuple[TimetableRow, ...], positions: Rows | None, traits: Rows | None
+) -> int:
+    count = sum(batch.count for batch in timetable)
+    for key in ("count", "rate"):
+        if key in table:
+            table.refuse(key, "the timetable says how many come, and when. Keep one of the two.")
+    for key, rows in (("positions", positions), ("traits", traits)):
+        if not timetable or rows is None or (key == "positions" and len(rows) == 1):
+            continue
+        if any(batch.origin or batch.destination for batch in timetable):
+            table.refuse(key, "a row a person does not go with a timetable's origins or destinations.")
+        elif len(rows) != count:
+            table.refuse(
+                key, f"{len(rows):,} rows, but the timetable brings {count:,} people. Make them agree."
+            )
+    if any(batch.destination for batch in timetable) and ("direction" in table or table.data.get("loop")):
+        table.refuse("timetable", "its destinations end a route, so leave direction and loop out.")
+    return count
+
+
+def _waits_outside(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise Invalid(f"expected true or false, but got {shown(value)}. For a time, give a delay.")
+    return value
 
 
 def _party(value: Any) -> tuple[int, int]:
@@ -158,10 +205,10 @@ def _settle_count(table: Table, positions: Rows | None, traits: Rows | None) -> 
     return count
 
 
-def _refuse_conflicts(table: Table, *, has_traits: bool) -> None:
+def _refuse_conflicts(table: Table, *, has_traits: bool, has_origins: bool) -> None:
     route = table.data.get("route", ())
     has_route = not values.is_list(route) or len(route) > 0
-    if table.lacks("area", "positions"):
+    if table.lacks("area", "positions") and not has_origins:
         table.refuse("area", "this key is missing. Say where the group starts, with area or positions.")
     if "area" in table and "positions" in table:
         table.refuse("positions", "the group has an area too. Keep one of the two.")

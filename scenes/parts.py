@@ -56,6 +56,12 @@ class Goal:
     wait: Timing = (0.0, 0.0)
     queue: LineString | None = None  # from the counter backwards; empty when the simulation is to lay it
     floor: str | None = None  # a floor or a sloped link; None is the scene's first floor
+    seats: tuple[tuple[float, float, float], ...] = ()  # x, y and heading
+    capacity: int | None = None  # how many may be there at once
+    action: str | None = None  # what they are seen to do there
+    doorway: bool | None = None  # whether it marks an opening in the wall; None: its shape tells
+    # No key: where people leave, once `with_doorways` has opened the wall.
+    way_out: BaseGeometry | None = None
 
 
 @dataclass(frozen=True)
@@ -63,6 +69,22 @@ class Door:
     name: str
     area: BaseGeometry
     open: bool = True
+    floor: str | None = None
+    one_way: tuple[float, float] | None = None  # of length 1
+    rate: float | None = None  # people a second
+    cycle: tuple[float, float] | None = None  # s open, then s closed
+
+    @property
+    def has_rules(self) -> bool:
+        return bool(self.one_way or self.rate or self.cycle)
+
+
+@dataclass(frozen=True)
+class Zone:
+    name: str
+    area: BaseGeometry
+    speed: float = 1.0  # times the usual
+    cost: float = 1.0  # of a metre here, in metres elsewhere
     floor: str | None = None
 
 
@@ -79,6 +101,15 @@ class Leg:
 
     goals: tuple[str, ...]
     shares: tuple[float, ...] | None = None
+
+
+class TimetableRow(NamedTuple):
+    """A row of a timetable."""
+
+    time: float  # s after the group is added
+    count: int  # type: ignore[assignment]
+    origin: str = ""  # a zone or a goal, in place of the group's own start
+    destination: str = ""  # a goal, after the group's own route
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +133,13 @@ class Group:
     party: tuple[int, int] = (1, 1)  # the least and the most who walk together
     floor: str | None = None
     heights: NDArray[np.float64] | None = None  # of `positions` that lie on several floors
+    age: tuple[float, ...] | None = None  # shares, in the order of `AGES`; None: all are adults
+    timetable: tuple[TimetableRow, ...] = ()  # in order of time
+    wait: bool = False  # whether those who find no room wait outside, and are not refused
+
+    @property
+    def comes_over_time(self) -> bool:
+        return bool(self.rate or self.timetable)
 
     @property
     def places(self) -> NDArray[np.float64] | None:

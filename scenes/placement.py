@@ -21,6 +21,7 @@ from .tables import joined
 
 MOST_NAMED = 5
 MOST_MARKED = 1000
+SEAT_DEPTH, SEAT_WIDTH = 0.6, 0.38  # m
 EXIT_DEPTH = 0.5  # m that an exit on the floor's edge reaches in
 
 
@@ -32,14 +33,34 @@ def misplaced(scene: Scene) -> Iterator[Problem]:
         if goal.queue:
             places = shapely.get_coordinates(goal.queue)
             yield from stray_positions(joined("goals", name, "queue"), places, plan(goal.floor))
+        if goal.seats:
+            yield from _stray_seats(joined("goals", name, "seats"), goal, plan(goal.floor))
+    for name, zone in scene.zones.items():
+        yield from _off_floor(joined("zones", name, "area"), zone.area, plan(zone.floor))
     for name, door in scene.doors.items():
         yield from _off_floor(joined("doors", name, "area"), door.area, plan(door.floor))
     for name, line in scene.lines.items():
         shape = shapely.LineString(line.points)
-        if not (_covers_floor(shape, plan(line.floor)) or _is_at_a_goal(shape, line.floor, scene)):
+        if not (plan(line.floor).walkable.dwithin(shape, CRACK) or _is_at_a_goal(shape, line.floor, scene)):
             yield from _off_floor(joined("lines", name, "points"), shape, plan(line.floor))
     for group in scene.groups:
         yield from misplaced_starts(joined("groups", group.name), group, scene.building)
+
+
+def _stray_seats(key: str, goal: Goal, floor: FloorPlan) -> Iterator[Problem]:
+    """A seat may lie on a bench that is an obstacle, if it is near the edge."""
+    seats = shapely.points(np.array(goal.seats)[:, :2])
+    for index in np.flatnonzero(~shapely.dwithin(floor.walkable, seats, SEAT_DEPTH))[:MOST_NAMED]:
+        message = (
+            f"seat {index + 1}, {place(*goal.seats[index][:2])}, is {_whereabouts(seats[index], floor)}."
+        )
+        yield Problem(key, f"{message} Move it to within {SEAT_DEPTH:g} m of the floor.", seats[index])
+    first, second = shapely.STRtree(seats).query(seats, "dwithin", SEAT_WIDTH - 1e-6)
+    for one, other in np.column_stack([first, second])[first < second][:1]:
+        message = (
+            f"seats {one + 1} and {other + 1} are too close for two bodies. Keep {SEAT_WIDTH:g} m between."
+        )
+        yield Problem(key, message, seats[one])
 
 
 def _is_at_a_goal(line: BaseGeometry, floor: str | None, scene: Scene) -> bool:

@@ -5,7 +5,8 @@ from typing import Any
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from .parts import Door, FloorPlan, Goal, Group, Leg, Personality
+from ..protocol.world import AGES
+from .parts import Door, FloorPlan, Goal, Group, Leg, Personality, Zone
 from .timing import timing_data
 
 
@@ -50,17 +51,33 @@ def goal_data(goal: Goal) -> dict[str, Any]:
         wait=timing_data(goal.wait),
         queue=None if goal.queue is None else shapely.get_coordinates(goal.queue).tolist() or True,
         floor=goal.floor,
+        seats=[list(seat) for seat in goal.seats] or None,
+        capacity=goal.capacity,
+        action=goal.action,
+        doorway=goal.doorway,
     )
 
 
 def door_data(door: Door) -> dict[str, Any]:
-    return without_none(area=_exact(door.area), open=door.open, floor=door.floor)
+    return without_none(
+        area=_exact(door.area),
+        open=door.open,
+        floor=door.floor,
+        one_way=door.one_way and list(door.one_way),
+        rate=door.rate,
+        cycle=door.cycle and list(door.cycle),
+    )
+
+
+def zone_data(zone: Zone) -> dict[str, Any]:
+    factors = {key: value for key in ("speed", "cost") if (value := getattr(zone, key)) != 1}
+    return without_none(area=_exact(zone.area), floor=zone.floor, **factors)
 
 
 def group_data(group: Group) -> dict[str, Any]:
     return without_none(
         name=group.name,
-        count=group.count,
+        count=None if group.timetable else group.count,
         area=None if group.area is None else _exact(group.area),
         positions=None if group.places is None else group.places.tolist(),
         traits=None if group.traits is None else group.traits.tolist(),
@@ -75,7 +92,14 @@ def group_data(group: Group) -> dict[str, Any]:
         radius=group.radius,
         party=list(group.party),
         floor=group.floor,
+        age=group.age and dict(zip(AGES, group.age, strict=True)),
+        timetable=timetable_data(group),
+        wait=group.wait or None,
     )
+
+
+def timetable_data(group: Group) -> list[list[Any]] | None:
+    return [list(batch if any(batch[2:]) else batch[:2]) for batch in group.timetable] or None
 
 
 def _leg_data(leg: Leg) -> Any:

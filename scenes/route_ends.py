@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from .groups import read_route
+from .journeys import journeys
 from .parts import Leg
 from .scene import Scene
 
@@ -18,7 +19,7 @@ def ends_and_stops(scene: Scene) -> tuple[set[str], set[str]]:
 
 
 def _routes(scene: Scene) -> Iterator[tuple[tuple[Leg, ...], bool]]:
-    yield from ((group.route, group.loop) for group in scene.groups)
+    yield from ((part.route, part.loop) for group in scene.groups for part in journeys(group, scene))
     for event in scene.events:
         keys: Mapping[str, object] = event.command.arguments()
         if "route" in keys:

@@ -10,8 +10,8 @@ from .building import BuildingPlan
 from .expectations import Expectation, expectation_data
 from .links import link_data
 from .models import MODEL_CLASSES
-from .parts import Door, Event, FloorPlan, Goal, Group, Line
-from .plain_data import door_data, floor_data, goal_data, group_data, without_none
+from .parts import Door, Event, FloorPlan, Goal, Group, Line, Zone
+from .plain_data import door_data, floor_data, goal_data, group_data, without_none, zone_data
 
 FORMAT = 1
 MODELS = tuple(MODEL_CLASSES)
@@ -33,6 +33,7 @@ class Scene:
     goals: dict[str, Goal] = field(default_factory=dict)
     doors: dict[str, Door] = field(default_factory=dict)
     lines: dict[str, Line] = field(default_factory=dict)
+    zones: dict[str, Zone] = field(default_factory=dict)
     groups: tuple[Group, ...] = ()
     events: tuple[Event, ...] = ()  # in order of time
     tuning: dict[str, float] = field(default_factory=dict)
@@ -68,6 +69,7 @@ def scene_data(scene: Scene) -> dict[str, Any]:
             name: without_none(points=line.points.tolist(), floor=line.floor)
             for name, line in scene.lines.items()
         },
+        zones={name: zone_data(zone) for name, zone in scene.zones.items()} or None,
         groups=[group_data(group) for group in scene.groups],
         events=[{"at": e.at, "command": e.command.name, **e.command.arguments()} for e in scene.events],
         tuning=dict(scene.tuning),

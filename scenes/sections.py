@@ -10,13 +10,15 @@ import shapely
 
 from . import limits, values
 from .building import BuildingPlan
+from .doors_and_zones import DOOR_KEYS, ZONE_KEYS, read_door, read_zone
 from .errors import Invalid, Problem
 from .events import EventReader
 from .expectation_reader import group_names, read_expectations
 from .floors import read_building
 from .goals import GOAL_KEYS, read_goal
 from .groups import GROUP_KEYS, read_group
-from .parts import Door, FloorPlan, Group, Line
+from .journeys import with_a_start
+from .parts import FloorPlan, Group, Line
 from .placement import brought_in, misplaced
 from .scene import FORMAT, MODELS, Scene
 from .shapes import ShapeReader
@@ -34,6 +36,7 @@ SCENE_KEYS = (
         "goals",
         "doors",
         "lines",
+        "zones",
         "groups",
         "events",
         "tuning",
@@ -53,8 +56,9 @@ def read_sections(data: Any, name: str, shapes: ShapeReader, problems: list[Prob
     building = read_building(top, shapes)
     floor = building.plan(None) if building else None
     goals = _read_named(top, "goals", GOAL_KEYS, read_goal, shapes, building)
-    doors = _read_named(top, "doors", ("area", "open"), _read_door, shapes, building)
+    doors = _read_named(top, "doors", DOOR_KEYS, read_door, shapes, building)
     lines = _read_named(top, "lines", ("points",), _read_line, shapes, building)
+    zones = _read_named(top, "zones", ZONE_KEYS, read_zone, shapes, building)
     links = building.links if building else {}
     for name in doors.keys() & links.keys():
         top.refuse(joined("doors", name), "a link has this name too. Rename one.")
@@ -76,13 +80,15 @@ def read_sections(data: Any, name: str, shapes: ShapeReader, problems: list[Prob
         },
         doors={name: door for name, door in doors.items() if door},
         lines={name: line for name, line in lines.items() if line},
-        groups=_read_groups(top, goals, shapes, building),
-        events=EventReader(goals, [*doors, *links], floor, shapes, building).read(top),
+        zones={name: zone for name, zone in zones.items() if zone},
+        groups=_read_groups(top, goals, zones, shapes, building),
+        events=EventReader(goals, [*doors, *links], floor, shapes, building, zones).read(top),
         tuning={constant: tuning.read(constant, values.number(), 0.0) for constant in tuning.data},
         look=top.read("look", _look, {}),
     )
     if floor is None:
         return None
+    scene = replace(scene, groups=tuple(with_a_start(group, scene) for group in scene.groups))
     problems.extend(misplaced(scene))
     return replace(scene, expect=read_expectations(top, scene, shapes, group_names(scene)))
 
@@ -136,12 +142,6 @@ def _read_named(
     return found
 
 
-def _read_door(name: str, table: Table, shapes: ShapeReader) -> Door | None:
-    area = table.require("area", shapes.area, "Give the shape that the door fills when closed.")
-    is_open = table.read("open", values.flag, Door.open)
-    return None if area is None else Door(name, area, is_open)
-
-
 def _read_line(name: str, table: Table, shapes: ShapeReader) -> Line | None:
     def ends(value: Any) -> Line:
         points = shapely.get_coordinates(shapes.path(value))
@@ -153,7 +153,11 @@ def _read_line(name: str, table: Table, shapes: ShapeReader) -> Line | None:
 
 
 def _read_groups(
-    top: Table, goals: Collection[str], shapes: ShapeReader, building: BuildingPlan | None
+    top: Table,
+    goals: Collection[str],
+    zones: Collection[str],
+    shapes: ShapeReader,
+    building: BuildingPlan | None,
 ) -> tuple[Group, ...]:
     def tables(value: Any) -> Any:
         if isinstance(value, Mapping):
@@ -165,7 +169,7 @@ def _read_groups(
         default_name = f"group{index}"
         name = Table(data, "", None, []).read("name", values.name, None)
         table = Table(data, joined("groups", name or index), GROUP_KEYS, top.problems)
-        group = read_group(table, default_name, goals, shapes, building)
+        group = read_group(table, default_name, goals, shapes, building, zones)
         if (people := people + (group.count or 0)) > limits.PEOPLE:
             top.refuse("groups", f"together they hold more people than the limit of {limits.PEOPLE:,}.")
             break

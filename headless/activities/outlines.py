@@ -4,9 +4,31 @@ A shape is a span of rows: its first, and the one after its last.
 """
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ..core.kernels import f32, inline, subroutine
 from ..core.people import Array
+from .goal_shapes import sides_of
+
+
+class AreaTable(NamedTuple):
+    sides: Array
+    spans: Array  # by area
+    bounds: Array
+
+
+def area_table(areas: Sequence[BaseGeometry]) -> AreaTable:
+    sides = [np.zeros((0, 4)), *map(sides_of, areas)]
+    starts = np.cumsum([len(own) for own in sides], dtype=np.int32)
+    bounds = shapely.bounds(np.array(areas, object)).astype(np.float32).reshape(-1, 4)
+    return AreaTable(
+        np.concatenate(sides).astype(np.float32), np.column_stack([starts[:-1], starts[1:]]), bounds
+    )
 
 
 @subroutine

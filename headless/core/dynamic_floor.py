@@ -42,7 +42,9 @@ class DynamicFloor(Stateful):
         self.origin = -self.islands.offsets[0] + 0.0  # of the first floor alone
         west, _, east, _ = scene.floor.walkable.bounds
         self.period = east - west if scene.floor.wrap_x else 0.0
-        self.goals = {name: self.local(goal.area, goal.floor) for name, goal in scene.goals.items()}
+        self.goals = {
+            name: self.local(goal.way_out or goal.area, goal.floor) for name, goal in scene.goals.items()
+        }
         walkable, own = self.islands.floors() if self._is_split else (self.local(scene.floor.walkable), None)
         self.floor = Floor(
             origin=(float(self.origin[0]), float(self.origin[1])),
@@ -52,6 +54,16 @@ class DynamicFloor(Stateful):
             closed=frozenset(name for name, door in scene.doors.items() if not door.open),
             stubs=None if own is None else areas(walkable.difference(own)),
             views=views_of(self.islands),
+            one_way=tuple(
+                (self._door(door.area, door.floor), door.one_way)
+                for door in scene.doors.values()
+                if door.one_way
+            ),
+            weights=tuple(
+                (self._door(zone.area, zone.floor), zone.cost / zone.speed)
+                for zone in scene.zones.values()
+                if zone.cost != zone.speed
+            ),
         )
         self.closed_links = {name for name, link in scene.links.items() if not link.open}
         shapely.prepare(self.floor.walkable)

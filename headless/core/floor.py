@@ -32,6 +32,8 @@ class Floor:
     version: int = 0  # rises with each change
     stubs: BaseGeometry | None = None  # with storeys: the parts of `walkable` that stand for other islands
     views: Array = field(default_factory=lambda: np.zeros(0, VIEW))  # across the seams between islands
+    one_way: tuple[tuple[BaseGeometry, tuple[float, float]], ...] = ()  # doors, and the way that each passes
+    weights: tuple[tuple[BaseGeometry, float], ...] = ()  # zones, and what a metre in each counts for
 
     @property
     def blockers(self) -> list[Blocker]:

@@ -22,6 +22,7 @@ def counts(run: Run, _: Counts) -> dict[str, Any]:
         "remaining": run.people.count - run.spawner.avatars,
         "to_come": to_come if math.isinf(to_come) else int(to_come),
         "lines": {name: line_summary(run, name) for name in run.counter.logs},
+        **({"zones": run.zones.counts} if run.zones.names else {}),
     }
 
 
@@ -29,6 +30,13 @@ def line_summary(run: Run, name: str) -> dict[str, Any]:
     log = run.counter.logs[name]
     flow = line_flow(log.columns(run.clock.step)[0])
     return {"count": log.total, "flow": None if math.isnan(flow) else float(flow)}
+
+
+def place_summaries(run: Run) -> dict[str, Any]:
+    """For a run's summary: only what its scene has, and `to_come` while a known number are."""
+    found: dict[str, Any] = {"zones": run.zones.summary(), "doors": run.door_rules.summary()}
+    found["to_come"] = 0 if math.isinf(to_come := run.spawner.to_come) else int(to_come)
+    return {key: value for key, value in found.items() if value}
 
 
 def arrivals_since(run: Run, query: ArrivalsSince) -> dict[str, Any]:

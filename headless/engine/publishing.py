@@ -7,7 +7,16 @@ import numpy as np
 import shapely
 
 from ...protocol.frame import Frame
-from ...protocol.world import Roster, World, WorldDoor, WorldFloor, WorldGoal, area_of
+from ...protocol.world import (
+    Roster,
+    World,
+    WorldDoor,
+    WorldDoorRules,
+    WorldFloor,
+    WorldGoal,
+    WorldZone,
+    area_of,
+)
 from ...scenes import Scene
 from ..activities.columns import Doing
 from ..activities.states import STATES
@@ -15,6 +24,7 @@ from ..core.columns import BasePreferences, Body, Person, preference_columns
 from ..core.floor import Floor
 from ..core.geometry import centre_of
 from ..core.rng import stream_named, uniforms
+from ..personality.ages import Aged
 from .readout import headings_and_speeds, positions
 from .run import Run
 
@@ -29,6 +39,7 @@ class Publisher:
     def __init__(self) -> None:
         self._world: World | None = None
         self._floor: Floor | None = None
+        self._at_red: frozenset[str] = frozenset()
         self._roster: tuple[tuple[int, int, int], Roster] | None = None
 
     def frame(self, run: Run, number: int) -> Frame:
@@ -65,12 +76,14 @@ class Publisher:
             links = {name: link._replace(open=name not in closed) for name, link in world.links.items()}
             world = dataclasses.replace(world, links=links)
         renamed = len(world.groups) != len(run.spawner.names) or world.actions != run.actions.names
-        if floor is not self._floor or renamed:
+        at_red = run.door_rules.at_red if run.door_rules.names else self._at_red
+        if floor is not self._floor or renamed or at_red != self._at_red:
             world = dataclasses.replace(
                 world,
                 seed=run.seed,
                 doors={
-                    name: door._replace(open=name not in floor.closed) for name, door in world.doors.items()
+                    name: door._replace(open=name not in floor.closed and name not in at_red)
+                    for name, door in world.doors.items()
                 },
                 movable={
                     name: area_of(run.dynamic_floor.in_scene(one.area))
@@ -80,7 +93,7 @@ class Publisher:
                 actions=run.actions.names,
                 placed=world.placed and world.placed | {"movable": _floors_of(floor.obstacles)},
             )
-        self._world, self._floor = world, floor
+        self._world, self._floor, self._at_red = world, floor, at_red
         return world
 
 
@@ -104,6 +117,16 @@ def _fixed_world(run: Run) -> World:
         doors={name: WorldDoor(area_of(door.area), door.open) for name, door in scene.doors.items()},
         lines={name: line.points for name, line in scene.lines.items()},
         look=scene.look,
+        zones={
+            name: WorldZone(area_of(zone.area), zone.speed, zone.cost) for name, zone in scene.zones.items()
+        },
+        seats={name: np.array(goal.seats) for name, goal in scene.goals.items() if goal.seats},
+        capacities={name: goal.capacity for name, goal in scene.goals.items() if goal.capacity},
+        door_rules={
+            name: WorldDoorRules(door.one_way, door.rate, door.cycle)
+            for name, door in scene.doors.items()
+            if door.has_rules
+        },
         **_storeys(scene),
     )
 
@@ -123,7 +146,10 @@ def _storeys(scene: Scene) -> dict[str, Any]:
             for name, plan in floors.items()
         },
         "links": scene.links,
-        "placed": {section: _floors_of(getattr(scene, section)) for section in ("goals", "doors", "lines")},
+        "placed": {
+            section: _floors_of(getattr(scene, section))
+            for section in ("goals", "doors", "lines", *["zones"] * bool(scene.zones))
+        },
     }
 
 
@@ -146,5 +172,6 @@ def _roster(run: Run) -> Roster:
         preferences[:, index] = column
     # A draw has 24 bits. An odd factor spreads them over all 32.
     looks = (uniforms(run.seed, ids, 0, _LOOKS) * 2**24).astype(np.uint32) * np.uint32(2654435761)
+    ages = {"ages": people[Aged].age.copy()} if people.has(Aged) else {}
     groups, radii, traits = people[Person].group, people[Body].radius, people[BasePreferences].traits
-    return Roster(ids.copy(), groups.copy(), radii.copy(), traits.copy(), preferences, looks)
+    return Roster(ids.copy(), groups.copy(), radii.copy(), traits.copy(), preferences, looks, **ages)

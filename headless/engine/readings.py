@@ -13,7 +13,7 @@ from ...scenes import Scene
 from ...scenes.errors import suggestion
 from ..core.columns import BasePreferences, Body, Person, Preferences
 from ..core.people import Array, People
-from .live_counts import line_summary
+from .live_counts import line_summary, place_summaries
 from .model_version import MODEL_VERSION
 from .publishing import Publisher
 from .readout import headings_and_speeds, pairs, positions
@@ -139,7 +139,7 @@ class Readings:
 
     @property
     def to_come(self) -> float:
-        """How many are still to come in at a rate; infinite with an endless group."""
+        """How many are still to come in, or wait outside for room; infinite with an endless group."""
         with self._lock:
             return self._run.spawner.to_come
 
@@ -178,6 +178,25 @@ class Readings:
                 raise JostleError(f"there is no line '{line}'. {suggestion(line, logs)}")
             return logs[line].columns(self.step_length)
 
+    @property
+    def zone_counts(self) -> dict[str, int]:
+        """How many are in each zone, as of the last step."""
+        with self._lock:
+            return self._run.zones.counts
+
+    def in_zone(self, zone: str) -> Array:
+        """The ids of those who are in a zone, as of the last step."""
+        with self._lock:
+            if zone not in self.scene.zones:
+                raise JostleError(f"there is no zone '{zone}'. {suggestion(zone, self.scene.zones)}")
+            return self._run.zones.ids_in(zone)
+
+    @property
+    def ages(self) -> Array:
+        """Indices into `AGES`: 0 for an adult, 1 for a child and 2 for the elderly."""
+        with self._lock:
+            return self.roster().ages.astype(np.int64)
+
     def frame(self) -> Frame:
         with self._lock:
             return self._publisher.frame(self._run, self._run_number)
@@ -208,6 +227,7 @@ class Readings:
                 "arrived": self.arrived,
                 "remaining": self.remaining,
                 "lines": {name: line_summary(self._run, name) for name in self.scene.lines},
+                **place_summaries(self._run),
                 "stuck": self.stuck and self.stuck.plain(),
                 "warnings": self.warnings,
                 "digest": self.digest(),

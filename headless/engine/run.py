@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from ...scenes import Problem, Scene, SceneError
+from ...scenes.doorways import doorway_problems, with_doorways
 from ...scenes.errors import suggestion
 from ...scenes.models import FLAT_ONLY, MODEL_CLASSES
 from ...scenes.tables import joined
@@ -20,6 +21,7 @@ from ..core.state import Saved, Stateful
 from ..core.tuning import declared_constants, override_problems, tuned
 from ..core.workers import Workers
 from ..models.interface import model_class
+from ..personality.ages import Aged, AgeTuning
 from ..personality.effective import EffectivePreferences
 from ..routing import Router
 from ..spawning.reachability import Reachability
@@ -28,8 +30,10 @@ from ..storeys.links import Links
 from ..storeys.router import StoreyRouter, router_for
 from ..storeys.tables import StoreyTuning
 from .counting import LineCounter
+from .door_rules import DoorRules
 from .scene_events import SceneEvents, hopeless_spawns
 from .stuck import Progress, StuckDetector
+from .zones import Zones
 
 
 class Run(Stateful):
@@ -44,6 +48,8 @@ class Run(Stateful):
         "itineraries",
         "spawner",
         "counter",
+        "zones",
+        "door_rules",
         "arrivals",
         "stuck_detector",
         "events",
@@ -73,10 +79,11 @@ class Run(Stateful):
                 f"the model '{model}' cannot walk storeys: {FLAT_ONLY[model]}. Use hybrid, orca or fuzzy."
             )
         problems = _tuning_problems(
-            scene, (ActivityTuning, StoreyTuning, *Router.tuning_tables, *kind.tuning_tables)
+            scene, (ActivityTuning, AgeTuning, StoreyTuning, *Router.tuning_tables, *kind.tuning_tables)
         )
         tuning = {} if problems else scene.tuning
         activity_tuning = tuned(ActivityTuning, tuning)
+        scene = with_doorways(scene)
         alike = alike if alike and alike.scene is scene and alike.seed == seed else None
         self.scene: Scene = scene
         self.seed: int = seed
@@ -90,11 +97,14 @@ class Run(Stateful):
         self.router: Router = router_for(place, setting, alike.router if alike else None)
         own = (Body, BasePreferences, Preferences, Person, Progress, self.counter.block)
         self.people = people = People(
-            (*own, *Itineraries.blocks, *Router.blocks),
+            (*own, *Itineraries.blocks, *Router.blocks, *DoorRules.blocks(scene.doors)),
             cached=(Desired, *self.router.cached_blocks, *kind.blocks),
+            optional=(Aged,),
         )
         self.preferences = EffectivePreferences(people)
         self.nearby = Nearby(people, place.floor, workers)
+        self.zones = Zones(scene.zones, place, people, self.preferences, setting.events)
+        self.door_rules = DoorRules(scene.doors, place, people, self.nearby, clock)
         self.links = (
             Links(place, self.router, people, setting) if isinstance(self.router, StoreyRouter) else None
         )
@@ -126,6 +136,10 @@ class Run(Stateful):
         self.reachability.ask_from_now_on(lambda: router_for(DynamicFloor(scene), setting))
         if state is not None:
             self.restore(state)
+        else:
+            self.zones.update()
+            for problem in doorway_problems(scene):
+                self.warnings.warn(str(problem))
 
     def restore(self, state: Saved) -> None:
         self.dynamic_floor.restore(state["dynamic_floor"])
@@ -141,6 +155,9 @@ class Run(Stateful):
             self._hand_on_floor()
         if self.links:
             self.links.follow_closures()
+
+    def hold_at_doors(self) -> None:
+        self.stuck_detector.excuse(self.door_rules.hold_back())
 
     def cross_seams(self) -> None:
         if self.links and len(rows := self.links.hand_over()):

@@ -88,6 +88,10 @@ class StuckDetector(Stateful):
         super().restore(state)
         self.stuck = state["stuck"] and Stuck(**copy.deepcopy(state["stuck"]))
 
+    def excuse(self, rows: Array) -> None:
+        """They wait their turn at a door that will let them through."""
+        self._people[Progress].tick[rows] = -1
+
     def look(self, departures: int) -> None:
         people, tick = self._people, self._clock.tick
         if (tick - 1) % self._every:  # the first look, which loads the kernel, is in the first step

@@ -9,7 +9,7 @@ import numpy as np
 from .. import arguments as check
 from ..actions import ACTIONS
 from ..storeys import Direction, HeightGrid, Link, LinkKind, Stop
-from ..world import Area, Ring, World, WorldDoor, WorldFloor, WorldGoal
+from ..world import Area, Ring, World, WorldDoor, WorldDoorRules, WorldFloor, WorldGoal, WorldZone
 from .columns import fixed, pack_fixed
 from .messages import Message, T, finite, typed
 
@@ -32,6 +32,7 @@ def world_fields(world: World) -> dict[str, Any]:
         "doors": {name: _pack_area(door.area) for name, door in world.doors.items()},
         "lines": {name: pack_fixed(points, "<f8") for name, points in world.lines.items()},
         "look": world.look,
+        **_place_fields(world),
         **_storey_fields(world),
     }
 
@@ -63,6 +64,10 @@ def read_world(message: Message) -> World:
         doors=message.get("doors", _by_name(lambda area: WorldDoor(_area(area), True))),
         lines=message.get("lines", _by_name(fixed("<f8", 2, 2))),
         look=message.get("look", typed(dict)),
+        zones=message.get("zones", _by_name(_zone), {}),
+        seats=message.get("seats", _by_name(fixed("<f8", -1, 3)), {}),
+        capacities=message.get("capacities", _by_name(typed(int)), {}),
+        door_rules=message.get("door_rules", _by_name(_door_rules), {}),
         **_read_storeys(message),
     )
 
@@ -84,6 +89,30 @@ def read_fixtures(message: Message) -> Callable[[World], World]:
         return replace(world, seed=seed, groups=groups, doors=doors, movable=movable, actions=actions)
 
     return furnish
+
+
+def _place_fields(world: World) -> dict[str, Any]:
+    fields = {
+        "zones": {
+            name: zone._asdict() | {"area": _pack_area(zone.area)} for name, zone in world.zones.items()
+        },
+        "seats": {name: pack_fixed(seats, "<f8") for name, seats in world.seats.items()},
+        "capacities": world.capacities,
+        "door_rules": {name: rules._asdict() for name, rules in world.door_rules.items()},
+    }
+    return {key: named for key, named in fields.items() if named}
+
+
+def _zone(value: Any) -> WorldZone:
+    zone = typed(dict)(value)
+    return WorldZone(_area(zone.get("area")), finite(zone.get("speed")), finite(zone.get("cost")))
+
+
+def _door_rules(value: Any) -> WorldDoorRules:
+    rules, pair = typed(dict)(value), check.optional(check.pair)
+    return WorldDoorRules(
+        pair(rules.get("one_way")), check.optional(finite)(rules.get("rate")), pair(rules.get("cycle"))
+    )
 
 
 def _storey_fields(world: World) -> dict[str, Any]:
