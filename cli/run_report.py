@@ -32,7 +32,7 @@ def summary_text(result: dict[str, Any], written: Iterable[Path | str | None]) -
         rows.append(
             (
                 "zone",
-                f"{name}: {zone['entries']:,} entered, at most {zone['peak']:,} at once, {zone['count']:,} now",
+                f"{name}: {zone['entries']:,} entered, peak {zone['peak']:,}, {zone['count']:,} now",
             )
         )
     for name, door in result.get("doors", {}).items():

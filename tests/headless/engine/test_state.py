@@ -22,6 +22,7 @@ NO_STATE = {
     "Reachability": {"_regions", "_reaches"},
     "ActivityContext": {"nearby"},
     "Setting": {"workers"},
+    "DoorRules": {"_nearby", "_before"},
     "Mover": {"_workers"},
     "LineCounter": {"_before", "_found"},
     "Router": {"_alarms", "_tick", "_reached", "_lenders"},
