@@ -1,18 +1,21 @@
-"""Everybody arrives, and nobody enters a wall or a body, on seeded generated floors.
+"""Everybody arrives in good time, and nobody enters a wall or a body, on seeded generated floors.
 
 python benchmarks/floors.py [--quick] [--floors 1000] [--first 0]
 """
 
 import argparse
+import logging
 import sys
 import time
 from pathlib import Path
 
-from jostle.headless import Simulation
+import numpy as np
+from tables import table
 
 sys.path.insert(0, str(Path(__file__).absolute().parent.parent / "tests"))
-from support.floors import generated_scene
-from support.invariants import run_checked
+from support.floors import generated_case, walk_out
+
+SLOW = 3  # times the estimate from distance and door capacity
 
 
 def main() -> int:
@@ -22,21 +25,32 @@ def main() -> int:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     options = parser.parse_args()
     seeds = range(options.first, options.first + (5 if options.quick else options.floors))
+    logging.getLogger("jostle").setLevel(logging.ERROR)
 
-    started, people, longest, failures = time.process_time(), 0, 0.0, 0
+    started, people, ratios = time.process_time(), 0, []
     for seed in seeds:
-        sim = Simulation(generated_scene(seed), threads=1)
+        scene, expected = generated_case(seed)
         try:
-            run_checked(sim)
+            sim = walk_out(scene)
         except AssertionError as failure:
-            failures += 1
             print(f"seed {seed}: {failure}", file=sys.stderr, flush=True)
-        people, longest = people + sim.spawned, max(longest, sim.time)
+            continue
+        people += sim.spawned
+        ratios.append(sim.time / expected)
+        slow = [f"took {sim.time:.0f} s for an estimate of {expected:.0f} s"] * (sim.time > SLOW * expected)
+        for remark in (*slow, *sim.warnings):
+            print(f"seed {seed}: {remark}", file=sys.stderr, flush=True)
 
-    print("| seeds | people | floors that failed | longest run (s) | processor time (s) |")
-    print("|---|---|---|---|---|")
-    spent = time.process_time() - started
-    print(f"| {seeds[0]} to {seeds[-1]} | {people:,} | {failures} | {longest:.0f} | {spent:.0f} |")
+    failures, spent = len(seeds) - len(ratios), time.process_time() - started
+    row = {
+        "seeds": f"{seeds[0]} to {seeds[-1]}",
+        "people": f"{people:,}",
+        "floors that failed": f"{failures}",
+        f"over {SLOW} times the estimate": f"{sum(ratio > SLOW for ratio in ratios)}",
+        "time over estimate: median, most": f"{np.median(ratios or 0):.2f}, {max(ratios, default=0):.2f}",
+        "processor time (s)": f"{spent:.0f}",
+    }
+    print(table(list(row), [list(row.values())]))
     return 1 if failures else 0
 
 

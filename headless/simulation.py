@@ -110,6 +110,8 @@ class Simulation(Readings, Commandable):
             run.router.route(people, tick)
             lap("route")
             any_done = run.itineraries.guide()
+            if model.takes_turns:
+                run.router.take_turns(people, tick)
             if run.links:
                 run.links.guide(tick)
             if run.door_rules.names:
@@ -136,7 +138,7 @@ class Simulation(Readings, Commandable):
             if any_done:
                 run.let_out()
             run.zones.update()
-            run.stuck_detector.look(run.arrivals.total)
+            run.stuck_detector.look(run.arrivals.total, run.router)
             run.event_log.end_step(run.clock.tick)
             lap("let people out")
 

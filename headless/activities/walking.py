@@ -81,7 +81,10 @@ def walk(
         if activity == WALKING:
             distance = desired.distance[row]
             desired.speed[row] = (
-                0 if distance == math.inf and desired.x[row] == 0 and desired.y[row] == 0 else speed
+                0
+                if distance == math.inf
+                and (desired.reach[row] == 0 or not (desired.x[row] or desired.y[row]))
+                else speed
             )
             if distance >= NEAR + point_reach or goals[destination.goal[row]].kind != PASS:
                 continue

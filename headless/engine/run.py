@@ -128,7 +128,9 @@ class Run(Stateful):
             raise SceneError.listing(problems, scene.name)
         self.model = kind(setting, place.floor)
         patience = float(activity_tuning.stuck_after)
-        self.stuck_detector = StuckDetector(people, place, self.itineraries, clock, patience, self.warnings)
+        self.stuck_detector = StuckDetector(
+            people, place, scene.doors.values(), self.itineraries, clock, patience, self.warnings
+        )
         self.events = SceneEvents(scene.events, clock)
         self.arrivals = Log()
         self.personalities_version = 0  # rises when a command changes a personality

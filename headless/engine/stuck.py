@@ -2,11 +2,13 @@
 
 import copy
 import dataclasses
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
+from ...scenes import Door
 from ..activities.columns import Doing
 from ..activities.itineraries import Itineraries
 from ..activities.moves import length
@@ -18,6 +20,8 @@ from ..core.kernels import f32, kernel
 from ..core.people import Array, Column, People
 from ..core.run_warnings import RunWarnings
 from ..core.state import Saved, Stateful
+from ..routing import Router
+from .crawling import CrawlDetector
 
 LOOK_EVERY = 2.0  # s
 NEARER = f32(0.25)  # m nearer the goal that count as progress
@@ -58,12 +62,13 @@ class Stuck:
 
 
 class StuckDetector(Stateful):
-    lasting = ("_departures", "_last_progress", "_silent_until")
+    lasting = ("_departures", "_last_progress", "_silent_until", "_crawl_detector")
 
     def __init__(
         self,
         people: People,
         dynamic_floor: DynamicFloor,
+        doors: Iterable[Door],
         itineraries: Itineraries,
         clock: Clock,
         patience: float,
@@ -77,6 +82,7 @@ class StuckDetector(Stateful):
         self._clock = clock
         self._every = max(clock.tick_at(min(LOOK_EVERY, patience / 2)), 1)
         self._patience = clock.tick_at(patience)
+        self._crawl_detector = CrawlDetector(dynamic_floor, doors, clock, self._every * clock.step, warnings)
         self._departures = 0
         self._last_progress = 0  # tick, by anybody
         self._silent_until = 0  # tick
@@ -92,12 +98,13 @@ class StuckDetector(Stateful):
         """They wait their turn at a door that will let them through."""
         self._people[Progress].tick[rows] = -1
 
-    def look(self, departures: int) -> None:
+    def look(self, departures: int, router: Router) -> None:
         people, tick = self._people, self._clock.tick
         if (tick - 1) % self._every:  # the first look, which loads the kernel, is in the first step
             return
         doing, progress = people[Doing], people[Progress]
-        advancing, earliest = _note_progress(people[Body], people[Desired].distance, doing, progress, tick)
+        distance, calm = people[Desired].distance, router.wait_calmly(people)
+        advancing, earliest = _note_progress(people[Body], distance, doing, calm, progress, tick)
         if advancing or departures > self._departures or earliest == tick:
             self._last_progress, self._departures = tick, departures
         self._announce_cut_off()
@@ -112,6 +119,7 @@ class StuckDetector(Stateful):
             if before is None and tick >= self._silent_until:
                 self._silent_until = tick + self._patience * PATIENCE_IN_A_JAM
                 self._warnings.warn(f"at {self._clock.time:g} s, {self.stuck}")
+        self._crawl_detector.look(router.bottlenecks(people), is_stuck=self.stuck is not None)
 
     def _announce_cut_off(self) -> None:
         """Those who have come to have no way open. Someone who has only just set off has none yet."""
@@ -159,7 +167,9 @@ class StuckDetector(Stateful):
 
 
 @kernel
-def _note_progress(body: Body, distance: Array, doing: Doing, last: Progress, tick: int) -> tuple[int, int]:
+def _note_progress(
+    body: Body, distance: Array, doing: Doing, calm: Array, last: Progress, tick: int
+) -> tuple[int, int]:
     """How many walkers got on since the last look, and the tick since which the slowest has not."""
     advancing, earliest = 0, tick
     for row in range(len(distance)):
@@ -168,7 +178,7 @@ def _note_progress(body: Body, distance: Array, doing: Doing, last: Progress, ti
             got_on = length(body.x[row] - last.x[row], body.y[row] - last.y[row]) > NEARER
         else:
             got_on = distance[row] < last.distance[row] - NEARER or doing.due[row] > last.tick[row]
-        walks = among(activity, UNDER_WAY)
+        walks = among(activity, UNDER_WAY) and not calm[row]
         if got_on or not walks or last.tick[row] < 0:
             last.x[row], last.y[row], last.tick[row] = body.x[row], body.y[row], tick
             last.distance[row], last.announced[row] = distance[row], False

@@ -18,6 +18,7 @@ class Model(Stateful, ABC):
     """
 
     default_step: ClassVar[float] = 0.1
+    takes_turns: ClassVar[bool] = False  # at places too narrow to pass in; the papers' people do not
     blocks: ClassVar[tuple[type, ...]] = ()  # its own columns in the table of people
     tuning_tables: ClassVar[tuple[type, ...]] = ()
 

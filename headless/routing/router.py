@@ -20,12 +20,25 @@ from .fields.choice import choose
 from .fields.detours import Detours, keep_parties_together
 from .fields.field_set import FieldSet
 from .fields.gate_choice import choose_gates
+from .fields.gathering import EASING_TIME, gather
 from .fields.moving_obstacles import go_round_obstacles
 from .fields.path_following import ASTRAY, UNDECIDED, follow
 from .fields.registry import FieldRegistry
 from .fields.static_geometry import StaticGeometry, least_gap
-from .fields.tables import OFF_PATH, Destination, PathCache, RoutingColumns, RoutingTuning, Walkers
+from .fields.tables import (
+    BACKING,
+    HELD,
+    STANDING,
+    Destination,
+    PathCache,
+    RoutingColumns,
+    RoutingTuning,
+    Turn,
+    Walkers,
+)
+from .fields.throughput import Bottleneck, NextGate, Throughput
 from .fields.traffic import no_traffic, survey
+from .fields.turn_taking import TurnTaking
 from .navmesh.mesh import NavMesh
 from .navmesh.obstructions import Obstructions
 from .navmesh.rebuild import Rebuilder
@@ -41,10 +54,10 @@ class Router(Stateful):
     """Works in local coordinates, about `Floor.origin`."""
 
     blocks: ClassVar[tuple[type, ...]] = (Destination,)
-    cached_blocks: ClassVar[tuple[type, ...]] = (PathCache,)
+    cached_blocks: ClassVar[tuple[type, ...]] = (PathCache, Turn, NextGate)
     tuning_tables: ClassVar[tuple[type, ...]] = (RoutingTuning,)
     lasting = ("_registry",)
-    cached = ("goal_waits", "_obstructions", "_rebuilder", "_detours")
+    cached = ("goal_waits", "_obstructions", "_rebuilder", "_detours", "_turn_taking", "_throughput")
 
     def __init__(
         self, floor: Floor, goals: Mapping[str, BaseGeometry], setting: Setting, alike: "Router | None" = None
@@ -65,6 +78,8 @@ class Router(Stateful):
         )
         self._registry = FieldRegistry(len(goals))
         self._detours = Detours(self._registry, self._tuning)
+        self._turn_taking = TurnTaking(setting.step)
+        self._throughput = Throughput(float(self._tuning.door_capacity))
         self._reached: dict[tuple[int, float], Array] = {}
         self._tick = 0
         self._alarms = np.zeros(2, np.bool_)
@@ -97,8 +112,10 @@ class Router(Stateful):
         require_within(path.field, -1, np.where(path.plan < 0, 0, len(registry.specs)), "paths")
         require_within(path.triangle, -1, len(self._rebuilder.current.mesh.floor), "paths")
         require_within(path.gate, -1, len(self._rebuilder.current.mesh.origin), "paths")
+        require_within(people[Turn].mouth, 0, len(self._rebuilder.current.mesh.origin), "turns")
+        require_within(people[NextGate].edge, -1, len(self._rebuilder.current.mesh.origin), "gates")
         windows = np.append(np.diff(self._rebuilder.current.packed.offset), 2**31)
-        require_within(path.window, OFF_PATH, np.maximum(windows[path.field], 0), "paths")
+        require_within(path.window, BACKING, np.maximum(windows[path.field], 0), "paths")
 
     def check_destinations(self, ids: Array) -> None:
         require_within(ids, -1, self._registry.destinations, "destinations")
@@ -171,17 +188,15 @@ class Router(Stateful):
     def route(self, people: People, tick: int) -> None:
         """Write `Desired`, but for its speed, and `Destination.goal` for everybody who has a destination."""
         self._tick = int(tick)
-        body, preferences = people[Body], people[Preferences]
-        walkers = Walkers(
-            body.id, body.x, body.y, body.radius, people[BasePreferences].traits, preferences.free_speed
-        )
-        crowd = RoutingColumns(walkers, people[Destination], people[PathCache], people[Desired])
+        crowd, turns = _columns(people), people[Turn].state
         if tick % self._period == 0:
-            self._obstructions.watch_avatars(body)
+            self._obstructions.watch_avatars(people[Body])
         if self._rebuilder.keep_up(tick, partial(FieldSet, self._static, specs=self._registry.specs)):
-            self._change_fields(crowd)
+            self._turn_taking.forget(people)
+            self._throughput.forget(people)
+            self._change_fields(crowd, turns)
         if tick % self._period == 0:
-            self._review(crowd, tick // self._period)
+            self._review(crowd, turns, tick // self._period)
         field_set = self._rebuilder.current
         self._follow(field_set, crowd, tick)
         if self._alarms[UNDECIDED]:
@@ -193,6 +208,24 @@ class Router(Stateful):
             self._setting.workers.run(
                 go_round_obstacles, people.count, crowd, field_set.mesh, obstacles, light=True
             )
+
+    def take_turns(self, people: People, tick: int) -> None:
+        """Once `Desired` is complete: overrule it for those who must wait at a narrow place, or leave one."""
+        is_survey = tick % self._period == 0
+        if is_survey or self._turn_taking.contested:
+            self._turn_taking.guide(people, _columns(people), self._rebuilder.current, tick, is_survey)
+
+    def wait_calmly(self, people: People) -> Array:
+        """Who does not get on for a good reason: it is not their turn, or a door is shut."""
+        calm, path, body = people[Turn].state >= HELD, people[PathCache], people[Body]
+        if self._rebuilder.current is not self._rebuilder.open:
+            rows = np.flatnonzero((path.field >= 0) & np.isinf(path.rest) & (path.window != STANDING))
+            calm[rows] |= self._obstructions.are_nearest_a_door(shapely.points(body.x[rows], body.y[rows]))
+        return calm
+
+    def bottlenecks(self, people: People) -> list[Bottleneck]:
+        """The gates that have a queue, with how many have passed each since the last call."""
+        return self._throughput.count(people, _columns(people), self._rebuilder.current)
 
     def _follow(self, field_set: FieldSet, crowd: RoutingColumns, tick: int = -1) -> None:
         """Given a tick, it also reviews those whose turn that is."""
@@ -223,7 +256,7 @@ class Router(Stateful):
         path.lane[rows] = path.gate[rows] = -1
         self._choose(self._rebuilder.current, crowd, rows)
 
-    def _change_fields(self, crowd: RoutingColumns) -> None:
+    def _change_fields(self, crowd: RoutingColumns, turns: Array) -> None:
         """Only those whose way has become worse choose again now: the queues are not yet known."""
         field_set, path = self._rebuilder.current, crowd.path
         field_set.take_up(self._static, ())
@@ -238,14 +271,14 @@ class Router(Stateful):
         self._choose(field_set, crowd, rows[np.isinf(after) | (after > before + 1)])
         self._follow(field_set, crowd)
         field_set.traffic = survey(
-            field_set.mesh, field_set.packed, path, crowd.desired, field_set.traffic, self._tuning
+            field_set.mesh, field_set.packed, path, crowd.desired, turns, field_set.traffic, self._tuning
         )
 
-    def _review(self, crowd: RoutingColumns, turn: int) -> None:
+    def _review(self, crowd: RoutingColumns, turns: Array, turn: int) -> None:
         field_set, path = self._rebuilder.current, crowd.path
         if field_set.has_corners:
             field_set.traffic = survey(
-                field_set.mesh, field_set.packed, path, crowd.desired, field_set.traffic, self._tuning
+                field_set.mesh, field_set.packed, path, crowd.desired, turns, field_set.traffic, self._tuning
             )
             self._detours.consider(field_set, path, turn)
         has_options = len(self._registry.plans.options) > len(self._registry.plans.destination)
@@ -265,17 +298,22 @@ class Router(Stateful):
         astray = np.flatnonzero((path.field >= 0) & (path.slack < 0))
         path.slack[astray] = off_path.SLACK
         rows = off_path.lead_out(field_set, walkers, path, astray)
-        shut_in = np.count_nonzero((path.field >= 0) & np.isinf(path.rest))
-        rows = off_path.yet_to_gather(field_set, walkers, rows, int(shut_in), self._setting.seed)
-        if len(rows):  # they take the way that they would if it were open
+        if len(rows) and not field_set.blocked.is_empty:  # they take the way that they would if it were open
             hopeful = RoutingColumns._make(_taken(block, rows) for block in crowd)
             hopeful.path.field[:] = hopeful.path.gate[:] = -1
             self._choose(self._rebuilder.open, hopeful, np.arange(len(rows)))
             self._follow(self._rebuilder.open, hopeful)
             path.aim_x[rows], path.aim_y[rows] = hopeful.path.aim_x, hopeful.path.aim_y
-            path.window[rows] = OFF_PATH
             path.slack[rows] = np.where(hopeful.path.slack > 0, hopeful.path.slack, off_path.SLACK)
+            easing = 0 <= (self._tick - self._rebuilder.changed_at) * self._setting.step < EASING_TIME
+            gather(field_set, walkers, path, rows, easing)
         self._follow(field_set, crowd)
+
+
+def _columns(people: People) -> RoutingColumns:
+    body, traits, speed = people[Body], people[BasePreferences].traits, people[Preferences].free_speed
+    walkers = Walkers(body.id, body.x, body.y, body.radius, traits, speed)
+    return RoutingColumns(walkers, people[Destination], people[PathCache], people[Desired])
 
 
 def _taken(block: Block, rows: Array) -> Block:

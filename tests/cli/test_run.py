@@ -54,9 +54,8 @@ def test_json_and_files_hold_the_run_that_python_gives(cli, scene, tmp_path):
 
 
 def test_the_summary_says_who_is_stuck(cli, scene):
-    done = cli(
-        "run", scene, "--set", "doors.gate.open=false", "--duration", 60, "--model", "orca", "--profile"
-    )
+    crate = 'events=[{at = 0, command = "set_obstacle", name = "crate", area=[[8,0],[8.5,0],[8.5,4],[8,4]]}]'
+    done = cli("run", scene, "--set", crate, "--duration", 60, "--model", "orca", "--profile")
     assert "12 came in, 0 arrived, 12 remain" in done.stdout and "model orca" in done.stdout
     assert "[bold]gate:" in done.stdout and "let people out" in done.stdout
     assert "12 people have been stuck" in done.stdout and "warning: at " in done.stderr

@@ -1,9 +1,16 @@
-"""Seeded floors: rooms, doors from 0.5 m, pillars and furniture, at any angle and with any origin."""
+"""Seeded floors: rooms, doors, furniture and hard places built on, at any angle and with any origin."""
+
+from dataclasses import replace
 
 import numpy as np
 import shapely
 from shapely import affinity
+from support.annexes import KINDS, Annex
+from support.egress_estimate import estimate
+from support.invariants import Invariants
+from support.wayfinding import scatter
 
+from jostle.headless import Simulation
 from jostle.scenes import scene_from_dict
 
 PERSONALITIES = ["random", "random", "shy", "aggressive", {}, {"extraversion": -80, "neuroticism": 80}]
@@ -58,8 +65,125 @@ def generated_floor(rng):
     return floor, shapely.box(*np.transpose(rooms))
 
 
+def _built_on(rng, floor, rooms, clearance):
+    """Up to one annex on each side of the building, where it opens into a single room."""
+    annexes, (left, bottom, right, top) = [], floor.bounds
+    for quarters, wall in enumerate((right, top, -left, -bottom)):
+        annex = KINDS[rng.integers(len(KINDS))](rng, 2 * clearance + 0.02)
+        bounds = shapely.bounds([affinity.rotate(room, -90 * quarters, (0, 0)) for room in rooms])
+        spans = bounds[(bounds[:, 2] > wall - 1e-6) & (bounds[:, 3] - bounds[:, 1] > annex.opening + 0.1)]
+        if rng.random() < 0.4 or not len(spans):
+            continue
+        _, low, _, high = spans[rng.integers(len(spans))]
+        along = rng.uniform(low + annex.opening / 2, high - annex.opening / 2)
+
+        def moved(shape, quarters=quarters, offset=(wall, along)):
+            return shape and affinity.rotate(affinity.translate(shape, *offset), 90 * quarters, (0, 0))
+
+        added, threshold = (
+            moved(annex.floor),
+            moved(shapely.box(-0.6, -annex.opening / 2, -0.01, annex.opening / 2)),
+        )
+        is_clear = floor.covers(threshold) and not any(
+            (other.floor | other.goal).distance(added | moved(annex.goal)) < 0.5 for other in annexes
+        )
+        if is_clear and (floor | added).buffer(-clearance).geom_type == "Polygon":
+            floor |= added
+            shapes = {name: moved(getattr(annex, name)) for name in ("floor", "goal", "home", "standers")}
+            annexes.append(
+                replace(annex, **shapes, gates=annex.gates and (moved(annex.gates[0]), annex.gates[1]))
+            )
+    return floor, annexes
+
+
+def _goal_in(rng, floor, room):
+    spot = floor.buffer(-0.24).intersection(room).point_on_surface()
+    if rng.random() < 0.15:
+        wait = rng.uniform(1, 3)
+        return Annex(room, 0, spot, {"wait": wait, "queue": True}, wait + 1)
+    area = spot.buffer(rng.uniform(0.4, 1.5), cap_style="square").intersection(room)
+    return Annex(room, 0, spot if rng.random() < 0.3 else area)
+
+
+def _group(rng, building, goals, radii):
+    """It starts all over the building or in a room of an annex, at once or in a burst."""
+    stops = [str(name) for name in rng.permutation(list(goals))]
+    homes = [goal.home for name, goal in goals.items() if goal.home and name != stops[0]]
+    area = homes[rng.integers(len(homes))] if homes and rng.random() < 0.6 else building
+    ends = [name for name in stops if not goals[name].keys] or stops
+    visits = [name for name in stops if not goals[name].is_exit and name != ends[0]]
+    group = {
+        "count": int(min(rng.integers(3, 40), area.area / (6 if area is building else 1.5))),
+        "area": area,
+        "route": [stops[:1], [ends], [*visits[:1], ends[0]], [*visits[:1], ends[0]]][rng.integers(4)],
+        "radius": float(rng.choice(radii)),
+        "speed_spread": 0.2,
+        "personality": PERSONALITIES[rng.integers(len(PERSONALITIES))],
+    }
+    if rng.random() < 0.25:
+        spot = shapely.Point(scatter(area.buffer(-0.3), 1, rng.integers(1000))[0])
+        group |= {
+            "area": area & spot.buffer(1.2),
+            "rate": float(rng.choice([2, 20])),
+            "count": int(rng.integers(10, 40)),
+        }
+    return group
+
+
+def generated_case(seed):
+    """A scene, and how many seconds it should take.
+
+    Up to four groups of different sizes of body are often bound opposite ways, through narrow passages,
+    rows of gates and people who stand about, and to dead ends, small rooms, queues and exits.
+    """
+    rng = np.random.default_rng(seed)
+    building, rooms = generated_floor(rng)
+    clearance, radii = [(0.24, [0.15, 0.18, 0.18, 0.22]), (0.215, [0.15, 0.18, 0.18])][rng.integers(2)]
+    floor, annexes = _built_on(rng, building, rooms, clearance)
+    inside = [_goal_in(rng, building, rooms[rng.integers(len(rooms))]) for _ in range(rng.integers(1, 3))]
+    goals = dict(zip("abcdef", annexes + inside, strict=False))
+    groups = [_group(rng, building, goals, radii) for _ in range(rng.integers(1, 5))]
+    groups += [{"positions": annex.standers} for annex in annexes if annex.standers]
+    if rng.random() < 0.25:
+        groups.append({"count": int(min(rng.integers(1, 12), building.area / 12)), "area": building})
+    seconds = estimate(floor, goals, groups, [annex.gates for annex in annexes if annex.gates])
+    angle, origin = rng.choice([0, 45, rng.uniform(0, 360), rng.uniform(0, 360)]), rng.uniform(-3e3, 3e3, 2)
+
+    def placed(key, value):
+        if not isinstance(value, shapely.Geometry):
+            return value
+        shape = affinity.translate(affinity.rotate(value, angle, (0, 0)), *origin)
+        points = shapely.get_coordinates(shape).tolist()
+        return {"point": points[0], "positions": points}.get(key, shape.wkt)
+
+    def table(keys):
+        return {key: placed(key, value) for key, value in keys.items()}
+
+    data = {
+        "seed": seed,
+        "duration": round(300 + 5 * seconds),
+        "floor": table({"walkable": floor}),
+        "goals": {
+            name: table({"area" if one.goal.area else "point": one.goal, **one.keys})
+            for name, one in goals.items()
+        },
+        "groups": [table(group) for group in groups],
+    }
+    return scene_from_dict(data), seconds
+
+
+def walk_out(scene):
+    """Run a scene with every check, until nobody is left but those who have no route."""
+    sim = Simulation(scene, threads=1)
+    checked, walkers = Invariants(sim), sum(group.count for group in scene.groups if group.route)
+    while sim.arrived < walkers and not sim.finished:
+        checked.step()
+    assert sim.arrived == walkers, f"{walkers - sim.arrived} have not arrived by {sim.time} s: {sim.stuck}"
+    return sim
+
+
 def generated_scene(seed):
-    """Up to three groups of different sizes of body, often bound opposite ways."""
+    """With no annexes: up to three groups of different sizes of body, often bound opposite ways."""
     rng = np.random.default_rng(seed)
     floor, rooms = generated_floor(rng)
     angle, origin = rng.choice([0, 45, rng.uniform(0, 360), rng.uniform(0, 360)]), rng.uniform(-3e3, 3e3, 2)

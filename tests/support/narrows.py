@@ -87,3 +87,28 @@ def with_pillars(data, points):
     floor = floor | box(east, 0, east + 3 * rows + 1, 3 * rows + 1)
     pillars = shapely.get_exterior_ring(shapely.buffer(shapely.points(centres), 0.4, quad_segs=3))
     return data | {"floor": {"walkable": shapely.Polygon(floor.exterior, [*floor.interiors, *pillars]).wkt}}
+
+
+def joined_rooms(width, bends=(), people=(10, 10)):
+    """Two rooms joined by a passage along (6, 3), the bends and (21, 3). Each side is bound for the other."""
+    middle = shapely.LineString([(5.9, 3), (6.5, 3), *bends, (20.5, 3), (21.1, 3)])
+    floor = (
+        box(0, 0, 6, 6) | box(21, 0, 27, 6) | middle.buffer(width / 2, cap_style="flat", join_style="mitre")
+    )
+    data = sample("too-narrow-to-pass") | {"floor": {"walkable": floor.wkt}}
+    for group, count in zip(data["groups"], people, strict=True):
+        group["count"] = count
+    return data
+
+
+def two_way_door(width=1.5, people=(75, 75), depth=0.2):
+    data, low, high = sample("two-way-door"), 6 - width / 2, 6 + width / 2
+    floor = box(0, 0, 12.2 - depth, 12) | box(12.2, 0, 24, 12) | box(1, low, 13, high)
+    data |= {"floor": {"walkable": floor.wkt}, "lines": {"door": {"points": [[12.1, low], [12.1, high]]}}}
+    for group, count in zip(data["groups"], people, strict=True):
+        group["count"] = count
+    return data | {"groups": [group for group in data["groups"] if group["count"]]}
+
+
+ZIGZAG = [(9, 3), (9, 6), (13, 6), (13, 0), (17, 0), (19, 3)]
+CURVE = [(x, 3 + 1.5 * np.sin((x - 7) * np.pi / 4.3)) for x in np.arange(7, 20, 0.1)]

@@ -26,6 +26,7 @@ _CROWD = (Body, Preferences, Desired, Course, Adaptation, Signal, NextVelocity, 
 
 
 class Hybrid(Model):
+    takes_turns = True
     blocks = (Sight, Course, Adaptation, Signal, NextVelocity, Overlap)
     cached = ("_seen_walls", "_felt_walls", "_depenetrator")
     tuning_tables = (HybridTuning,)

@@ -16,6 +16,7 @@ from ...core.people import Array
 from ..navmesh.halfedges import NEXT
 from ..navmesh.mesh import NavMesh, build_mesh
 from .lookup import measure
+from .passages import Passages, find_passages, width_to_pass
 from .static_geometry import StaticGeometry
 from .tables import PackedFields
 from .targets import uncovered_part, wave_sources
@@ -70,12 +71,22 @@ class FieldSet:
                 static.changed | lender.static.changed,
             )
             self._ready = {spec.key: field for spec, field in lent if spec.goal not in changed}
+        self._passages: tuple[tuple[float, float, bool] | None, Passages | None] = None, None
         self._pack()
         self.cover(specs)
 
     @property
     def build_time(self) -> float:
         return len(self.mesh.floor) * SECONDS_A_TRIANGLE + len(self.packed.windows) * SECONDS_A_WINDOW
+
+    @property
+    def passages(self) -> Passages | None:
+        """Where two of the bodies that have a field cannot pass each other."""
+        gaps, goals = [spec.gap for spec in self._specs], {spec.goal for spec in self._specs}
+        sizes = (min(gaps), width_to_pass(min(gaps), max(gaps)), len(goals) > 1) if gaps else None
+        if self._passages[0] != sizes:
+            self._passages = sizes, sizes and find_passages(self.mesh, *sizes)
+        return self._passages[1]
 
     @cached_property
     def walls(self) -> BaseGeometry:

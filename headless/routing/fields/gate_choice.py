@@ -19,6 +19,7 @@ from .lookup import best_window
 from .sight_lines import line_of_sight, window_at_gate
 from .tables import PackedFields, RoutingColumns, RoutingTuning, Traffic
 from .traffic import join_queues
+from .wave import NARROW_GATE
 from .windows import norm
 
 SIGHT = 60.0  # m
@@ -158,6 +159,8 @@ def _best_in_sight(
                     and line_of_sight(mesh, windows, index, triangle, body, edges[:0]) >= 0
                 ):
                     best = Offer(time, edge, index, distance)
+            if mesh.width[edge] < NARROW_GATE:  # what shows through it is no way round its queue
+                continue
         right_x, right_y = np.float64(angles[0, place]), np.float64(angles[1, place])
         angle = right_x, right_y, np.float64(angles[2, place]), np.float64(angles[3, place])
         for onward in (after(i64(mesh.twin[edge])), before(i64(mesh.twin[edge]))):

@@ -1,12 +1,9 @@
-"""People who are off every path: those inside something, and those whose every way is shut."""
-
-import math
+"""People who are off every path because they are inside something."""
 
 import numpy as np
 import shapely
 
 from ...core.people import Array
-from ...core.rng import stream_named, uniforms
 from .field_set import FieldSet
 from .tables import OFF_PATH, PathCache, Walkers
 
@@ -16,9 +13,6 @@ _HEADINGS = np.array([(2, 0), (2, 1), (2, 2), (1, 2), (0, 2), (-1, 2), (-2, 2), 
 _HEADINGS /= np.sqrt((_HEADINGS * _HEADINGS).sum(axis=1, keepdims=True))
 COMPASS = np.vstack([_HEADINGS, -_HEADINGS])
 SLACK = 0.25  # m
-NEAREST_WAIT = 1.0  # m from what blocks the way
-WAITING_ROOM = 0.8  # m times the root of their number: a half circle that holds one person a square metre
-_WAITING = stream_named("waiting for a way")
 
 
 def lead_out(field_set: FieldSet, walkers: Walkers, path: PathCache, rows: Array) -> Array:
@@ -51,16 +45,3 @@ def _best_on_ring(field_set: FieldSet, points: Array, fields: Array, ring: float
     best = np.argsort(distances.reshape(len(points), -1), axis=1, kind="stable")[:, 0]
     best += np.arange(len(points)) * len(COMPASS)
     return spots[best], distances[best]
-
-
-def yet_to_gather(field_set: FieldSet, walkers: Walkers, rows: Array, shut_in: int, seed: int) -> Array:
-    """Those who are still further from every blocker than where they will wait.
-
-    Each has a distance of their own, so the crowd stands loosely before a shut door and nobody pushes.
-    """
-    if field_set.blocked.is_empty:
-        return rows[:0]
-    lots = uniforms(seed, walkers.id[rows], 0, _WAITING)
-    waits_at = NEAREST_WAIT + WAITING_ROOM * math.sqrt(shut_in) * np.sqrt(lots)
-    points = shapely.points(np.column_stack([walkers.x[rows], walkers.y[rows]]))
-    return rows[~shapely.dwithin(field_set.blocked, points, waits_at)]

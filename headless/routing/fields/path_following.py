@@ -14,7 +14,16 @@ from ..navmesh.mesh import NavMesh, locate
 from .funnel import LOOK_AHEAD, observed_lane, turn_for_clearance
 from .lookup import best_window, in_goal
 from .sight_lines import line_of_sight, window_at_gate
-from .tables import STANDING, Outlines, PackedFields, PathCache, RoutingColumns, RoutingTuning, Walkers
+from .tables import (
+    GATHERED,
+    STANDING,
+    Outlines,
+    PackedFields,
+    PathCache,
+    RoutingColumns,
+    RoutingTuning,
+    Walkers,
+)
 from .windows import first_bend, is_side, norm
 
 SLACK = 0.08  # of the distance to the next corner, which is as many radians of error at most
@@ -87,6 +96,8 @@ def _point_the_way(path: PathCache, desired: Desired, row: int, x: float, y: flo
     reach = np.sqrt(dx * dx + dy * dy)
     scale = f32(1) / reach if reach > 0 and path.window[row] != STANDING else f32(0)
     desired.x[row], desired.y[row], desired.reach[row] = dx * scale, dy * scale, reach
+    if path.window[row] == GATHERED:
+        desired.reach[row] = 0
     dx, dy = path.root_x[row] - x, path.root_y[row] - y
     desired.distance[row] = max(path.rest[row] + np.sqrt(dx * dx + dy * dy), f32(0))
 

@@ -10,6 +10,8 @@ from ...core.tuning import Constant
 
 STANDING = -1  # as a person's window: there is nowhere to go
 OFF_PATH = -2  # they have an aim, which no field gave
+GATHERED = -3  # they stand and face their aim, until a way opens
+BACKING = -4  # they ease back from those who do
 
 
 class Destination(NamedTuple):
@@ -41,6 +43,23 @@ class PathCache(NamedTuple):
     root_y: Annotated[Array, Column("m", "route")]
     rest: Annotated[Array, Column("m", "route")]
     lane: Annotated[Array, Column("0 (left) to 1 (right) across a passage", "route", initial=-1)]
+
+
+# With no passage ahead; near one or in one; waiting for their turn; or being led out of the others' way.
+FREE, NEAR_PASSAGE, HELD, LED_OUT = range(4)
+
+
+class Turn(NamedTuple):
+    """Where somebody stands with a place that is too narrow to pass in."""
+
+    state: Annotated[Array, Column("one of the four above", "guide", np.uint8, span=(0, LED_OUT + 1))]
+    since: Annotated[
+        Array, Column("tick from which they wait, or when they were last led", "guide", np.int32)
+    ]
+    company: Annotated[Array, Column("people who wait for the same entrance", "guide", np.int32)]
+    mouth: Annotated[
+        Array, Column("the half-edge that leads back to where they were led from", "guide", np.int32)
+    ]
 
 
 class Walkers(NamedTuple):

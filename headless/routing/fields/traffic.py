@@ -9,14 +9,16 @@ from ...core.kernels import inline, kernel
 from ...core.people import Array
 from ..navmesh.mesh import NavMesh
 from .funnel import LOOK_AHEAD
-from .tables import PackedFields, PathCache, RoutingTuning, Traffic
+from .tables import HELD, PackedFields, PathCache, RoutingTuning, Traffic
 from .wave import WIDEST_GATE
+from .windows import norm
 
 BANDS = 17  # band b holds those within (b / 2)² m of a gate; the last holds everybody
 GATES_AHEAD = 24
 STREAM_REACH = 30.0  # m
 # A steady stream of one person a second, at 1.3 m/s, sums to this when weighted by 1 / (distance + 2 m).
 UNIT_STREAM = 2.13
+AGAINST_THE_FLOW = 10  # people in the queue that a gate is as bad as, while it is the other side's turn
 SAMPLE = 20_000  # people surveyed at most; each then stands for several
 
 
@@ -31,11 +33,12 @@ def survey(
     packed: PackedFields,
     path: PathCache,
     desired: Desired,
+    turns: Array,
     last: Traffic,
     tuning: RoutingTuning,
 ) -> Traffic:
     traffic = Traffic(np.zeros_like(last.flow), last.gate, np.zeros_like(last.ahead))
-    _count(mesh, packed, path, desired, last.flow, traffic, tuning, len(desired.x) // SAMPLE + 1)
+    _count(mesh, packed, path, desired, turns, last.flow, traffic, tuning, len(desired.x) // SAMPLE + 1)
     return traffic
 
 
@@ -76,17 +79,23 @@ def _count(
     packed: PackedFields,
     path: PathCache,
     desired: Desired,
+    turns: Array,
     last: Array,
     traffic: Traffic,
     tuning: RoutingTuning,
     stride: int,
 ) -> None:
     for row in range(0, len(desired.x), stride):
-        if path.field[row] < 0 or path.window[row] < 0 or desired.speed[row] <= 0:
+        held = turns[row] >= HELD
+        if path.field[row] < 0 or path.window[row] < 0 or not (held or desired.speed[row] > 0):
             continue
         windows = packed.windows[packed.offset[path.field[row]] :]
         index, distance, share = path.window[row], desired.distance[row], 1.0
         gate = windows[index].gate
+        if held:  # their `Desired` is not their way
+            distance = path.rest[row] + norm(path.root_x[row] - path.x[row], path.root_y[row] - path.y[row])
+            if gate >= 0:
+                traffic.ahead[traffic.gate[windows[gate].edge], 0] = AGAINST_THE_FLOW
         for _ in range(GATES_AHEAD):
             if gate < 0:
                 break

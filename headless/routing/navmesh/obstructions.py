@@ -78,6 +78,13 @@ class Obstructions(Stateful):
     def at_rest(self) -> list[BaseGeometry]:
         return [*self._doors, *self._parked.values(), *self._standing.values()]
 
+    def are_nearest_a_door(self, points: Array) -> Array:
+        """Which of some Shapely points are nearer to a closed door than to anything else at rest."""
+        doors = self._doors
+        if not doors or len(doors) == len(self.at_rest):
+            return np.full(len(points), bool(doors))
+        return shapely.STRtree(self.at_rest).nearest(points) < len(doors)
+
     def follow(self, floor: Floor) -> None:
         if floor.closed != self._closed:
             self._closed = floor.closed

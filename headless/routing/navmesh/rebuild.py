@@ -45,6 +45,11 @@ class Rebuilder(Stateful, Generic[Built]):
         self._building: Future[Built] | None = None
         self._due = self._rested = 0  # ticks
 
+    @property
+    def changed_at(self) -> int:
+        """The tick at which the latest mesh came into use, or will."""
+        return self._due
+
     def resume(self, build: Builder[Built]) -> None:
         """After `restore`: build what was in use, and start again on what was being built."""
         self.current = build(self._blockers) if self._blockers else self.open

@@ -9,7 +9,7 @@ def test_a_run_with_no_progress_says_who_is_stuck_and_where(caplog):
     sim = two_doors(
         {"positions": [[9, 2.5], [9, 3]], "route": ["out"]}, {"positions": [[15, 8]]}, tuning=SOON
     )
-    sim.close_door("near")
+    sim.set_obstacle("crate", box(10, 2, 10.2, 3.2))
     sim.close_door("far")
     assert advance(sim, 4).stuck is None
     stuck = advance(sim, 16).stuck
@@ -17,14 +17,14 @@ def test_a_run_with_no_progress_says_who_is_stuck_and_where(caplog):
     assert "2 people have been stuck" in str(stuck) and "no way open to 'out'" in str(stuck)
     assert caplog.text.count("stuck since") == 1
     assert json.loads(json.dumps(sim.summary()))["stuck"]["ids"] == [0, 1]
-    sim.open_door("near")
+    sim.remove_obstacle("crate")
     assert advance(sim, 4).stuck is None
 
 
 def test_one_who_is_stuck_is_noticed_in_time_while_others_come_and_go():
-    doors = {"gate": {"area": box(5, 0, 5.1, 10), "open": False}}
     stream = {"rate": 0.5, "area": box(10, 1, 12, 9), "route": ["east"]}
-    sim = hall({"positions": [[4.5, 5]], "route": ["east"]}, stream, doors=doors, tuning=SOON)
+    sim = hall({"positions": [[4.5, 5]], "route": ["east"]}, stream, tuning=SOON)
+    sim.set_obstacle("fence", box(5, 0, 5.1, 10))
     assert advance(sim, 30).stuck is None
     assert advance(sim, 20).stuck.ids.tolist() == [0]
 

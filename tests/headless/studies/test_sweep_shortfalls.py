@@ -12,7 +12,8 @@ from jostle.headless.studies.sweep.grid import plan_runs
 from jostle.headless.studies.sweep.table import LATER_COLUMNS, RunTable
 from jostle.protocol import JostleError
 
-SHUT = {"doors.gate": {"area": box(-0.1, -3, 0.1, 3), "open": False}, "tuning.stuck_after": 2}
+CRATE = {"at": 0, "command": "set_obstacle", "name": "crate", "area": box(-0.1, -3, 0.1, 3)}
+SHUT = {"events": [CRATE], "tuning.stuck_after": 2}
 LATE_SPAWN = {"at": 40, "command": "spawn", "count": 2, "area": box(-4, -2, -2, 2), "route": ["outside"]}
 
 
