@@ -27,6 +27,7 @@ THRESHOLD = 0.3  # m beyond the wall at which people have left. Twice or four ti
 DEPTH = 0.9  # m of the doorway
 APPROACH = 0.3  # m of passage before an exit that make it a doorway already
 _BEND = 0.1  # m by which a curved wall may stray from the opening's straight line
+_GRID = 1e-6  # m; without one, an overlay of shapes that share a slanting edge can come out empty
 _TOO_NEAR = 0.3  # m from a wall, within which a line may be out of reach of a body's centre
 
 
@@ -136,7 +137,8 @@ def _doorways_of(
 def _opening(area: BaseGeometry, floor: FloorPlan, lines: BaseGeometry, *, insist: bool) -> Opening | None:
     """The piece of outer wall that an area marks as a way out, if a doorway is needed there."""
     around = floor.walkable.intersection(shapely.box(*area.bounds).buffer(2.0, join_style="mitre"))
-    inside = around.intersection(area)
+    around = around.buffer(0)  # without the lines where the box only touches the floor
+    inside = around.intersection(area, grid_size=_GRID)
     if inside.area == 0:
         return None
     best, best_rank = None, (False, False, 0.0)
@@ -184,4 +186,4 @@ def _is_outer(wall: Opening, floor: FloorPlan) -> bool:
 
 
 def _share(shape: BaseGeometry, cover: BaseGeometry) -> float:
-    return shape.intersection(cover).area / shape.area if shape.area else 0.0
+    return shape.intersection(cover, grid_size=_GRID).area / shape.area if shape.area else 0.0

@@ -126,7 +126,10 @@ def _walls_beside(area: BaseGeometry, floor: BaseGeometry) -> list[shapely.LineS
 
 def brought_in(goal: Goal, floor: FloorPlan | None) -> Goal:
     """A goal that adjoins the building from outside reaches into it, as a drawing's exit does."""
-    if floor is None or goal.area.area == 0 or _covers_floor(goal.area, floor):
+    if floor is None or goal.area.area == 0:
+        return goal
+    # On a slanting wall, rounding lets an area that only touches the floor overlap it by a hair.
+    if _covers_floor(goal.area.buffer(-CRACK / 10) or goal.area, floor):
         return goal
     if _is_enclosed(goal.area.representative_point(), floor) or not floor.walkable.dwithin(goal.area, CRACK):
         return goal

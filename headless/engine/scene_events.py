@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ...protocol.commands import Reset, Spawn
 from ...scenes import Event, Problem, Scene, SceneError, parse_group
+from ...scenes.journeys import journeys
 from ..core.clock import Clock
 from ..core.columns import Body
 from ..core.dynamic_floor import DynamicFloor
@@ -21,7 +22,7 @@ MOST_TRIED = 200  # different spawns
 class SceneEvents(Stateful):
     def __init__(self, events: Sequence[Event], clock: Clock) -> None:
         self._clock = clock
-        timed = [(clock.tick_at(event.at), event) for event in events]
+        timed = [(clock.tick_at(event.at), _patient(event)) for event in events]
         # A reset before anything has happened would only repeat itself.
         self._timed = [pair for pair in timed if pair[0] or not isinstance(pair[1].command, Reset)]
         self._applied = 0
@@ -44,6 +45,13 @@ class SceneEvents(Stateful):
         return None
 
 
+def _patient(event: Event) -> Event:
+    """Nobody is there to hear that a scene's spawn was refused, so its people wait for room."""
+    if not isinstance(event.command, Spawn):
+        return event
+    return Event(event.at, Spawn({"wait": True, **event.command.group}))
+
+
 def hopeless_spawns(scene: Scene, setting: Setting) -> list[Problem]:
     """Spawns that would be too full or cut off even on an empty floor with every door open."""
     spawns: dict[str, tuple[float, Spawn]] = {}
@@ -62,7 +70,8 @@ def hopeless_spawns(scene: Scene, setting: Setting) -> list[Problem]:
     problems = []
     for at, spawn in spawns.values():
         try:
-            groups = {"": parse_group(spawn.group, scene)}
+            parts = journeys(parse_group(spawn.group, scene), scene)
+            groups = {f"timetable.{number}." if number else "": part for number, part in enumerate(parts)}
             place_groups(
                 groups, reachability, Scatter(dynamic_floor, nobody, setting.seed, 0), setting.seed, 0
             )

@@ -1,12 +1,14 @@
 """Turns groups into places, or says all that stands in the way."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ...scenes import Group, Problem, SceneError
+from ...scenes.parts import TimetableRow
 from ..core.people import Array
 from ..core.point_sampler import PointSampler
 from ..core.rng import stream_named, uniforms
@@ -18,12 +20,12 @@ _PARTY_SIZE = stream_named("party size")
 
 
 class Start(NamedTuple):
-    """Where a group starts. Those who come at a rate from an area have a `region` and no `points` yet."""
+    """Where a group starts. Those who come over time from an area have a `region` and no `points` yet."""
 
     group: Group
     region: PointSampler | None
     points: Array
-    parties: Array  # their sizes, in order; empty for a group that comes at a rate
+    parties: Array  # their sizes, in order; empty for a group that comes over time
     was_piled: bool = False  # many were given one position, and stand around it
 
 
@@ -34,7 +36,9 @@ def place_groups(
     problems: list[Problem] = []
     starts: dict[str, Start] = {}
     for index, (key, group) in enumerate(groups.items()):
-        parties = party_sizes(0 if group.rate else group.count or 0, group.party, seed, occasion + index)
+        parties = party_sizes(
+            0 if group.comes_over_time else group.count or 0, group.party, seed, occasion + index
+        )
         try:
             if group.count == 0:
                 starts[key] = Start(group, None, np.empty((0, 2)), parties)
@@ -45,7 +49,7 @@ def place_groups(
         except SceneError as error:
             problems += error.problems
     for key, start in starts.items():
-        if start.region is None and not start.group.rate:
+        if start.region is None and not start.group.comes_over_time:
             points = spread_piles(start.points, start.group.radius, scatter)
             starts[key] = start._replace(points=points, was_piled=points is not start.points)
     lots = {
@@ -53,6 +57,7 @@ def place_groups(
         for key, start in starts.items()
         if start.region and len(start.parties)
     }
+    patient = {key: lots.pop(key) for key in list(lots) if groups[key].wait}
     for keys in _sharing_floor(lots):
         for key, points in zip(keys, scatter.all_at_once([lots[key] for key in keys]), strict=True):
             starts[key] = starts[key]._replace(points=points)
@@ -60,7 +65,20 @@ def place_groups(
                 problems.append(_too_full(key, groups[key], len(points), shared=len(keys) > 1))
     if problems:
         raise SceneError.listing(problems)
+    for key, lot in patient.items():
+        for other in (starts[key] for key in lots):
+            scatter.avoid(other.points, other.group.radius)
+        (points,), lots = scatter.all_at_once([lot]), {key: lot}
+        if len(points) == lot.count:
+            starts[key] = starts[key]._replace(points=points)
+        else:
+            starts[key] = starts[key]._replace(group=waiting_outside(groups[key]))
     return list(starts.values())
+
+
+def waiting_outside(group: Group) -> Group:
+    """All are due at once, and come in as there is room."""
+    return replace(group, timetable=(TimetableRow(0.0, group.count or 0),))
 
 
 def party_sizes(count: int, sizes: tuple[int, int], seed: int, occasion: int) -> Array:
@@ -101,6 +119,6 @@ def _too_full(key: str, group: Group, fit: int, *, shared: bool) -> Problem:
     beside = " beside the other groups there" if shared else ""
     message = (
         f"{group.count:,} people do not fit in the area: about {fit:,} would{beside}. "
-        "Lower the count, enlarge the area, or give a rate so that they come in over time."
+        "Lower the count, enlarge the area, or let them come in over time, with a rate or wait = true."
     )
     return Problem(f"{key}count", message, group.area)

@@ -49,7 +49,7 @@ class Reachability:
         """A group's own start positions, in local coordinates."""
         assert group.places is not None
         points = self._dynamic_floor.local_points(group.places, group.floor)
-        if group.rate is None:
+        if not group.comes_over_time:
             self.refuse_blocked(f"{key}positions", points)
         self.refuse_cut_off(f"{key}route", points, group.radius, group.route)
         return points

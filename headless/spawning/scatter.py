@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -67,8 +67,10 @@ class Scatter:
         packing, gaps = self._packing([lot]), [ELBOW_ROOM, ENTRY_GAP]
         if not whole_parties or len(lot.parties) == lot.count:
             return self._loosely(packing, lot, gaps, rounds=2)
-        points, placed = self._in_parties(packing, lot, gaps, rounds=2)
+        # The first members of too many parties would leave no room for the others.
         ends = np.cumsum(lot.parties)
+        lot = replace(lot, parties=lot.parties[: max(ends.searchsorted(CLOSE_CROWD * lot.region.area), 1)])
+        points, placed = self._in_parties(packing, lot, gaps, rounds=2)
         return points[: ends[ends <= _leading(placed)].max(initial=0)]
 
     def vacant(self, points: Array, radius: float) -> Array:

@@ -1,4 +1,4 @@
-"""A group that comes in at a rate."""
+"""A group that comes in over time: at a rate, or by a timetable."""
 
 import math
 from functools import cached_property
@@ -20,7 +20,10 @@ _PLANNED = 4096  # people whose parties are drawn at a time
 
 
 class SpawnSource(Stateful):
-    """People come evenly spaced in time, the first at once, and a party together."""
+    """At a rate people come evenly spaced in time, the first at once. A party comes together.
+
+    Those of a timetable who find no room are all owed, however long it takes.
+    """
 
     lasting = (
         "index",
@@ -35,13 +38,15 @@ class SpawnSource(Stateful):
     )
 
     def __init__(self, start: Start, index: int, time: float, seed: int, occasion: int) -> None:
-        assert start.group.rate
+        assert start.group.comes_over_time
         self.group = start.group
         self.index = index  # of the group's name
         self.entered = 0
         self.blocked_since: float | None = None
         self._start = start
-        self._rate = start.group.rate
+        self._rate = start.group.rate or 0.0
+        self._times = np.array([batch.time for batch in start.group.timetable])
+        self._totals = np.cumsum([0, *(batch.count for batch in start.group.timetable)])  # before each time
         self._paused = False
         self._began = time
         self._seed = seed
@@ -55,7 +60,11 @@ class SpawnSource(Stateful):
     def restore(self, state: Saved) -> None:
         super().restore(state)
         require(
-            self.entered >= 0 and self.to_come > 0 and math.isfinite(self._began) and 0 < self._rate <= 1e6,
+            self.entered >= 0
+            and self.to_come > 0
+            and math.isfinite(self._began)
+            and 0 <= self._rate <= 1e6
+            and bool(self._rate) != bool(self.group.timetable),
             "sources",
         )
         require_within(self._parties, 1, self.group.party[1] + 1, "sources")
@@ -73,7 +82,9 @@ class SpawnSource(Stateful):
         """When the next is to come."""
         if self._open_party != ALONE:
             return -math.inf
-        return math.inf if self._paused else self._began + self.entered / self._rate
+        if self._rate:
+            return math.inf if self._paused else self._began + self.entered / self._rate
+        return self._began + float(self._times[self._totals.searchsorted(self.entered, "right") - 1])
 
     def set_rate(self, rate: float, time: float) -> None:
         """What is left of the gap before the next person shrinks or grows with it. Zero pauses the source."""
@@ -85,9 +96,16 @@ class SpawnSource(Stateful):
 
     def admit(self, scatter: Scatter, time: float, first_id: int, most: int) -> tuple[Array, Array]:
         """The places and parties of those who are due and find room."""
-        self._began = max(self._began, time - LONGEST_BACKLOG - self.entered / self._rate)
-        owed = int((time - self._began) * self._rate + 1e-6) + 1 - self.entered
-        parties = self._next_parties(max(min(owed, self._room()), 1))
+        if self._rate:
+            self._began = max(self._began, time - LONGEST_BACKLOG - self.entered / self._rate)
+            owed = int((time - self._began) * self._rate + 1e-6) + 1 - self.entered
+        else:
+            owed = (
+                int(self._totals[self._times.searchsorted(time - self._began + 1e-6, "right")]) - self.entered
+            )
+        parties = self._next_parties(
+            max(min(owed, self._room()), 1), self.to_come if self._rate else max(owed, 1)
+        )
         if self._start.region:
             patient = self.blocked_since is None or time - self.blocked_since < PARTY_PATIENCE
             lot = PlacementRequest(self._start.region, self.group.radius, parties)
@@ -107,11 +125,11 @@ class SpawnSource(Stateful):
             return len(self._start.points)
         return int(self._start.region.area / (self.group.radius * self.group.radius)) + 16
 
-    def _next_parties(self, people: int) -> Array:
-        """As many parties as it takes to hold so many."""
+    def _next_parties(self, people: int, most: float) -> Array:
+        """As many parties as it takes to hold so many, out of `most` who may come together."""
         planned = int(self._parties.sum())
-        if planned < people and planned < self.to_come:
-            count = self.to_come - planned
+        if planned < people and planned < most:
+            count = most - planned
             if count > people + 2 * _PLANNED:
                 count = (people + _PLANNED) // self.group.party[1] * self.group.party[1]
             more = party_sizes(int(count), self.group.party, self._seed, self._occasion + self.entered)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...scenes import Group, Problem, Scene, SceneError, limits, parse_group
+from ...scenes.journeys import journeys
 from ..activities.columns import Doing
 from ..activities.itineraries import Itineraries
 from ..activities.states import STEERED
@@ -15,10 +16,12 @@ from ..core.dynamic_floor import DynamicFloor
 from ..core.people import Array, People
 from ..core.setting import Setting
 from ..core.state import Saved, Stateful, require, require_within
+from ..core.tuning import tuned
+from ..personality.ages import Ages, AgeTuning
 from ..personality.effective import EffectivePreferences
 from ..routing import Destination
 from . import initial_state, precision
-from .placement import Start, place_groups
+from .placement import Start, place_groups, waiting_outside
 from .reachability import Reachability
 from .scatter import Scatter
 from .sources import SpawnSource
@@ -59,6 +62,7 @@ class Spawner(Stateful):
         self._warnings = setting.warnings
         self.scene = scene  # with the goals that there are now
         self._preferences = preferences
+        self._ages = Ages(people, preferences, tuned(AgeTuning, setting.tuning))
         self._sources: list[tuple[int, int, SpawnSource]] = []  # a heap, by the tick that each is next due
         self._serial = 0  # of the next source
         self._turned = 0  # ids below this have faced their way
@@ -83,7 +87,7 @@ class Spawner(Stateful):
         for due, serial, saved in state["sources"]:
             groups = {"": parse_group(saved["group"], self.scene)}
             (start,) = place_groups(groups, self._reachability, self._scatter(), self._seed, 0)
-            require(start.group.rate, "sources")
+            require(start.group.comes_over_time, "sources")
             source = SpawnSource(start, 0, 0.0, self._seed, 0)
             source.restore(saved)
             require_within(source.index, 0, len(numbers), "sources")
@@ -103,7 +107,9 @@ class Spawner(Stateful):
 
     def set_rate(self, name: str, rate: float) -> None:
         """If several spawns have the name, they share the rate equally."""
-        sources = [source for _, _, source in self._sources if source.group.name == name]
+        sources = [
+            source for _, _, source in self._sources if source.group.name == name and source.group.rate
+        ]
         if not sources:
             raise SceneError(f"nobody of '{name}' is still to come at a rate. Use spawn to let more in.")
         for source in sources:
@@ -115,16 +121,24 @@ class Spawner(Stateful):
 
     def add_groups(self, groups: Mapping[str, Group]) -> range:
         """Let in all of the groups or none, and return the new ids. See `place_groups` for the keys."""
+        groups = {
+            f"{key}timetable.{number}." if number else key: self._within_limit(journey)
+            for key, group in groups.items()
+            for number, journey in enumerate(journeys(group, self.scene))
+        }
         self._refuse_excess(list(groups.values()))
         self._refuse_short_strides(groups)
         first = self.next_id
         for start in place_groups(groups, self._reachability, self._scatter(), self._seed, self._occasion()):
             self._warn_of(start)
             index = self.names.setdefault(start.group.name, len(self.names))
-            if start.group.rate and start.group.count != 0:
+            if start.group.comes_over_time and start.group.count != 0:
                 serial, self._serial = self._serial, self._serial + 1
                 source = SpawnSource(start, index, self._clock.time, self._seed, serial << 32)
-                heapq.heappush(self._sources, (self._clock.tick, serial, source))
+                if start.group.wait and not start.group.rate and source.due <= self._clock.time:
+                    self._admit(source)
+                if source.to_come:
+                    heapq.heappush(self._sources, (self._clock.tick_at(max(source.due, 0)), serial, source))
             elif len(start.points):
                 parties = initial_state.party_column(self.next_id, start.parties)
                 self._enter(start.group, index, start.points, parties, start.group.traits)
@@ -182,6 +196,8 @@ class Spawner(Stateful):
         people[Destination].party[rows] = parties
         initial_state.give_speeds(people, rows, group, self._seed)
         initial_state.give_personalities(people, rows, group.personality, self._seed, traits)
+        if group.age:
+            self._ages.give(rows, group.age, self._seed)
         self._preferences.refresh(rows)
         if group.route:
             goal = self._itineraries.landmark(group.route[0].goals[0])
@@ -195,12 +211,16 @@ class Spawner(Stateful):
             delays = initial_state.draw_delays(people[Body].id[rows], parties, group.delay, self._seed)
         self._itineraries.begin(rows, group, delays)
 
+    def _within_limit(self, group: Group) -> Group:
+        too_many = group.wait and not group.comes_over_time and (group.count or 0) > self._vacancies()
+        return waiting_outside(group) if too_many else group
+
     def _refuse_excess(self, groups: list[Group]) -> None:
-        self._refuse_crowd(sum(group.count or 0 for group in groups if not group.rate))
+        self._refuse_crowd(sum(group.count or 0 for group in groups if not group.comes_over_time))
         if len(self.names) + sum(group.name not in self.names for group in groups) > MOST_NAMES:
             raise SceneError(f"a run holds at most {MOST_NAMES:,} names of groups. Use one of them again.")
-        if len(self._sources) + sum(bool(group.rate) for group in groups) > MOST_SOURCES:
-            raise SceneError(f"at most {MOST_SOURCES:,} groups can come at a rate. Wait for some to end.")
+        if len(self._sources) + sum(group.comes_over_time for group in groups) > MOST_SOURCES:
+            raise SceneError(f"at most {MOST_SOURCES:,} groups can come over time. Wait for some to end.")
         self._itineraries.refuse_excess([(group.route, group.loop) for group in groups])
 
     def _refuse_short_strides(self, groups: Mapping[str, Group]) -> None:

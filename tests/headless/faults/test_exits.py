@@ -13,6 +13,7 @@ from jostle.headless import Simulation
 from jostle.headless.studies.measures import crossings
 from jostle.headless.studies.observation import follow
 from jostle.scenes import load_scene, scene_from_dict
+from jostle.scenes.doorways import DEPTH, with_doorways
 
 SLOW = pytest.mark.slow
 SEEDS = [1, *(pytest.param(seed, marks=SLOW) for seed in (2, 3))]
@@ -135,3 +136,10 @@ def test_a_line_that_nobody_can_cross_is_warned_of():
     lines["open"] = {"points": [[0, 6], [3, 6]]}
     warnings = started(room(ROOM, box(11.5, 5, 12, 6), 5) | {"lines": lines}).warnings
     assert [warning.split(":")[0] for warning in warnings] == ["lines.wall", "lines.skirting"]
+
+
+@pytest.mark.parametrize(("west", "east"), [(12, 12.5), (12.003, 13), (11.98, 12), (11.5, 12), (11.9, 12.3)])
+def test_the_doorway_is_as_wide_as_the_exit_at_any_angle(west, east):
+    for degrees, width in np.random.default_rng(1).uniform((0, 0.5), (360, 3), (25, 2)):
+        scene = with_doorways(scene_from_dict(turned(room(ROOM, box(west, 5, east, 5 + width)), degrees)))
+        assert scene.floor.walkable.area - ROOM.area == pytest.approx(DEPTH * width, abs=0.001)
