@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ from . import limits, values
 from .errors import Invalid, Problem, SceneError
 from .expectations import KINDS, Expectation
 from .scene import Scene
+from .shape_sources import names_file
 from .shapes import ShapeReader
 from .tables import Table, joined
 
@@ -53,11 +53,17 @@ def _read_table(
 ) -> Iterator[Expectation]:
     floor = scene.building.locate(table, "area", "nobody_in")
 
-    def area(value: Any) -> Any:
+    def place(value: Any) -> dict[str, Any]:
+        """A zone's name, or a shape."""
+        if isinstance(value, str) and (value in scene.zones or not ("(" in value or names_file(value))):
+            zone = scene.zones[values.one_of(scene.zones, "zone")(value)]
+            if "floor" in table and floor != zone.floor:
+                raise Invalid("the zone lies on another floor than `floor` names. Leave that key out.")
+            return {"zone": zone.name, "area": zone.area, "floor": zone.floor}
         shape = shapes.area(value)
         if not shape.intersection(scene.building.plan(floor).walkable).area > 0:
             raise Invalid("it is not on its floor, so nobody could ever be in it.", shape)
-        return shape
+        return {"area": shape, "floor": floor}
 
     kinds = [kind for kind in KINDS if kind in table]
     if table.lacks(*KINDS):
@@ -75,23 +81,24 @@ def _read_table(
         "group": table.read("group", values.name if groups is None else values.one_of(groups, "group"), None),
         "share": table.read("share", values.number(1e-9, 1), Expectation.share),
         "line": table.read("line", values.one_of(scene.lines, "line"), None),
-        "area": table.read("area", area, None),
-        "floor": floor,
         "after": table.read("after", _seconds, Expectation.after),
         "until": table.read("until", _seconds, Expectation.until),
     }
     if narrowing["after"] >= narrowing["until"]:
         table.refuse("until", "it must be later than `after`.")
+    area = table.read("area", place, dict[str, Any]())
     readers = {
         "arrived_within": lambda value: {"most": _seconds(value)},
         "flow": _flow_range,
-        "density_under": lambda value: {"most": values.number(0, unit="people/m²")(value)},
-        "nobody_in": lambda value: {"area": area(value)},
+        "density_under": lambda value: {"most": values.number(0, unit="people/m²")(value), **area},
+        "nobody_in": place,
         "no_contact": _only_true,
     }
     for kind in kinds:
         if (own := table.read(kind, readers[kind], None)) is not None:
-            yield replace(Expectation(kind), **{key: narrowing[key] for key in KINDS[kind]}, **own)
+            yield Expectation(
+                kind, **{key: value for key, value in narrowing.items() if key in KINDS[kind]}, **own
+            )
 
 
 def _flow_range(value: Any) -> dict[str, Any]:

@@ -27,6 +27,7 @@ class Expectation:
     share: float = 1.0  # of the people
     line: str | None = None
     area: BaseGeometry | None = None
+    zone: str | None = None  # whose area that is
     floor: str | None = None  # or the link, on which the area lies; None for the first floor
     after: float = 0.0  # s
     until: float = math.inf  # s
@@ -35,7 +36,8 @@ class Expectation:
 def expectation_data(expectation: Expectation) -> dict[str, Any]:
     """As a scene file's keys."""
     kind, default = expectation.kind, Expectation(expectation.kind)
-    held = vars(expectation) | {"area": expectation.area and {"exact": exact_wkt(expectation.area)}}
+    shape = expectation.area and {"exact": exact_wkt(expectation.area)}
+    held = vars(expectation) | {"area": expectation.zone or shape}
     own = {"flow": [expectation.least, expectation.most], "nobody_in": held["area"], "no_contact": True}
     narrowing = {key: held[key] for key in KINDS[kind] if held[key] != getattr(default, key)}
     return {kind: own.get(kind, expectation.most), **narrowing}

@@ -209,6 +209,8 @@ class _KeptOut(_Throughout):
 
     def place(self) -> str:
         assert self.expected.area
+        if self.expected.zone:
+            return f"the zone '{self.expected.zone}'"
         return "the area round ({:g}, {:g})".format(*np.round(self.expected.area.centroid.coords[0], 1))
 
     def conclude(self) -> ExpectationResult:

@@ -31,7 +31,8 @@ def all_groups(scene: Scene) -> list[Group]:
 
 def is_due(group: Group) -> bool:
     """Whether all of it is meant to arrive. Endless streams and those who stand, loop or circle are not."""
-    return bool(group.route) and not group.loop and group.count is not None
+    has_route = bool(group.route or (group.timetable and all(row.destination for row in group.timetable)))
+    return has_route and not group.loop and group.count is not None
 
 
 def to_come(sim: "Simulation") -> float:

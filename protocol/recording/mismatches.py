@@ -22,6 +22,9 @@ LEAST_DISTANCE = 1e-7  # m
 # These say how a run was made, not what happened in it. `name` is left out: a copy of a scene is the same.
 LABELS = ("model", "seed", "step", "groups", "look")
 _NOUNS = {
+    "seats": "seating of the goal",
+    "capacities": "capacity of the goal",
+    "door_rules": "rule of the door",
     "storeys": "floor",
     "placed": "floor of one of the",
     "lifts": "state of the lifts",

@@ -10,6 +10,7 @@ from support.ring_walk import RingWalk
 from jostle.protocol import CloseDoor, Frame, Recorder, Roster, State, World, WorldDoor, WorldGoal
 from jostle.protocol.events import PersonEvents
 from jostle.protocol.recording.compare import compare_recordings
+from jostle.protocol.world import WorldZone
 
 CROSSING = PersonEvents(np.array([0.5]), np.uint32([2]), np.uint32([0]), (("crossed", "gate"),))
 TRIANGLE = [[np.array([[1.0, 1], [2, 1], [2, 2]])]]
@@ -88,6 +89,9 @@ OF_THE_WORLD = [
     ("doors", lambda _: {"side": WorldDoor(TRIANGLE, True)}, "the area of the door 'side' is not the same"),
     ("lines", lambda _: {"gate": np.eye(2)}, "the line 'gate' is in b.mcap but not in a.mcap"),
     ("movable", lambda _: {"cart": TRIANGLE}, "the movable obstacle 'cart' is in b.mcap"),
+    ("zones", lambda _: {"lawn": WorldZone(TRIANGLE)}, "the zone 'lawn' is in b.mcap"),
+    ("seats", lambda _: {"exit": np.ones((1, 3))}, "the seating of the goal 'exit' is in b.mcap"),
+    ("capacities", lambda _: {"exit": 4}, "the capacity of the goal 'exit' is in b.mcap"),
     ("wrap_x", lambda _: True, "wrap_x is False in a.mcap and True in b.mcap"),
     ("bounds", lambda _: (0.0, 0.0, 30.0, 20.0), "bounds"),
 ]

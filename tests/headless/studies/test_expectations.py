@@ -19,6 +19,7 @@ LANES = {
     "floor": {"walkable": box(0, 0, 12, 12)},
     "goals": {"out": {"area": box(11, 0, 12, 12)}},
     "lines": {"gate": {"points": [[8, 0], [8, 12]]}},
+    "zones": {"track": {"area": box(6, 7, 7, 9)}, "corner": {"area": box(0, 10.5, 2, 12)}},
     "groups": [
         {"name": "early", "positions": [[4, 2], [3, 5]], "route": ["out"], "speed": 1},
         {"name": "late", "positions": [[2, 8]], "route": ["out"], "speed": 1, "delay": 4},
@@ -59,6 +60,9 @@ CASES = [
     ({"nobody_in": LATE_LANE, "group": "early"}, True, "nobody of 'early'"),
     ({"nobody_in": LATE_LANE, "until": 6}, True, "nobody was in"),
     ({"nobody_in": LATE_LANE, "after": 11}, True, "nobody was in"),
+    ({"nobody_in": "corner"}, True, "nobody was in the zone 'corner'"),
+    ({"nobody_in": "track"}, False, "person 2 was in the zone 'track'"),
+    ({"density_under": 0.4, "area": "track"}, False, "was 0.50"),
     ({"no_contact": True}, False, "had no avatar"),
 ]
 
@@ -126,6 +130,7 @@ def test_a_contact_is_found_and_an_avatar_that_keeps_clear_passes():
         ({"flow": 1, "line": "gate"}, "give a range"),
         ({"nobody_in": box(40, 0, 41, 1)}, "not on its floor"),
         ({"nobody_in": CORNER, "after": 5, "until": 5}, "later than"),
+        ({"nobody_in": "trak"}, "Did you mean 'track'"),
         ({"no_contact": False}, "expects nothing"),
     ],
 )

@@ -14,6 +14,7 @@ from jostle.protocol import JostleError
 
 CRATE = {"at": 0, "command": "set_obstacle", "name": "crate", "area": box(-0.1, -3, 0.1, 3)}
 SHUT = {"events": [CRATE], "tuning.stuck_after": 2}
+TRAINS = [[0, 1, "", "outside"], [90, 4, "", "outside"]]
 LATE_SPAWN = {"at": 40, "command": "spawn", "count": 2, "area": box(-4, -2, -2, 2), "route": ["outside"]}
 
 
@@ -60,6 +61,7 @@ def test_a_stuck_run_is_marked_and_its_warning_is_in_the_table(path):
     [
         ({"groups.0.count": 50, "groups.0.rate": 0.05, "duration": 55}, "47"),
         ({"groups.0.count": 2, "events": [LATE_SPAWN], "duration": 30}, "2"),
+        ({"groups.0.count": None, "groups.0.route": None, "groups.0.timetable": TRAINS, "duration": 30}, "4"),
     ],
 )
 def test_there_is_no_egress_time_while_people_are_to_come(path, overrides, to_come):
