@@ -209,7 +209,8 @@ class ConnectionThread:
             self._subscription.close()
             self._subscription.distrust(now)
         if self._subscription:
-            self._subscription.on_welcome(welcome, now)
+            serial, event_total = welcome.get("serial", count), welcome.get("event_total", count, 0)
+            self._subscription.on_welcome(serial, now, event_total)
 
     def _note_clock(self, message: Message) -> None:
         if fields := message.get("clock", typed(dict), None):

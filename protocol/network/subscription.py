@@ -89,10 +89,9 @@ class Subscription:
         deliveries, self._deliveries = self._deliveries, []
         return deliveries
 
-    def on_welcome(self, welcome: Message, now: float) -> None:
-        serial = welcome.get("serial", count)
+    def on_welcome(self, serial: int, now: float, event_total: int = 0) -> None:
         if self._reader.events.held is None:
-            self._reader.events.held = welcome.get("event_total", count, 0)
+            self._reader.events.held = event_total
         if self._promise is None and serial > self._reader.serial:
             self._promise = serial, now
         if self._fetching and now - self._fetched_at > FETCH_LOST_AFTER:
