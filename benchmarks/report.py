@@ -1,6 +1,6 @@
 """Runs the benchmarks, and writes their tables and the plot into docs/performance.md.
 
-python benchmarks/report.py [stepping] [starting] [serving] [drawing] [plans] [checkpoints] [storeys]
+python benchmarks/report.py [NAME ...]    where a name is stepping, or one of SCRIPTS
 """
 
 import platform
@@ -15,7 +15,7 @@ from jostle.headless.core.workers import usable_cores
 
 HERE = Path(__file__).absolute().parent
 PAGE = HERE.parent / "docs" / "performance.md"
-SCRIPTS = ("starting", "serving", "drawing", "plans", "checkpoints", "storeys")
+SCRIPTS = ("starting", "serving", "drawing", "plans", "checkpoints", "storeys", "directing")
 
 
 def fill(section, text):

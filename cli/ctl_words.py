@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..protocol import arguments as check
+from ..protocol import selectors
 from ..protocol.commands import COMMANDS, Command, parse_command
 from ..protocol.errors import CommandError
 from ..protocol.network.address import is_address
@@ -15,7 +16,11 @@ from ..protocol.network.address import is_address
 MAX_RANGE = 200_000  # ids
 _NAMED = re.compile(r"(?:--)?([A-Za-z_][\w.-]*)=(.*)", re.DOTALL)
 _NUMBERS = re.compile(r"[-+.\d][-+.\deE,;\s]*")
-_KINDS_OF_SCENE_KEYS = {"name": check.name, "route": check.route, "area": check.area, "positions": check.area}
+_KINDS_OF_SCENE_KEYS = {
+    **dict.fromkeys(("name", "group", "floor", "activity"), check.name),
+    **dict.fromkeys(("area", "positions"), check.area),
+    "route": check.route,
+}
 
 
 def read_words(words: list[str]) -> tuple[str | None, Command | None]:
@@ -57,7 +62,11 @@ def _arguments(verb: str, words: list[str]) -> dict[str, Any]:
     if len(words) == len(loose) == 1 and loose[0].startswith("{"):
         return _written_out(verb, loose[0])
     declared = {each.key: each for each in COMMANDS[verb].declared if not each.rest}
-    free = [name for name, each in declared.items() if name not in named and not each.kw_only]
+    if "ids" in declared:  # the keys of a selector need no prefix
+        own = selectors.SELECTOR_KEYS.keys() - declared.keys()
+        named = {f"ids.{name}" if name in own else name: texts for name, texts in named.items()}
+    given = {name.split(".")[0] for name in named}
+    free = [name for name, each in declared.items() if name not in given and not each.kw_only]
     if loose and not free:
         raise CommandError(
             f"{verb}: what is {loose[0]!r} for? Write it as name=value; see `jostle ctl --help`."
@@ -69,7 +78,9 @@ def _arguments(verb: str, words: list[str]) -> dict[str, Any]:
         path = name.split(".")
         if "personality" in declared and path[0] not in declared:  # a trait
             path = ["personality", *path]
-        kind = declared[name].kind if name in declared else _KINDS_OF_SCENE_KEYS.get(name)
+        kind = (
+            declared[name].kind if name in declared else _KINDS_OF_SCENE_KEYS.get(name.removeprefix("ids."))
+        )
         _put(arguments, path, _value(name, kind, texts))
     return arguments
 
@@ -99,11 +110,13 @@ def _put(table: dict[str, Any], path: list[str], value: Any) -> None:
 
 def _value(name: str, kind: object, words: list[str]) -> Any:
     text = " ".join(words).strip()
-    if kind in (check.name, check.door, check.label, check.text):
+    if kind in (check.name, check.door, check.floor, check.label, check.text):
         return text
     if text.startswith(("[", "{", '"')):
         return _written_out(name, text)
-    if kind is check.people:
+    if kind is selectors.selection and text == selectors.EVERYBODY:
+        return text
+    if kind in (check.people, selectors.selection):
         return [id for part in re.split(r"[,\s]+", text) if part for id in _ids(part)]
     if kind is check.route:
         legs = [leg.strip() for word in words for leg in word.split(",") if leg.strip()]

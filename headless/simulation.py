@@ -107,9 +107,14 @@ class Simulation(Readings, Commandable):
             lap("apply commands")
             run.spawner.let_in()
             lap("let people in")
+            if run.emotions.in_use:
+                run.emotions.feel()
+                lap("feel")
             run.router.route(people, tick)
             lap("route")
             any_done = run.itineraries.guide()
+            if run.emotions.in_use:
+                any_done |= run.emotions.guide()
             if model.takes_turns:
                 run.router.take_turns(people, tick)
             if run.links:

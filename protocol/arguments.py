@@ -160,6 +160,22 @@ def one_of(wanted: str, *kinds: type) -> Callable[[Any], Any]:
     return check
 
 
+def flag(value: Any) -> bool:
+    if not isinstance(data := plain(value), bool):
+        raise _refusal("true or false", value)
+    return data
+
+
+def choice(*options: str) -> Callable[[Any], str]:
+    def check(value: Any) -> str:
+        if not isinstance(value, str) or value not in options:
+            raise _refusal(f"one of {', '.join(options)}", value)
+        return str(value)
+
+    return check
+
+
+timing = one_of("seconds, a range [low, high] or a distribution", int, float, list, dict)
 route = one_of("a list of goals", list, str)
 personality = one_of("a preset's name or a table of traits", str, dict)
 area = one_of("a list of points or WKT text", list, str)

@@ -36,6 +36,14 @@ class WorldGoal(NamedTuple):
     point: tuple[float, float]  # the goal itself, or a point inside its area
 
 
+class WorldStimulus(NamedTuple):
+    kind: str  # "threat" or "attraction"
+    position: tuple[float, float]
+    elevation: float
+    radius: float
+    strength: float
+
+
 class WorldDoor(NamedTuple):
     area: Area
     open: bool
@@ -89,6 +97,7 @@ class World:
     look: dict[str, Any] = field(default_factory=dict)  # the scene's [look]
     # Names, by the index in `Frame.actions`: jostle's own, then any that the scene or commands gave.
     actions: tuple[str, ...] = field(default=ACTIONS, kw_only=True)
+    stimuli: dict[str, WorldStimulus] = field(default_factory=dict, kw_only=True)  # set by commands
     zones: dict[str, WorldZone] = field(default_factory=dict)
     seats: dict[str, NDArray[np.float64]] = field(default_factory=dict)  # by goal: rows of x, y and heading
     capacities: dict[str, int] = field(default_factory=dict)  # of the goals that are given one

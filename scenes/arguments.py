@@ -8,14 +8,16 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from .errors import Invalid, Problem, SceneError
+from .goals import GOAL_KEYS, read_added_goal
 from .groups import GROUP_KEYS, read_group, read_route
 from .journeys import with_a_start
-from .parts import Group, Leg, Personality
+from .parts import Goal, Group, Leg, Personality
 from .personalities import read_personality
 from .placement import misplaced_starts, stray_positions
 from .scene import Scene
 from .shapes import ShapeReader
 from .tables import Table
+from .timing import Timing, read_timing
 
 Part = TypeVar("Part")
 
@@ -35,6 +37,23 @@ def parse_group(data: Any, scene: Scene) -> Group:
 
 def parse_route(data: Any, scene: Scene) -> tuple[Leg, ...]:
     return _or_raise(lambda problems: read_route(data, "route", scene.goals, problems))
+
+
+def parse_goal(name: str, data: Any, scene: Scene) -> Goal:
+    goal = _or_raise(
+        lambda problems: read_added_goal(
+            name, Table(dict(data), "", (*GOAL_KEYS, "floor"), problems), ShapeReader(None), scene.building
+        )
+    )
+    assert goal
+    return goal
+
+
+def parse_timing(key: str, data: Any) -> Timing:
+    try:
+        return read_timing(data)
+    except Invalid as invalid:
+        raise SceneError(f"{key}: {invalid}") from None
 
 
 def parse_personality(data: Any) -> Personality:
@@ -60,6 +79,12 @@ def parse_place(point: Any, floor: str | None, scene: Scene) -> tuple[NDArray[np
     point, floor = _flattened(point, floor, scene)
     for problem in stray_positions("", np.array([point]), scene.building.plan(floor)):
         raise SceneError(problem.message.replace("position 1, ", "the position, "))
+    return np.array(point, np.float64), floor
+
+
+def parse_spot(point: Any, floor: str | None, scene: Scene) -> tuple[NDArray[np.float64], str | None]:
+    """As `parse_place`, for a point that need not be walkable."""
+    point, floor = _flattened(point, floor, scene)
     return np.array(point, np.float64), floor
 
 

@@ -1,26 +1,30 @@
 """A scene's events: commands with a time."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+import unicodedata
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..protocol import arguments as check
+from ..protocol import selectors
 from ..protocol.commands import COMMANDS, Bookmark, Pacing, Query, parse_command
 from ..protocol.errors import CommandError
 from . import limits, values
 from .building import BuildingPlan
 from .errors import Invalid
+from .goals import GOAL_KEYS, read_added_goal
 from .groups import GROUP_KEYS, read_group, read_route
 from .parts import Event, FloorPlan
 from .personalities import read_personality
 from .placement import misplaced_starts, stray_positions
-from .plain_data import exact_wkt, timetable_data
+from .plain_data import exact_wkt, goal_data, timetable_data
 from .plans.units import PROJECTIONS
 from .shape_sources import names_file
 from .shapes import ShapeReader
 from .tables import MOVE_UP, RUN_KEYS, Table, joined
+from .timing import read_timing
 
 
 @dataclass(frozen=True)
@@ -33,13 +37,18 @@ class EventReader:
     shapes: ShapeReader
     building: BuildingPlan | None = None
     zones: Collection[str] = ()
+    groups: Collection[str] = ()
 
     def read(self, top: Table) -> tuple[Event, ...]:
         listed = top.read("events", lambda value: values.items(value, limits.EVENTS, "events"), [])
         tables = (
             Table(data, joined("events", index), None, top.problems) for index, data in enumerate(listed)
         )
-        return tuple(sorted(filter(None, map(self._event, tables)), key=lambda event: event.at))
+        goals, groups = _named_by(listed, "add_goal"), _named_by(listed, "spawn")
+        reader = (
+            replace(self, goals={*self.goals, *goals}, groups={*self.groups, *groups}) if listed else self
+        )
+        return tuple(sorted(filter(None, map(reader._event, tables)), key=lambda event: event.at))
 
     def _event(self, table: Table) -> Event | None:
         at = table.require("at", values.number(0, unit="s"), "Give the time in seconds.")
@@ -50,6 +59,10 @@ class EventReader:
         given = {key: value for key, value in table.data.items() if key not in ("at", "command")}
         if name == "spawn":
             given |= self._spawn_arguments(Table(given, table.key, GROUP_KEYS, table.problems))
+        elif name == "add_goal" and self.building is not None:
+            given = self._goal_arguments(
+                Table(given, table.key, ("name", *GOAL_KEYS, "floor"), table.problems)
+            )
         elif strays := [
             key for key in RUN_KEYS if key in given and key not in COMMANDS[name].argument_names()
         ]:
@@ -73,6 +86,12 @@ class EventReader:
         found["timetable"] = timetable_data(group)
         resolved = {key: value for key, value in found.items() if value is not None}
         return resolved | self._area_argument(table, "area", group.area)
+
+    def _goal_arguments(self, table: Table) -> dict[str, Any]:
+        assert self.building is not None
+        name = table.require("name", values.name, "Name the goal.")
+        goal = read_added_goal(name or "", table, self.shapes, self.building)
+        return {"name": name} | (goal_data(goal) if goal else {})
 
     def _other_arguments(self, name: str, table: Table) -> dict[str, Any]:
         resolved: dict[str, Any] = {}
@@ -98,7 +117,34 @@ class EventReader:
             return self._area_argument(table, key, table.read(key, self.shapes.area, None))
         elif kind is check.point:
             return self._point_argument(table, key)
+        elif kind is check.timing:
+            table.read(key, read_timing, None)
+        elif kind is selectors.points and _is_flat_point(table.data[key]):
+            return self._point_argument(table, key)
+        elif (
+            kind in (selectors.points, selectors.spot, selectors.target) and self.shapes.units in PROJECTIONS
+        ):
+            return {key: table.read(key, self._projected, None)}
+        elif kind is selectors.selection and isinstance(table.data[key], Mapping):
+            return {key: self._selector(table.table(key, selectors.SELECTOR_KEYS))}
         return {}
+
+    def _selector(self, table: Table) -> dict[str, Any]:
+        resolved, group = dict(table.data), values.one_of(self.groups, "group")
+        table.read("group", lambda names: list(map(group, names if values.is_list(names) else [names])), None)
+        if "area" in table and (names_file(table.data["area"]) or self.shapes.units in PROJECTIONS):
+            resolved |= self._area_argument(table, "area", table.read("area", self.shapes.area, None))
+        if "near" in table and self.shapes.units in PROJECTIONS:
+            resolved["near"] = table.read("near", self._projected, None)
+        return resolved
+
+    def _projected(self, value: Any) -> Any:
+        """A point or a list of them in metres. An id stays as it is."""
+        if not values.is_list(value) or not len(value):
+            return value
+        if values.is_list(value[0]):
+            return [self._projected(point) for point in value]
+        return [*self.shapes.point(value[:2]).coords[0], *value[2:]]
 
     def _point_argument(self, table: Table, key: str) -> dict[str, Any]:
         spot = table.read(key, self.shapes.point, None)
@@ -116,6 +162,20 @@ class EventReader:
         if area is None or not (names_file(table.data[key]) or self.shapes.units in PROJECTIONS):
             return {}
         return {key: exact_wkt(area)}
+
+
+def _is_flat_point(value: Any) -> bool:
+    return values.is_list(value) and len(value) == 2 and not values.is_list(value[0])
+
+
+def _named_by(events: Any, command: str) -> list[str]:
+    """The names that these events give, which others may use."""
+    given = (
+        one.get("name", "spawned")
+        for one in events
+        if isinstance(one, Mapping) and one.get("command") == command
+    )
+    return [unicodedata.normalize("NFC", name) for name in given if isinstance(name, str)]
 
 
 def _command_name(value: Any) -> str:

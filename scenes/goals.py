@@ -1,17 +1,22 @@
 """The keys of a goal, in a scene or in a command."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import shapely
 
 from . import limits, values
+from .building import BuildingPlan
 from .errors import Invalid
 from .parts import Goal
+from .placement import brought_in, misplaced
+from .scene import Scene
 from .shapes import ShapeReader
-from .tables import Table
+from .tables import Table, joined
 from .timing import read_timing
 
+POINT_KEYS = ("point", "area", "points", "queue")  # whose points may have heights
 GOAL_KEYS = ("point", "area", "wait", "queue", "seats", "capacity", "action", "doorway")
 AROUND_SEATS = 1.0  # m of the area of a goal that gives seats alone
 MOST_SEATS = 100_000
@@ -59,3 +64,20 @@ def _seats(value: Any, shapes: ShapeReader) -> tuple[tuple[float, float, float],
         raise Invalid(f"a heading of {largest:g} is more than a turn. Give radians: 1.57 faces +y.")
     places = shapes.placed(rows[:, :2]).tolist()
     return tuple((x, y, heading) for (x, y), heading in zip(places, rows[:, 2].tolist(), strict=True))
+
+
+def read_added_goal(name: str, table: Table, shapes: ShapeReader, building: BuildingPlan) -> Goal | None:
+    """A goal that a command gives, put on its floor and checked against it."""
+    shapes.use_floor(floor := building.locate(table, *POINT_KEYS))
+    if (goal := read_goal(name, table, shapes)) is None:
+        return None
+    if goal.doorway:
+        table.refuse("doorway", "a wall can't be opened during a run. Leave it out.")
+    goal = brought_in(replace(goal, floor=floor), building.plan(floor))
+    others = dict(list(building.floors.items())[1:])
+    for problem in misplaced(
+        Scene(floor=building.plan(None), floors=others, links=building.links, goals={name: goal})
+    ):
+        key = problem.key.removeprefix(f"{joined('goals', name)}.")
+        table.problems.append(replace(problem, key=joined(table.key, key)))
+    return goal

@@ -15,7 +15,7 @@ from .errors import Invalid, Problem
 from .events import EventReader
 from .expectation_reader import group_names, read_expectations
 from .floors import read_building
-from .goals import GOAL_KEYS, read_goal
+from .goals import GOAL_KEYS, POINT_KEYS, read_goal
 from .groups import GROUP_KEYS, read_group
 from .journeys import with_a_start
 from .parts import FloorPlan, Group, Line
@@ -43,7 +43,6 @@ SCENE_KEYS = (
         "look",
     ),
 )
-POINT_KEYS = ("point", "area", "points", "queue")  # whose points may have heights
 
 Item = TypeVar("Item")
 
@@ -81,8 +80,10 @@ def read_sections(data: Any, name: str, shapes: ShapeReader, problems: list[Prob
         doors={name: door for name, door in doors.items() if door},
         lines={name: line for name, line in lines.items() if line},
         zones={name: zone for name, zone in zones.items() if zone},
-        groups=_read_groups(top, goals, zones, shapes, building),
-        events=EventReader(goals, [*doors, *links], floor, shapes, building, zones).read(top),
+        groups=(groups := _read_groups(top, goals, zones, shapes, building)),
+        events=EventReader(
+            goals, [*doors, *links], floor, shapes, building, zones, [one.name for one in groups]
+        ).read(top),
         tuning={constant: tuning.read(constant, values.number(), 0.0) for constant in tuning.data},
         look=top.read("look", _look, {}),
     )

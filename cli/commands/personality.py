@@ -19,6 +19,7 @@ class Paper(StrEnum):
     XUE = "xue"
     ZHOU = "zhou"
     CHATTARAJ = "chattaraj"
+    FEAR = "fear"
 
 
 def command(
@@ -81,9 +82,9 @@ def _as_in_a_scene(words: list[str]) -> Any:
 
 
 def _draw(paper: Paper, sets: Path | None, rules: Path | None, traits: Any, overwrite: bool) -> None:
-    from ...headless.fuzzy import chattaraj, plots, xue, zhou
+    from ...headless.fuzzy import chattaraj, fear, plots, xue, zhou
 
-    book = {Paper.XUE: xue, Paper.ZHOU: zhou, Paper.CHATTARAJ: chattaraj}[paper].BOOK
+    book = {Paper.XUE: xue, Paper.ZHOU: zhou, Paper.CHATTARAJ: chattaraj, Paper.FEAR: fear}[paper].BOOK
     for name in filter(None, (sets, rules)):
         if name.suffix.lower() not in PICTURES:
             raise JostleError(f"{name} is not the name of a picture. End it with {', '.join(PICTURES)}.")

@@ -104,6 +104,7 @@ class Itineraries(Stateful):
         require_within(doing.leg, NONE, self._legs.count, "legs")
         require((doing.leg[~in_states(doing.activity, WITHOUT_GOAL | 1 << DONE)] != NONE).all(), "legs")
         require_within(doing.admitted_to, NONE, len(goals), "goals")
+        require_within(self._people[Destination].goal, NONE, len(goals), "goals")
         if CACHE not in state:  # the spots may lie elsewhere now, so all walk to their goal anew
             self._lose_places(np.flatnonzero(doing.spot != NONE))
             return
@@ -236,7 +237,6 @@ class Itineraries(Stateful):
     def _goals_of(self, rows: Array) -> Array:
         goals, columns = np.empty(len(rows), np.int32), (self._people[Doing], self._people[Destination])
         find_goals(rows, *columns, self._legs.table, self._tables.spots, goals)
-        goals[goals >= len(self._names)] = NONE  # where an order last led them
         return goals
 
     def _lose_places(self, rows: Array) -> None:

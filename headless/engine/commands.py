@@ -1,6 +1,6 @@
 """Carries out commands. Each checks all that it can refuse before it changes anything."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from ...protocol import commands
 from ...protocol.errors import CommandError
 from ...protocol.world import PREFERENCES, TRAITS
-from ...scenes import SceneError, limits, parse_group, parse_personality, parse_route
+from ...scenes import SceneError, limits, parse_group, parse_personality
 from ...scenes.arguments import parse_area, parse_place
 from ...scenes.errors import suggestion
 from ..activities.columns import Doing
@@ -19,10 +19,12 @@ from ..core.people import Array
 from ..routing import Destination
 from ..spawning.initial_state import give_personalities
 from . import live_counts
+from .directing import DIRECTING_HANDLERS
 from .run import Run
+from .selecting import rows_of
+from .stimuli import STIMULUS_HANDLERS
 
 MOST_OBSTACLES = limits.ITEMS
-MOST_NAMED = 5
 
 
 def carry_out(run: Run, command: commands.Command) -> Any:
@@ -38,30 +40,17 @@ def carry_out(run: Run, command: commands.Command) -> Any:
 
 
 def _spawn(run: Run, command: commands.Spawn) -> list[int]:
-    return list(run.spawner.add_groups({"": parse_group(command.group, run.scene)}))
+    return list(run.spawner.add_groups({"": parse_group(command.group, run.goal_changes.scene)}))
 
 
 def _remove(run: Run, command: commands.Remove) -> None:
-    rows = _rows(run, command.ids)
+    rows = rows_of(run, command.ids)
     run.spawner.avatars -= int(run.people[Body].avatar[rows].sum())
     run.people.remove(rows)
 
 
-def _set_route(run: Run, command: commands.SetRoute) -> None:
-    rows, body = _rows(run, command.ids), run.people[Body]
-    route = parse_route(command.route, run.scene)
-    if body.avatar[rows].any():
-        raise SceneError(f"{body.id[rows[body.avatar[rows]][0]]} is an avatar. Steer it with move_avatar.")
-    run.itineraries.refuse_excess([(route, False)])
-    for radius in np.unique(body.radius[rows]):
-        alike = rows[body.radius[rows] == radius]
-        points = np.column_stack([body.x[alike], body.y[alike]]).astype(np.float64)
-        run.reachability.refuse_cut_off("", points, round(float(radius), 6), route)
-    run.itineraries.send(rows, (route, False), np.full(len(rows), run.clock.tick))
-
-
 def _set_personality(run: Run, command: commands.SetPersonality) -> None:
-    rows, personality = _rows(run, command.ids), parse_personality(command.personality)
+    rows, personality = rows_of(run, command.ids), parse_personality(command.personality)
     if len(rows):
         before = [column[rows] for column in run.people[BasePreferences]]
         give_personalities(run.people, rows, personality, run.seed)
@@ -71,7 +60,7 @@ def _set_personality(run: Run, command: commands.SetPersonality) -> None:
 
 
 def _teleport(run: Run, command: commands.Teleport) -> None:
-    rows, body = _rows(run, [command.id]), run.people[Body]
+    rows, body = rows_of(run, [command.id]), run.people[Body]
     x, y = _free_place(run, command.position, command.floor).astype(np.float32)
     if body.x[rows] == x and body.y[rows] == y and not (body.vx[rows] or body.vy[rows]):
         return
@@ -115,14 +104,14 @@ def _add_avatar(run: Run, command: commands.AddAvatar) -> int:
 
 
 def _move_avatar(run: Run, command: commands.MoveAvatar) -> None:
-    row, doing = _rows(run, [command.id])[0], run.people[Doing]
+    row, doing = rows_of(run, [command.id])[0], run.people[Doing]
     if not run.people[Body].avatar[row]:
         raise SceneError(f"{command.id} is not an avatar. Give an id that add_avatar returned.")
     doing.aim_x[row], doing.aim_y[row] = command.velocity
 
 
 def _inspect(run: Run, command: commands.Inspect) -> dict[str, Any]:
-    row, people = int(_rows(run, [command.id])[0]), run.people
+    row, people = int(rows_of(run, [command.id])[0]), run.people
     body, doing, group = people[Body], people[Doing], people[Person].group[row]
     preferences = [column[row].item() for column in preference_columns(people)]
     distance = float(people[Desired].distance[row])
@@ -134,23 +123,12 @@ def _inspect(run: Run, command: commands.Inspect) -> dict[str, Any]:
         "preferences": dict(zip(PREFERENCES, preferences, strict=True)),
         "free_speed": float(people[Preferences].free_speed[row]),
         "activity": STATES[doing.activity[row]].name,
+        "fear": 0.0 if run.emotions.levels is None else float(run.emotions.levels[row]),
         "goal": run.itineraries.goal_of(row),
         "distance": distance if distance < limits.COORDINATE else None,
         "party": body.id[party_of(people[Destination].party, row)].tolist(),
         **run.model.inspect(people, row),
     }
-
-
-def _rows(run: Run, ids: Sequence[int]) -> Array:
-    """In ascending order, each once."""
-    present, wanted = run.people[Body].id, np.unique(np.array(ids, np.uint32))
-    rows = present.searchsorted(wanted)
-    missing = wanted[present.take(rows, mode="clip") != wanted] if len(present) else wanted
-    if len(missing):
-        named = ", ".join(map(str, missing[:MOST_NAMED])) + ", ..." * (len(missing) > MOST_NAMED)
-        why = "They have left." if missing[-1] < run.spawner.next_id else "Take ids from a frame of this run."
-        raise SceneError(f"nobody here has the id{'s' * (len(missing) > 1)} {named}. {why}")
-    return rows
 
 
 def _free_place(run: Run, position: tuple[float, ...], floor: str | None = None) -> Array:
@@ -163,7 +141,8 @@ def _free_place(run: Run, position: tuple[float, ...], floor: str | None = None)
 _HANDLERS: dict[type, Callable[[Run, Any], Any]] = {
     commands.Spawn: _spawn,
     commands.Remove: _remove,
-    commands.SetRoute: _set_route,
+    **DIRECTING_HANDLERS,
+    **STIMULUS_HANDLERS,
     commands.SetPersonality: _set_personality,
     commands.Teleport: _teleport,
     commands.OpenDoor: _set_door,

@@ -14,6 +14,7 @@ from ...protocol.world import (
     WorldDoorRules,
     WorldFloor,
     WorldGoal,
+    WorldStimulus,
     WorldZone,
     area_of,
 )
@@ -39,6 +40,7 @@ class Publisher:
     def __init__(self) -> None:
         self._world: World | None = None
         self._floor: Floor | None = None
+        self._scene: Scene | None = None
         self._at_red: frozenset[str] = frozenset()
         self._roster: tuple[tuple[int, int, int], Roster] | None = None
 
@@ -47,6 +49,8 @@ class Publisher:
         headings, speeds = headings_and_speeds(people[Body])
         actions = np.zeros(people.count, np.uint8)
         run.itineraries.show(actions)
+        run.emotions.show(actions)
+        fear: dict[str, Any] = {} if run.emotions.levels is None else {"fear": run.emotions.levels.copy()}
         return Frame(
             tick=clock.tick,
             time=clock.time,
@@ -60,6 +64,7 @@ class Publisher:
             events=run.event_log.after(clock.tick - 1, clock.step),
             run=number,
             **_heights(run),
+            **fear,
             arrived=run.arrivals.ids_since(clock.tick + 1 - clock.tick_at(ARRIVALS_LINGER)),
         )
 
@@ -75,6 +80,18 @@ class Publisher:
         if closed != {name for name, link in world.links.items() if not link.open}:
             links = {name: link._replace(open=name not in closed) for name, link in world.links.items()}
             world = dataclasses.replace(world, links=links)
+        if self._world and self._scene is not run.goal_changes.scene:
+            fresh = _fixed_world(run)
+            world = dataclasses.replace(
+                world,
+                goals=fresh.goals,
+                seats=fresh.seats,
+                capacities=fresh.capacities,
+                placed=world.placed and world.placed | {"goals": fresh.placed["goals"]},
+            )
+        self._scene = run.goal_changes.scene
+        if (run.emotions.stimuli or world.stimuli) and (stimuli := _stimuli(run)) != world.stimuli:
+            world = dataclasses.replace(world, stimuli=stimuli)
         renamed = len(world.groups) != len(run.spawner.names) or world.actions != run.actions.names
         at_red = run.door_rules.at_red if run.door_rules.names else self._at_red
         if floor is not self._floor or renamed or at_red != self._at_red:
@@ -98,7 +115,7 @@ class Publisher:
 
 
 def _fixed_world(run: Run) -> World:
-    scene = run.scene
+    scene = run.goal_changes.scene
     return World(
         name=scene.name,
         model=run.model_name,
@@ -150,6 +167,16 @@ def _storeys(scene: Scene) -> dict[str, Any]:
             section: _floors_of(getattr(scene, section))
             for section in ("goals", "doors", "lines", *["zones"] * bool(scene.zones))
         },
+    }
+
+
+def _stimuli(run: Run) -> dict[str, WorldStimulus]:
+    place, stimuli = run.dynamic_floor, run.emotions.stimuli
+    x, y = np.array([(one.x, one.y) for one in stimuli.values()]).reshape(-1, 2).T.copy()
+    places = zip(place.scene_points(x, y).round(6).tolist(), place.heights_at(x, y)[0].tolist(), strict=True)
+    return {
+        name: WorldStimulus(one.kind, tuple(point), elevation, one.radius, one.strength)
+        for (name, one), (point, elevation) in zip(stimuli.items(), places, strict=True)
     }
 
 

@@ -124,6 +124,13 @@ class Readings:
             return self.people[Preferences].free_speed.astype(np.float64)
 
     @property
+    def fear(self) -> Array:
+        """From 0 to 1."""
+        with self._lock:
+            levels = self._run.emotions.levels
+            return np.zeros(self.people.count) if levels is None else levels.astype(np.float64)
+
+    @property
     def spawned(self) -> int:
         """How many have come in. Avatars count neither here nor in `remaining`."""
         return self._run.spawner.spawned

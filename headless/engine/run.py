@@ -20,9 +20,10 @@ from ..core.setting import Setting
 from ..core.state import Saved, Stateful
 from ..core.tuning import declared_constants, override_problems, tuned
 from ..core.workers import Workers
+from ..fear.emotions import Emotions
 from ..models.interface import model_class
 from ..personality.ages import Aged, AgeTuning
-from ..personality.effective import EffectivePreferences
+from ..personality.effective import EffectivePreferences, GivenSpeed
 from ..routing import Router
 from ..spawning.reachability import Reachability
 from ..spawning.spawner import Spawner
@@ -31,8 +32,10 @@ from ..storeys.router import StoreyRouter, router_for
 from ..storeys.tables import StoreyTuning
 from .counting import LineCounter
 from .door_rules import DoorRules
+from .goal_changes import GoalChanges
 from .scene_events import SceneEvents, hopeless_spawns
 from .stuck import Progress, StuckDetector
+from .walkable_parts import WalkableParts
 from .zones import Zones
 
 
@@ -46,6 +49,7 @@ class Run(Stateful):
         "router",
         "links",
         "itineraries",
+        "emotions",
         "spawner",
         "counter",
         "zones",
@@ -98,8 +102,14 @@ class Run(Stateful):
         own = (Body, BasePreferences, Preferences, Person, Progress, self.counter.block)
         self.people = people = People(
             (*own, *Itineraries.blocks, *Router.blocks, *DoorRules.blocks(scene.doors)),
-            cached=(Desired, *self.router.cached_blocks, *kind.blocks),
-            optional=(Aged,),
+            cached=(Desired, *self.router.cached_blocks, *Emotions.cached_blocks, *kind.blocks),
+            optional=(
+                Aged,
+                GivenSpeed,
+                *Itineraries.optional_blocks,
+                *Emotions.blocks,
+                *Emotions.cached_blocks,
+            ),
         )
         self.preferences = EffectivePreferences(people)
         self.nearby = Nearby(people, place.floor, workers)
@@ -117,10 +127,15 @@ class Run(Stateful):
             activity_tuning,
             clock,
             setting,
-            alike.itineraries if alike else None,
+            alike.itineraries if alike and alike.goal_changes.scene is scene else None,
         )
+        self.emotions = Emotions(self.itineraries, self.preferences, self._hand_on_floor)
         self.spawner = Spawner(
             scene, people, self.preferences, place, self.reachability, self.itineraries, clock, setting
+        )
+        self.walkable_parts = WalkableParts(place)
+        self.goal_changes: GoalChanges = GoalChanges(
+            scene, self.itineraries, self.spawner, self.walkable_parts, self._hand_on_goals
         )
         if state is None:
             problems += self._let_groups_in() + hopeless_spawns(scene, setting)
@@ -135,7 +150,7 @@ class Run(Stateful):
         self.arrivals = Log()
         self.personalities_version = 0  # rises when a command changes a personality
         self._followed = place.floor.version  # of the floor that routing and the model have
-        self.reachability.ask_from_now_on(lambda: router_for(DynamicFloor(scene), setting))
+        self.reachability.ask_from_now_on(lambda: router_for(DynamicFloor(self.goal_changes.scene), setting))
         if state is not None:
             self.restore(state)
         else:
@@ -143,8 +158,16 @@ class Run(Stateful):
             for problem in doorway_problems(scene):
                 self.warnings.warn(str(problem))
 
+    def state(self) -> Saved:
+        return super().state() | {"goal_changes": self.goal_changes.state()}
+
     def restore(self, state: Saved) -> None:
+        self.actions.restore(state.get("actions", {}))
+        if "goal_changes" in state:
+            self.goal_changes.restore(state["goal_changes"])
         self.dynamic_floor.restore(state["dynamic_floor"])
+        if "emotions" in state:
+            self.emotions.restore_dangers(state["emotions"])
         self._hand_on_floor()
         super().restore(state)
         self.router.check(self.people)
@@ -177,8 +200,13 @@ class Run(Stateful):
     def _hand_on_floor(self) -> None:
         floor = self.dynamic_floor.floor
         self._followed = floor.version
-        self.router.set_floor(floor)
+        self.router.set_floor(self.emotions.follow_floor(floor))
         self.model.set_floor(floor)
+
+    def _hand_on_goals(self) -> None:
+        self.spawner.scene = self.goal_changes.scene
+        self.reachability.forget()
+        self.emotions.forget_goals()
 
     def _let_groups_in(self) -> list[Problem]:
         try:

@@ -11,8 +11,8 @@ import numpy as np
 from ...scenes import Door
 from ..activities.columns import Doing
 from ..activities.itineraries import Itineraries
-from ..activities.moves import length
-from ..activities.states import HEADING, UNDER_WAY, WALKING, among
+from ..activities.moves import LAST, length
+from ..activities.states import APPROACHING, HEADING, UNDER_WAY, WALKING, among, in_states
 from ..core.clock import Clock
 from ..core.columns import Body, Desired
 from ..core.dynamic_floor import DynamicFloor
@@ -125,7 +125,9 @@ class StuckDetector(Stateful):
         """Those who have come to have no way open. Someone who has only just set off has none yet."""
         doing, progress = self._people[Doing], self._people[Progress]
         rows = np.flatnonzero(self._people[Desired].distance == np.inf)
-        rows = rows[(doing.activity[rows] == WALKING) & (doing.due[rows] < self._clock.tick)]
+        rows = rows[
+            in_states(doing.activity[rows], APPROACHING | 1 << WALKING) & (doing.due[rows] < self._clock.tick)
+        ]
         self._itineraries.announce("unreachable", rows[~progress.cut_off[rows]])
         progress.cut_off[:] = False
         progress.cut_off[rows] = True
@@ -178,7 +180,7 @@ def _note_progress(
             got_on = length(body.x[row] - last.x[row], body.y[row] - last.y[row]) > NEARER
         else:
             got_on = distance[row] < last.distance[row] - NEARER or doing.due[row] > last.tick[row]
-        walks = among(activity, UNDER_WAY) and not calm[row]
+        walks = among(activity, UNDER_WAY) and distance[row] != LAST and not calm[row]
         if got_on or not walks or last.tick[row] < 0:
             last.x[row], last.y[row], last.tick[row] = body.x[row], body.y[row], tick
             last.distance[row], last.announced[row] = distance[row], False

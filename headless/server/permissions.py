@@ -58,7 +58,7 @@ class Permissions:
         elif isinstance(command, AddAvatar):
             self._owners[result] = peer
             self._ever_owned.add(result)
-        elif isinstance(command, Remove) and self._owners:
+        elif isinstance(command, Remove) and isinstance(command.ids, tuple):
             for id in command.ids:
                 self._owners.pop(id, None)
         elif isinstance(command, Rewind):

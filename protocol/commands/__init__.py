@@ -8,6 +8,8 @@ from .declaration import COMMANDS, Command, Pacing, Query, parse_command  # noqa
 
 # In the order of `jostle ctl --help`.
 from .people import *
+from .directing import *
+from .stimuli import *
 from .floor import *
 from .avatars import *
 from .run import *
@@ -15,5 +17,7 @@ from .pacing import *
 from .lock_step import *
 
 
-class Commandable(PeopleCommands, FloorCommands, AvatarCommands, RunCommands):
+class Commandable(
+    PeopleCommands, DirectingCommands, StimulusCommands, FloorCommands, AvatarCommands, RunCommands
+):
     """One method a command, for `Simulation` and `Client` alike. A refusal is a `CommandError`."""

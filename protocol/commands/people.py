@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from .. import arguments as check
+from .. import selectors
 from ..errors import CommandError
 from ..roles import Role
+from ..selectors import Selection
 from .declaration import Command, CommandTarget, Converted, Query, argument, command, method_for
 
 
@@ -21,22 +23,24 @@ class Spawn(Command[list[int]]):
 class Remove(Command[None]):
     """Take people out at once. They do not count as arrived."""
 
-    ids: Converted[tuple[int, ...]] = argument(check.people, owned=True)
+    ids: Converted[Selection] = argument(selectors.selection, owned=True)
 
 
-@command("set_route", '4,7 kiosk "east|west"')
+@command("set_route", '4,7 kiosk "east|west"', "group=guards north south loop=true delay=0,5")
 class SetRoute(Command[None]):
-    """Send people along a new route, written as in a scene."""
+    """Send people along a new route, written as in a scene. During a delay they stand."""
 
-    ids: Converted[tuple[int, ...]] = argument(check.people)
+    ids: Converted[Selection] = argument(selectors.selection)
     route: Any = argument(check.route)
+    loop: bool = argument(check.flag, default=False, kw_only=True)
+    delay: Any = argument(check.timing, default=0, kw_only=True)
 
 
 @command("set_personality", "4,7 shy", "4,7 extraversion=80 neuroticism=-20")
 class SetPersonality(Command[None]):
     """Give people a new personality, written as in a scene. None is neutral."""
 
-    ids: Converted[tuple[int, ...]] = argument(check.people)
+    ids: Converted[Selection] = argument(selectors.selection)
     personality: Any = argument(check.optional(check.personality))
 
 

@@ -100,7 +100,7 @@ class StreamWriter:
 
     def _update_world(self, before: World | None, world: World) -> dict[str, bytes]:
         parts = {"fixtures": fixture_fields(world)}
-        if before is None or world.floor is not before.floor:
+        if before is None or world.floor is not before.floor or world.goals is not before.goals:
             parts = {"world": world_fields(world)} | parts
         messages = {}
         for kind, fields in parts.items():

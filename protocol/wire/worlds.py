@@ -9,7 +9,17 @@ import numpy as np
 from .. import arguments as check
 from ..actions import ACTIONS
 from ..storeys import Direction, HeightGrid, Link, LinkKind, Stop
-from ..world import Area, Ring, World, WorldDoor, WorldDoorRules, WorldFloor, WorldGoal, WorldZone
+from ..world import (
+    Area,
+    Ring,
+    World,
+    WorldDoor,
+    WorldDoorRules,
+    WorldFloor,
+    WorldGoal,
+    WorldStimulus,
+    WorldZone,
+)
 from .columns import fixed, pack_fixed
 from .messages import Message, T, finite, typed
 
@@ -46,6 +56,9 @@ def fixture_fields(world: World) -> dict[str, Any]:
         "movable": {name: _pack_area(area) for name, area in world.movable.items()},
         **({"movable_on": world.placed["movable"]} if world.placed.get("movable") else {}),
         **({} if world.actions == ACTIONS else {"actions": list(world.actions)}),
+        **(
+            {"stimuli": {name: one._asdict() for name, one in world.stimuli.items()}} if world.stimuli else {}
+        ),
     }
 
 
@@ -79,6 +92,7 @@ def read_fixtures(message: Message) -> Callable[[World], World]:
     closed = set(message.get("closed", _each(typed(str))))
     movable = message.get("movable", _by_name(_area))
     movable_on = message.get("movable_on", _by_name(typed(str)), {})
+    stimuli = message.get("stimuli", _by_name(_stimulus), {})
     actions = tuple(message.get("actions", _each(typed(str)), ACTIONS))
 
     def furnish(world: World) -> World:
@@ -86,7 +100,9 @@ def read_fixtures(message: Message) -> Callable[[World], World]:
         if world.storeys:
             links = {name: link._replace(open=name not in closed) for name, link in world.links.items()}
             world = replace(world, links=links, placed=world.placed | {"movable": movable_on})
-        return replace(world, seed=seed, groups=groups, doors=doors, movable=movable, actions=actions)
+        return replace(
+            world, seed=seed, groups=groups, doors=doors, movable=movable, actions=actions, stimuli=stimuli
+        )
 
     return furnish
 
@@ -216,6 +232,14 @@ def _ring(value: Any) -> Ring:
 def _goal(value: Any) -> WorldGoal:
     goal = typed(dict)(value)
     return WorldGoal(_area(goal.get("area")), check.pair(goal.get("point")))
+
+
+def _stimulus(value: Any) -> WorldStimulus:
+    keys = typed(dict)(value)
+    elevation, radius, strength = (finite(keys.get(key)) for key in ("elevation", "radius", "strength"))
+    return WorldStimulus(
+        typed(str)(keys.get("kind")), check.pair(keys.get("position")), elevation, radius, strength
+    )
 
 
 def _bounds(value: Any) -> tuple[float, float, float, float]:

@@ -76,6 +76,24 @@ def meddle(sim, seed):
         lambda: sim.move_avatar(int(sim.ids[sim.groups.argmin()]), (x / 30, y / 20)),
         lambda: sim.spawn(count=2, area=box(x - 1, y - 1, x + 1, y + 1), route=[goal], radius=0.22),
         lambda: sim.spawn(count=4, rate=2, positions=[[x, y]] * 4, name="late"),
+        lambda: sim.go_to(
+            {"near": someone, "radius": 2}, (x, y), str(random.choice(["stand", "resume", "leave"]))
+        ),
+        lambda: sim.follow({"share": 0.05}, someone),
+        lambda: sim.face([someone], int(sim.ids[0])),
+        lambda: sim.hold([someone]),
+        lambda: sim.set_stimulus("fire", (x, y), radius=2.5),
+        lambda: sim.set_stimulus("busker", (x, y), "attraction", radius=4),
+        lambda: sim.remove_stimulus("fire"),
+        lambda: sim.set_fear([someone], 0.5, keep=x < 10),
+        lambda: sim.release({"share": 0.5}),
+        lambda: sim.set_speed([someone], x / 10),
+        lambda: sim.play([someone], f"act {x}", [0.5, 2]),
+        lambda: sim.alarm([goal], {"near": someone, "radius": 1}, delay=[0, 3]),
+        lambda: sim.add_goal(f"stall {int(x) % 2}", point=[x, y], wait=1),
+        lambda: sim.remove_goal("stall 0"),
+        lambda: sim.set_route([someone], ["stall 1", goal], delay=0.5),
+        lambda: sim.set_rate("late", int(x) % 3),
     ]
     with contextlib.suppress(CommandError):
         if random.random() < 0.5:

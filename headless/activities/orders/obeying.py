@@ -142,6 +142,7 @@ def obey(
         if not among(state, ORDERED):
             continue
         found |= IS_ACTIVE
+        crowd.destination.goal[row] = NONE  # an anchor is no row of the table of goals
         if among(state, STAYING):
             _stay(crowd, row, period, step)
             to_do[row] = IS_OVER if state == WATCHING and order.until[row] <= tick else 0

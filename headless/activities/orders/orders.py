@@ -7,6 +7,7 @@ import numpy as np
 from ...core.columns import Body, Desired
 from ...core.people import Array
 from ...core.state import Saved, require, require_within
+from ...routing import Destination
 from ..columns import LEAVING, NONE, Doing
 from ..interface import Activity, ActivityContext
 from ..states import (
@@ -162,7 +163,7 @@ class Orders(Activity):
             done = rows[is_over & (states[rows] == FOLLOWING)]
             self.context.setting.events.emit("finished", body.id[done], "follow")
             resume(self.context, done)
-            people[Desired].speed[done] = 0
+            people[Desired].speed[done], people[Destination].goal[done] = 0, NONE
             rows, others = rows[~is_over], others[~is_over]
         order.x[rows], order.y[rows], self._tracks = body.x[others], body.y[others], len(rows) > 0
         if floor.has_storeys and (faces := states[rows] != FOLLOWING).any():

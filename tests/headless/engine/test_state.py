@@ -23,6 +23,8 @@ NO_STATE = {
     "ActivityContext": {"nearby"},
     "Setting": {"workers"},
     "DoorRules": {"_nearby", "_before"},
+    "WalkableParts": {"_by_gap"},
+    "Emotions": {"_reaches"},
     "Mover": {"_workers"},
     "LineCounter": {"_before", "_found"},
     "Router": {"_alarms", "_tick", "_reached", "_lenders"},
@@ -80,6 +82,8 @@ def left_out(sim):
         run.spawner._sources.sort()  # a heap has many orders
         if run.router._rebuilder.open is not run.router._rebuilder.current:
             run.router._rebuilder.open.cover(run.router._registry.specs)  # it is brought up to date on use
+        if escape := run.emotions._escape:
+            escape.router._rebuilder.open.cover(escape.router._registry.specs)
     return differences(sim._run, loaded._run)
 
 

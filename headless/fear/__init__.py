@@ -1,0 +1,1 @@
+"""Threats and attractions, fear, and flight."""
