@@ -9,10 +9,10 @@ import shapely
 from shapely.affinity import translate
 from shapely.geometry.base import BaseGeometry
 
-from ...scenes import Scene, SceneError, limits
+from ...scenes import Door, Scene, SceneError, limits
 from ...scenes.errors import Invalid, place
 from ...scenes.links import beyond
-from .floor import Blocker, Floor
+from .floor import Blocker, Floor, Passing
 from .geometry import areas
 from .islands import Islands
 from .people import Array
@@ -54,11 +54,7 @@ class DynamicFloor(Stateful):
             closed=frozenset(name for name, door in scene.doors.items() if not door.open),
             stubs=None if own is None else areas(walkable.difference(own)),
             views=views_of(self.islands),
-            one_way=tuple(
-                (self._door(door.area, door.floor), door.one_way)
-                for door in scene.doors.values()
-                if door.one_way
-            ),
+            passings=tuple(self._passing(door) for door in scene.doors.values() if door.has_rules),
             weights=tuple(
                 (self._door(zone.area, zone.floor), zone.cost / zone.speed)
                 for zone in scene.zones.values()
@@ -154,6 +150,10 @@ class DynamicFloor(Stateful):
         xs, ys = np.array([x]), np.array([y])
         where = f" on '{self.islands.all[self.islands.at(xs, ys)[0]].name}'" if self._is_split else ""
         return place(*self.scene_points(xs, ys)[0]) + where
+
+    def _passing(self, door: Door) -> Passing:
+        share = door.cycle[0] / sum(door.cycle) if door.cycle else 1.0
+        return Passing(self._door(door.area, door.floor), door.one_way, door.rate or math.inf, share)
 
     def _door(self, area: BaseGeometry, floor: str | None) -> BaseGeometry:
         own = self.islands.moved(area, self.island_of(floor))

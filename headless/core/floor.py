@@ -20,6 +20,16 @@ class Blocker:
 
 
 @dataclass(frozen=True)
+class Passing:
+    """A door with rules, as routing sees it."""
+
+    area: BaseGeometry
+    way: tuple[float, float] | None  # the one direction in which it passes
+    rate: float  # people/s at most
+    open_share: float  # of the time
+
+
+@dataclass(frozen=True)
 class Floor:
     """A new `Floor` replaces the old when a blocker changes; `walkable` stays the same object."""
 
@@ -32,7 +42,7 @@ class Floor:
     version: int = 0  # rises with each change
     stubs: BaseGeometry | None = None  # with storeys: the parts of `walkable` that stand for other islands
     views: Array = field(default_factory=lambda: np.zeros(0, VIEW))  # across the seams between islands
-    one_way: tuple[tuple[BaseGeometry, tuple[float, float]], ...] = ()  # doors, and the way that each passes
+    passings: tuple[Passing, ...] = ()
     weights: tuple[tuple[BaseGeometry, float], ...] = ()  # zones, and what a metre in each counts for
 
     @property

@@ -12,6 +12,7 @@ from .lookup import best_window, in_goal
 from .sight_lines import window_at_gate
 from .tables import FieldOptions, Outlines, PackedFields, RoutingColumns, RoutingTuning, Traffic
 from .traffic import GATES_AHEAD, next_gate, people_ahead
+from .windows import surcharge_through
 
 SAME_WAY = 0.04  # s
 MOST_SWITCHES = 3
@@ -54,7 +55,7 @@ def wait_ahead(
             break
         edge, away = windows[gate].edge, max(distance - windows[gate].rest, 0.0)
         longest = max(
-            longest, people_ahead(traffic, edge, away) / (capacity * mesh.width[edge]) - away / speed
+            longest, people_ahead(traffic, edge, away) / (capacity * mesh.useful_width[edge]) - away / speed
         )
         gate = next_gate(windows, gate)
     return longest
@@ -119,6 +120,7 @@ def choose(
             elif index >= 0:
                 windows = packed.windows[packed.offset[field] :]
                 wait += wait_ahead(mesh, traffic, windows, index, distance, speed, tuning.door_capacity)
+                distance += surcharge_through(windows[index], x, y)
             prospect = Prospect(distance / speed, tuning.queue_weight * impatience * wait)
             if prospect.walk + prospect.wait < least.walk + least.wait - 1e-3:
                 best, least = field, prospect

@@ -14,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from ...core.geometry import areas
 from ...core.people import Array
 from ..navmesh.halfedges import NEXT
-from ..navmesh.mesh import NavMesh, build_mesh
+from ..navmesh.mesh import NavMesh
 from .lookup import measure
 from .passages import Passages, find_passages, width_to_pass
 from .static_geometry import StaticGeometry
@@ -59,7 +59,7 @@ class FieldSet:
         shapely.prepare(self.blocked)
         self._outline = self.blocked.wkb
         lender = next((other for other in alike if other._outline == self._outline), None)
-        self.mesh: NavMesh = lender.mesh if lender else build_mesh(self.free)
+        self.mesh: NavMesh = lender.mesh if lender else static.terrain.mesh_of(self.free)
         self.traffic = no_traffic(self.mesh)
         self.has_corners = bool((self.mesh.juts & (self.mesh.width > 0)).any())
         self._specs: list[FieldSpec] = []

@@ -20,7 +20,7 @@ from .sight_lines import line_of_sight, window_at_gate
 from .tables import PackedFields, RoutingColumns, RoutingTuning, Traffic
 from .traffic import join_queues
 from .wave import NARROW_GATE
-from .windows import norm
+from .windows import norm, surcharge_through
 
 SIGHT = 60.0  # m
 MOST_SEEN = 2048  # edges in one look round
@@ -81,7 +81,9 @@ def choose_gates(
         reluctance = least_saving(to_gate / speed + wait, loyalty, 0, tuning)
         me = Chooser((x, y, radius), speed, impatience, to_gate, reluctance)
         field, triangle = i64(packed.base[held]), locate(mesh, i64(path.triangle[row]), x, y)
-        best = Offer(distance / speed + wait, i64(-1), i64(-1), 0.0)
+        best = Offer(
+            (distance + surcharge_through(windows[index], x, y)) / speed + wait, i64(-1), i64(-1), 0.0
+        )
         if path.gate[row] >= 0:
             window, length = best_window(packed, field, triangle, x, y)
             if window >= 0:
@@ -125,6 +127,7 @@ def _felt_time(
     windows = packed.windows[packed.offset[field] :]
     wait = wait_ahead(mesh, traffic, windows, index, distance, me.speed, tuning.door_capacity)
     is_nearer = _to_gate(windows, index, distance) < me.to_gate - NEARER
+    distance += surcharge_through(windows[index], me.body[0], me.body[1])
     return distance / me.speed + me.impatience * wait + (SLIGHT_SAVING if is_nearer else me.reluctance)
 
 

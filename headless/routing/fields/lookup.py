@@ -7,7 +7,7 @@ from ...core.people import Array
 from ..navmesh.halfedges import i64
 from ..navmesh.mesh import NavMesh, locate
 from .tables import Outlines, PackedFields
-from .windows import cost_through, rounding_through
+from .windows import cost_through, rounding_through, walk_for
 
 
 @inline
@@ -21,7 +21,7 @@ def best_window(packed: PackedFields, field: int, triangle: int, x: float, y: fl
                 best, least = index, cost
     if best >= 0:
         window = packed.windows[packed.offset[field] + best]
-        least = max(least - window.tolls, 0.0) + rounding_through(window, x, y)
+        least = walk_for(window, least) + rounding_through(window, x, y)
     return best, least
 
 

@@ -49,6 +49,7 @@ def _start_wave(mesh: NavMesh, wave: Wave, source: Array, triangle: int, low: fl
     piece.px, piece.py = source[0] + low * ex, source[1] + low * ey
     piece.qx, piece.qy = source[0] + high * ex, source[1] + high * ey
     piece.x, piece.y, piece.cost, piece.tolls, piece.rest = piece.px, piece.py, 0.0, 0.0, 0.0
+    piece.surcharge, piece.weight = 0.0, mesh.weight[triangle]
     piece.ox, piece.oy, piece.rounding = 0.0, 0.0, 0.0
     piece.nx, piece.ny = (source[5], -source[4]) if ex != 0 or ey != 0 else (0.0, 0.0)
     piece.edge, piece.triangle, piece.parent, piece.gate = -1, triangle, -1, -1

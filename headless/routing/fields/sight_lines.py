@@ -7,7 +7,7 @@ from ...core.people import Array
 from ..navmesh.halfedges import after, i64, side
 from ..navmesh.mesh import NavMesh
 from .tables import PackedFields
-from .windows import cost_through, first_bend, rounding_through
+from .windows import cost_through, first_bend, rounding_through, walk_for
 
 MOST_CROSSINGS = 4096  # edges on one line of sight
 JAMB = 0.02  # of a gate's width, at each end, that is not aimed at
@@ -37,7 +37,7 @@ def window_at_gate(
         best = windows[best].parent if within else -1
         least = cost_through(windows[best], x, y) if within else np.inf
     if best >= 0:
-        least = max(least - windows[best].tolls, 0.0) + rounding_through(windows[best], x, y)
+        least = walk_for(windows[best], least) + rounding_through(windows[best], x, y)
     return best, least
 
 
@@ -65,7 +65,7 @@ def line_of_sight(
                 leaving = edge if dx * (mesh.y[left] - y) > dy * (mesh.x[left] - x) else leaving
         if leaving == gate:
             return count
-        if leaving < 0 or mesh.width[leaving] < 2 * radius:
+        if leaving < 0 or mesh.width[leaving] < 2 * radius or mesh.barred[leaving]:
             break
         if count < len(edges):
             edges[count] = leaving

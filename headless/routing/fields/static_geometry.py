@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -12,6 +13,7 @@ from ...core.floor import Floor
 from ...core.geometry import areas
 from ...core.people import Array
 from ..navmesh.mesh import outline, snap_step
+from ..navmesh.terrain import Terrain
 from .tables import Outlines
 from .targets import standing_part
 
@@ -38,6 +40,10 @@ class StaticGeometry:
         self.goals = [self.repeated(goal) for goal in goals.values()]
         self.outlines = _outlines(self.goals)
         self.breadths = np.array([_breadth(goal) for goal in goals.values()])
+        self.terrain = Terrain(
+            tuple(replace(door, area=self.repeated(door.area)) for door in floor.passings),
+            tuple((self.repeated(area), weight) for area, weight in floor.weights),
+        )
         self.frame = floor.walkable.envelope
         self.changed: frozenset[int] = frozenset()  # the goals that are not as the scene has them
         self._rooms: dict[float, Array] = {}
@@ -76,9 +82,12 @@ class StaticGeometry:
         return self._targets[goal, gap]
 
     def rooms(self, gap: float) -> Array:
-        """The separate parts of the floor where the centre of a body can be."""
+        """The separate parts of the floor where the centre of a body can be. A one-way door parts two."""
         if gap not in self._rooms:
-            self._rooms[gap] = shapely.get_parts(areas(self.walkable.buffer(-gap / 2, quad_segs=8)))
+            room = self.walkable.buffer(-gap / 2, quad_segs=8)
+            if one_way := [door.area.boundary for door in self.terrain.doors if door.way]:
+                room = room.difference(shapely.union_all(shapely.buffer(one_way, 0.001, quad_segs=1)))
+            self._rooms[gap] = shapely.get_parts(areas(room))
         return self._rooms[gap]
 
 

@@ -110,7 +110,7 @@ def _count(
             traffic.flow[edge] += flow
             traffic.flow[mesh.twin[edge]] += flow
             # Of a jam, only what gets through the narrows flows beyond them.
-            share = min(share, mesh.width[edge] * tuning.door_capacity / (last[edge] + 1e-6))
+            share = min(share, mesh.useful_width[edge] * tuning.door_capacity / (last[edge] + 1e-6))
             index = windows[index].parent
     for gate in range(len(traffic.ahead)):
         for band in range(1, BANDS):
@@ -121,7 +121,7 @@ def queue_tolls(mesh: NavMesh, traffic: Traffic, tuning: RoutingTuning, speed: f
     """By half-edge: how far one could walk in the longest wait that anyone has at it."""
     edges = np.flatnonzero(traffic.gate >= 0)
     walk = np.square(np.arange(BANDS) / 2)
-    queue = traffic.ahead * (speed / (mesh.width[edges] * tuning.door_capacity))[:, None]
+    queue = traffic.ahead * (speed / (mesh.useful_width[edges] * tuning.door_capacity))[:, None]
     tolls = np.zeros(len(traffic.gate))
     tolls[edges] = (queue - walk).max(axis=1, initial=0)
     return tolls

@@ -6,7 +6,17 @@ from ...core.kernels import inline, subroutine
 from ...core.people import Array
 from ..navmesh.halfedges import after, i64
 from ..navmesh.mesh import NavMesh
-from .windows import Window, cost_through, direct_cost, nearest_point, norm, ray, rounding
+from .windows import (
+    Window,
+    cost_through,
+    direct_cost,
+    is_side,
+    nearest_point,
+    norm,
+    ray,
+    rounding,
+    surcharge_here,
+)
 
 TOUCH = 1e-6  # m
 DOUBT = 0.004  # m by which a window must lose to be dropped, since costs are not quite exact
@@ -50,8 +60,8 @@ def clip(low: float, high: float, at_start: float, at_end: float) -> tuple[float
 def excess(mesh: NavMesh, wave: Wave, window: Window) -> float:
     """By how much going by an end of its edge is shorter everywhere on a window. It may be negative."""
     a, b = mesh.origin[window.edge], mesh.origin[after(window.edge)]
-    by_a = wave.best[window.edge] + norm(window.qx - mesh.x[a], window.qy - mesh.y[a])
-    by_b = wave.best[after(window.edge)] + norm(window.px - mesh.x[b], window.py - mesh.y[b])
+    by_a = wave.best[window.edge] + window.weight * norm(window.qx - mesh.x[a], window.qy - mesh.y[a])
+    by_b = wave.best[after(window.edge)] + window.weight * norm(window.px - mesh.x[b], window.py - mesh.y[b])
     at_p, at_q = direct_cost(window, window.px, window.py), direct_cost(window, window.qx, window.qy)
     return max(at_q - by_a, at_p - by_b)
 
@@ -83,6 +93,8 @@ def _make_window(
     window.edge, window.triangle, window.parent = edge, edge // 3, parent
     if bend >= 0:
         _take_root(window, wave.windows[parent], mesh.x[bend], mesh.y[bend])
+    if window.weight != mesh.weight[edge // 3]:
+        _reweigh(mesh, window)
     window.cost += wave.tolls[edge]
     window.tolls += wave.tolls[edge]
     longer = excess(mesh, wave, window)
@@ -93,10 +105,10 @@ def _make_window(
     wave.earlier[index], wave.latest[edge] = wave.latest[edge], index
     x, y = nearest_point(window, window.x, window.y)
     least = direct_cost(window, x, y)
-    window.rest = least - window.tolls + rounding(window, x, y)
+    window.rest = least - window.tolls - surcharge_here(window, least) + rounding(window, x, y)
     if mesh.throat[edge] and mesh.width[edge] < WIDEST_GATE:
         gate = wave.windows[window.gate if window.gate >= 0 else index]
-        narrower = mesh.width[edge] < 0.95 * mesh.width[gate.edge]
+        narrower = mesh.useful_width[edge] < 0.95 * mesh.useful_width[gate.edge]
         if window.gate < 0 or narrower or window.rest - gate.rest > GATE_SPACING:
             window.gate = index
     push(wave, index, least)
@@ -109,6 +121,30 @@ def _take_root(window: Window, parent: Window, x: float, y: float) -> None:
     if away > 1e-9:
         window.ox, window.oy, window.rounding = -dx / away, -dy / away, rounding(parent, x, y)
     window.x, window.y, window.nx, window.ny, window.cost = x, y, 0.0, 0.0, cost_through(parent, x, y)
+    window.tolls += surcharge_here(parent, window.cost)
+    window.surcharge += surcharge_here(parent, window.cost)
+
+
+@inline
+def _reweigh(mesh: NavMesh, window: Window) -> None:
+    """Into another zone a way runs straight on. Its cost is kept where that is dearest along the window."""
+    weight, before = mesh.weight[window.triangle], window.weight
+    x, y = nearest_point(window, window.x, window.y)
+    near_x, near_y = ray(window, x, y)
+    p_x, p_y = ray(window, window.px, window.py)
+    q_x, q_y = ray(window, window.qx, window.qy)
+    nearest = min(norm(near_x, near_y), norm(p_x, p_y), norm(q_x, q_y))
+    away = nearest if weight > before else max(norm(p_x, p_y), norm(q_x, q_y))
+    for end in (mesh.origin[window.edge], mesh.origin[after(window.edge)]):
+        if not is_side(window) and abs(window.x - mesh.x[end]) + abs(window.y - mesh.y[end]) < TOUCH:
+            away = 0.0  # the root is a corner of this triangle too
+    change = (before - weight) * away
+    window.weight = weight
+    window.cost, window.tolls, window.surcharge = (
+        window.cost + change,
+        window.tolls + change,
+        window.surcharge + change,
+    )
 
 
 @inline

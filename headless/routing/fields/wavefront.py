@@ -43,7 +43,7 @@ def spread_field(mesh: NavMesh, sources: Array, least_width: float, tolls: Array
             np.empty(edges, np.int32),
             np.full((edges, 2), np.inf),
             np.zeros(edges) if tolls is None else tolls,
-            mesh.width >= least_width,
+            (mesh.width >= least_width) & ~mesh.barred[mesh.twin],
             np.full(len(mesh.floor), -1, np.int32),
             np.empty(len(mesh.floor), np.int32),
         )

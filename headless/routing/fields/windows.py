@@ -25,6 +25,8 @@ WINDOW = np.dtype(
         *((name, np.float64) for name in ("nx", "ny")),  # the outward normal of a side; zero for a point
         ("cost", np.float64),  # m from the root to the goal, plus the tolls from the window on
         ("tolls", np.float32),  # m
+        ("surcharge", np.float32),  # m of those tolls that zones add or take off
+        ("weight", np.float32),  # what a metre in its triangle counts for
         *((name, np.float32) for name in ("ox", "oy")),  # the way on from the root; zero at the goal
         ("rounding", np.float32),  # m that a body adds by going round the corners after the root
         ("rest", np.float32),  # m to the goal from the best point of the window
@@ -60,7 +62,7 @@ def ray(window: Window, x: float, y: float) -> tuple[float, float]:
 def direct_cost(window: Window, x: float, y: float) -> float:
     """For a point that sees the root."""
     dx, dy = ray(window, x, y)
-    return window.cost + norm(dx, dy)
+    return window.cost + window.weight * norm(dx, dy)
 
 
 @inline
@@ -88,7 +90,27 @@ def first_bend(window: Window, x: float, y: float) -> tuple[float, float]:
 @inline
 def cost_through(window: Window, x: float, y: float) -> float:
     bx, by = first_bend(window, x, y)
-    return norm(x - bx, y - by) + (0.0 if window.edge < 0 else direct_cost(window, bx, by))
+    return window.weight * norm(x - bx, y - by) + (0.0 if window.edge < 0 else direct_cost(window, bx, by))
+
+
+@inline
+def surcharge_here(window: Window, cost: float) -> float:
+    """The part of a cost through the window that its own weight has added."""
+    return (cost - window.cost) * (1 - 1 / window.weight) if window.weight != 1 else 0.0
+
+
+@inline
+def walk_for(window: Window, cost: float) -> float:
+    """The metres to walk, given a cost through the window."""
+    return max(cost - window.tolls - surcharge_here(window, cost), 0.0)
+
+
+@inline
+def surcharge_through(window: Window, x: float, y: float) -> float:
+    """The metres by which zones make the way from a point seem longer."""
+    return window.surcharge + (
+        surcharge_here(window, cost_through(window, x, y)) if window.weight != 1 else 0.0
+    )
 
 
 @inline

@@ -28,6 +28,10 @@ class NavMesh(NamedTuple):
     flanks: Array  # by vertex: unit vectors along its wall, with the floor to the left and to the right
     floor: Array  # by triangle
     hints: Array  # a grid of triangles to start walks from
+    # What zones and the rules of doors change.
+    weight: Array  # by triangle: what a metre in it counts for
+    barred: Array  # by half-edge: nobody may leave by it
+    useful_width: Array  # m of plain doorway that would pass as many
 
 
 def build_mesh(floor: BaseGeometry) -> NavMesh:
@@ -40,7 +44,8 @@ def build_mesh(floor: BaseGeometry) -> NavMesh:
     x, y, floor_mask = draft.x[:vertices].copy(), draft.y[:vertices].copy(), draft.floor[:triangles].copy()
     origin, twin, wall = (array[: 3 * triangles].copy() for array in (draft.origin, draft.twin, draft.wall))
     width, throat, juts, flanks = _crossings(x, y, origin, twin, wall, floor_mask)
-    return NavMesh(x, y, origin, twin, width, throat, juts, flanks, floor_mask, _hints(x, y, origin))
+    plain = np.ones(triangles, np.float32), np.zeros(len(origin), np.bool_), width.copy()
+    return NavMesh(x, y, origin, twin, width, throat, juts, flanks, floor_mask, _hints(x, y, origin), *plain)
 
 
 def outline(area: BaseGeometry) -> tuple[Array, Array]:

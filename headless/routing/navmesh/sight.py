@@ -39,7 +39,7 @@ def _is_clear(mesh: NavMesh, x: float, y: float, to_x: float, to_y: float, radiu
             or side(mesh.x, mesh.y, mesh.origin[leaving], mesh.origin[after(leaving)], to_x, to_y) >= 0
         ):
             return True
-        if mesh.width[leaving] <= 2 * radius:
+        if mesh.width[leaving] <= 2 * radius or (radius > 0 and mesh.barred[leaving]):
             return False
         triangle = i64(mesh.twin[leaving]) // 3
     return False

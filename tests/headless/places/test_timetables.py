@@ -54,8 +54,10 @@ def test_a_spawn_counts_its_times_from_now_and_may_name_no_file():
         CLEAN,
         CLEAN.replace(",", ";").replace("2.5", "2,5").replace("\n", "\r\n").encode("utf-8-sig"),
         CLEAN.replace(",", "\t").encode("utf-16"),
-        'Trains on Monday\n\nTo,From,People,Time (s),Train\nEast,,"1,200",90,7\nEast,West,3,0,1\nwest,PLATFORM,20.0,2.5,2\n,,,,\n',
-        "time,count,origin,destination\n8:15:00,3,west,east\n8:15:02.5,20,platform,west\n8:16:30 AM,1200,,east\nTotal,1223\n",
+        "Trains on Monday\n\nTo,From,People,Time (s),Train\n"
+        'East,,"1,200",90,7\nEast,West,3,0,1\nwest,PLATFORM,20.0,2.5,2\n,,,,\n',
+        "time,count,origin,destination\n8:15:00,3,west,east\n8:15:02.5,20,platform,west\n"
+        "8:16:30 AM,1200,,east\nTotal,1223\n",
         "time,count,origin,destination\n23:59:00,3,west,east\n23:59:02.5,20,platform,west\n0:00:30,1200,,east\n",
     ],
     ids=["clean", "semicolons", "utf-16", "by hand", "clock", "past midnight"],
