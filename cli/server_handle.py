@@ -1,6 +1,5 @@
 """What the fixtures `jostle_server` and `jostle_replay` return."""
 
-import json
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -98,21 +97,11 @@ def _flags(options: Mapping[str, Any]) -> Iterator[str]:
     for name, value in options.items():
         flag = "--" + name.replace("_", "-")
         if isinstance(value, Mapping):
+            from ..scenes.toml_text import toml_value
+
             yield from (
-                f"{flag}={key}={NO_VALUE if item is None else _toml(item)}" for key, item in value.items()
+                f"{flag}={key}={NO_VALUE if item is None else toml_value(item)}"
+                for key, item in value.items()
             )
         elif value is not None and value is not False:
             yield flag if value is True else f"{flag}={value}"
-
-
-def _toml(value: Any) -> str:
-    if hasattr(value, "tolist"):  # NumPy's arrays and numbers
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        pairs = (f"{_toml(key)} = {_toml(item)}" for key, item in value.items() if item is not None)
-        return "{" + ", ".join(pairs) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_toml, value)) + "]"
-    if type(value) in (int, float):
-        return str(value)
-    return json.dumps(value if isinstance(value, bool) else str(value), ensure_ascii=False)

@@ -13,6 +13,7 @@ from ..protocol.files import note_input
 from . import limits
 from .drawn_scene import drawn_scene
 from .errors import Invalid, Problem, SceneError, suggestion
+from .named_numbers import with_numbers
 from .overrides import overridden
 from .plan_storeys import UNREADABLE, expanded
 from .plans.files import OTHER_FORMATS, SUFFIXES
@@ -76,7 +77,8 @@ def examine_scene(
 def _examine(
     data: Any, overrides: Mapping[str, Any], name: str, shapes: ShapeReader, problems: list[Problem]
 ) -> tuple[Scene | None, list[Problem]]:
-    data = expanded(overridden(data, overrides, problems), shapes, problems)
+    data = with_numbers(overridden(data, overrides, problems), overrides, problems)
+    data = data if data is UNREADABLE else expanded(data, shapes, problems)
     scene = None if data is UNREADABLE else read_sections(data, name, shapes, problems)
     return scene, [*problems, *shapes.warnings.values()]
 

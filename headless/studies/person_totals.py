@@ -11,7 +11,7 @@ from .movement import activities, movement, places
 
 PERSON = np.dtype(
     [
-        *((name, np.int64) for name in ("id", "group", "start_floor", "end_floor")),
+        *((name, np.int64) for name in ("id", "group", "age", "start_floor", "end_floor")),
         ("state", np.uint8),  # as they entered, like their radius and traits
         ("radius", np.float64),
         ("traits", np.float64, 5),
@@ -63,6 +63,7 @@ class PersonTotals:
         records["id"], records["state"], records["entered"] = fresh.ids, fresh.states, fresh.time
         records["start"], records["start_floor"] = places(fresh), fresh.floors
         records["group"], records["radius"] = roster.groups[rows], roster.radii[rows]
+        records["age"] = roster.ages[rows]
         records["traits"], records["arrived"], records["exit"] = roster.traits[rows], np.nan, None
         return slots
 

@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from ....protocol.storeys import GROUND, Link
 from ....scenes import Group, Problem, Scene
 from ....scenes.errors import place
+from ....scenes.headroom import LINK_WALL
 from ....scenes.parts import Door
 from ....scenes.plans.mending import segments_of
 from ....scenes.tables import joined
@@ -28,7 +29,11 @@ def passage_problems(scene: Scene) -> Iterator[Problem]:
     yield from _unused_floors(scene)
     body = f"too narrow for a body that needs {least_gap(radius):.2f} m"
     for name, floor in scene.building.floors.items():
-        gaps = narrow_gaps(floor.walkable, least_gap(radius) / 2)
+        gaps = [
+            gap
+            for gap in narrow_gaps(floor.walkable, least_gap(radius) / 2)
+            if not _is_between_links(gap, scene)
+        ]
         key = "floor" if name == GROUND else joined("floors", name)
         for gap in gaps[:MOST_GAPS]:
             message = f"the gap at {place(*gap.centroid.coords[0])} is {gap.length:.2f} m wide, {body}."
@@ -79,6 +84,14 @@ def _necks(floor: BaseGeometry, width: float) -> np.ndarray:
     clearance = tree.query_nearest(middles, return_distance=True, all_matches=False)[1]
     shapely.prepare(floor)
     return lines[(clearance > 0.49 * shapely.length(lines)) & shapely.contains(floor, middles)]
+
+
+def _is_between_links(gap: shapely.LineString, scene: Scene) -> bool:
+    """As where the balustrade stands between a stair and an escalator."""
+    strips = shapely.MultiPolygon(
+        [shapely.Polygon(link.outline) for link in scene.links.values() if link.is_sloped]
+    )
+    return bool(shapely.dwithin(strips, shapely.points(gap.coords), LINK_WALL + SLACK).all())
 
 
 def _unused_floors(scene: Scene) -> Iterator[Problem]:

@@ -41,7 +41,7 @@ def _with_floors(problems: list[Problem], scene: Scene) -> list[Problem]:
         return [replace(problem, floor=None) for problem in problems]
     groups = {group.name: group for group in scene.groups if group.heights is None}
     floors = {"floor": GROUND} | {joined("floors", name): name for name in building.floors}
-    for section in ("goals", "doors", "lines", "groups"):
+    for section in ("goals", "doors", "lines", "zones", "groups"):
         things: Any = groups if section == "groups" else getattr(scene, section)
         floors |= {joined(section, name): thing.floor or building.first for name, thing in things.items()}
 

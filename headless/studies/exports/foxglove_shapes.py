@@ -21,6 +21,7 @@ Colour = tuple[float, float, float, float]
 FLOOR, WALL, LINK = (0.85, 0.85, 0.85, 1.0), (0.4, 0.4, 0.4, 0.6), (0.42, 0.36, 0.58, 1.0)
 GOAL, DOOR, LINE = (0.0, 0.62, 0.45, 0.6), (0.9, 0.62, 0.0, 0.8), (0.8, 0.47, 0.65, 1.0)
 GROUPS = ((0.0, 0.45, 0.7, 1.0), (0.9, 0.62, 0.0, 1.0), (0.0, 0.62, 0.45, 1.0), (0.8, 0.47, 0.65, 1.0))
+ZONE = (0.94, 0.89, 0.26, 0.4)
 AVATAR, HEADING = (0.84, 0.2, 0.0, 1.0), (1.0, 1.0, 1.0, 1.0)
 
 HeightAt = Callable[[Floats], Floats]
@@ -50,7 +51,7 @@ class FoxgloveShapes:
         return {"triangles": triangles}
 
     def fixtures(self, world: World) -> Primitives:
-        """Goals, lines, and whatever blocks the way now."""
+        """Goals, zones, lines, and whatever blocks the way now."""
 
         def height(section: str, name: str) -> HeightAt:
             return lambda points: (
@@ -67,6 +68,7 @@ class FoxgloveShapes:
                     pose=pose, billboard=True, font_size=0.4, color=self._colour(GOAL), text=name
                 )
             )
+        triangles += [self._flat(geometry_of(zone.area), height("zones", name), ZONE) for name, zone in world.zones.items()]
         blocking = {("doors", name): door.area for name, door in world.doors.items() if not door.open}
         blocking |= {("movable", name): area for name, area in world.movable.items()}
         for key, rings in blocking.items():

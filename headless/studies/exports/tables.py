@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....protocol.frame import Frame, State
-from ....protocol.world import TRAITS, Roster, World
+from ....protocol.world import AGES, TRAITS, Roster, World
 from ..movement import activities, movement, places
 from ..person_totals import PersonTotals
 from .writers import WatchingWriter
@@ -133,7 +133,8 @@ class PeopleTable(TableWriter):
         for end in ("start", "end"):
             columns |= {f"{end}_{axis}": values for axis, values in zip("xyz", people[end].T, strict=True)}
             columns[f"{end}_floor"] = _named(people[f"{end}_floor"], world.floors)
-        return columns | {"radius": people["radius"].round(4), **_traits(people["traits"])}
+        body = {"age": _named(people["age"], AGES), "radius": people["radius"].round(4)}
+        return columns | body | _traits(people["traits"])
 
 
 TABLES = {"trajectories": TrajectoryTable, "events": EventTable, "people": PeopleTable}

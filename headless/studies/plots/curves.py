@@ -32,7 +32,7 @@ def plot_egress(axes: Axes, run: PlottedRun) -> None:
     axes.set(title="Egress", xlabel="time (s)", ylabel="people so far")
     axes.set_ylim(0, max(1, axes.get_ylim()[1]))
     axes.locator_params(axis="y", integer=True)
-    _legend(axes, "upper left")
+    plain_legend(axes, "upper left")
 
 
 def _count_curve(axes: Axes, times: Floats, run: PlottedRun, colour: str, label: str) -> None:
@@ -56,7 +56,7 @@ def plot_speed_by_density(
     where = "the given area" if area else f"{SQUARE:g} m squares"
     axes.set(title=f"Speed by density, in {where}", xlabel="density (people/m²)", ylabel="speed (m/s)")
     axes.set(xlim=(0, None), ylim=(0, None))
-    _legend(axes, "upper right")
+    plain_legend(axes, "upper right")
 
 
 def speed_by_density(
@@ -120,7 +120,7 @@ def _by_personality(axes: Axes, run: PlottedRun, results: Floats, title: str, un
             )
         axes.set(title=f"{title} by personality", xlabel="trait", xlim=(-100, 100))
         axes.margins(y=0.25)
-        _legend(axes, "best")
+        plain_legend(axes, "best")
     else:
         present = np.unique(groups)[:20]
         means, margins = np.array([estimate(results[groups == group]) for group in present]).T
@@ -142,6 +142,6 @@ def _banded(trait: Floats, results: Floats) -> Floats:
     )
 
 
-def _legend(axes: Axes, place: str) -> None:
+def plain_legend(axes: Axes, place: str) -> None:
     for text in axes.legend(loc=place, fontsize=8).get_texts():  # type: ignore[call-overload]
         text.set_parse_math(False)

@@ -63,8 +63,7 @@ def plot_density(axes: Axes, run: PlottedRun, number: int, found: DensityMap, mo
     axes.set_title(_titled(title, run, number), parse_math=False)
 
 
-def draw_map(axes: Axes, world: World, plan: StoreyPlan, found: DensityMap, unit: str, **style: Any) -> Any:
-    """Returns its colour bar."""
+def draw_map(axes: Axes, world: World, plan: StoreyPlan, found: DensityMap, unit: str, **style: Any) -> None:
     draw_world(axes, world, plan)
     extent = (found.x[0], found.x[-1], found.y[0], found.y[-1])
     limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
@@ -73,7 +72,7 @@ def draw_map(axes: Axes, world: World, plan: StoreyPlan, found: DensityMap, unit
     image = axes.imshow(shown, origin="lower", extent=extent, interpolation="bilinear", **style)
     image.set_clip_path(PathPatch(outline_path(plan.area), transform=axes.transData))
     axes.set(**limits)
-    return _colour_bar(axes, image, unit)
+    _colour_bar(axes, image, unit)
 
 
 def density_map(run: PlottedRun, number: int = 0) -> DensityMap:
@@ -120,5 +119,5 @@ def _titled(title: str, run: PlottedRun, number: int) -> str:
     return f"{title}: {plan_title(run.plans[number])}" if run.world.storeys else title
 
 
-def _colour_bar(axes: Axes, source: object, label: str) -> Any:
-    return axes.figure.colorbar(source, ax=axes, label=label, pad=0.02, shrink=0.8)  # type: ignore[arg-type]
+def _colour_bar(axes: Axes, source: object, label: str) -> None:
+    axes.figure.colorbar(source, ax=axes, label=label, pad=0.02, shrink=0.8)  # type: ignore[arg-type]

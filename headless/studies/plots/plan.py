@@ -21,6 +21,7 @@ from ..storey_plans import StoreyPlan, plans_of_scene
 
 # From Okabe and Ito's palette, which colour-blind people can tell apart.
 BLUE, ORANGE, GREEN, PINK, SKY, RED = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"
+YELLOW = "#f0e442"
 WALL, SOLID, LINK = "#333333", "#e2e2e2", "#6b5b95"
 MOST_LABELS, MOST_LINK_LABELS = 40, 12
 MOST_DOTS = 20_000
@@ -40,6 +41,7 @@ def draw_plan(
     _draw_links(axes, shown, scene.links, labels)
     if starts:
         _draw_named(axes, {group.name: _start(group, scene, shown) for group in scene.groups}, SKY, labels)
+    _draw_named(axes, {name: zone.area for name, zone in here(scene.zones).items()}, YELLOW, labels)
     goals = here(scene.goals)
     _draw_named(axes, {name: goal.area for name, goal in goals.items()}, GREEN, labels)
     _draw_named(axes, {name: door.area for name, door in here(scene.doors).items()}, ORANGE, labels)
@@ -51,7 +53,8 @@ def draw_plan(
 def draw_world(axes: Axes, world: World, plan: StoreyPlan) -> None:
     """The same for a recording's world, which need not come from a scene."""
     draw_floor(axes, plan.area)
-    _draw_links(axes, plan, world.links, labels=True)
+    _draw_links(axes, plan, world.links, labels=False)  # names would hide what is drawn on them
+    draw_shapes(axes, [geometry_of(zone.area).boundary for zone in shown_on(plan, world, "zones").values()], YELLOW)
     goals, doors, lines = (shown_on(plan, world, section).items() for section in ("goals", "doors", "lines"))
     areas = {name: geometry_of(goal.area) or shapely.Point(goal.point) for name, goal in goals}
     _draw_named(axes, areas, GREEN, labels=True)
@@ -60,7 +63,7 @@ def draw_world(axes: Axes, world: World, plan: StoreyPlan) -> None:
 
 
 def shown_on(plan: StoreyPlan, world: World, section: str) -> dict[str, Any]:
-    """Those of a world's "goals", "doors", "lines" or "movable" that lie on a plan."""
+    """Those of a world's "goals", "doors", "lines", "zones" or "movable" that lie on a plan."""
     things = getattr(world, section).items()
     return {name: thing for name, thing in things if plan.shows(world.floor_of(section, name))}
 
@@ -80,7 +83,7 @@ def _start(group: Group, scene: Scene, plan: StoreyPlan) -> BaseGeometry:
 
 
 def _draw_links(axes: Axes, plan: StoreyPlan, links: Mapping[str, Link], labels: bool) -> None:
-    """An arrow points up each slope."""
+    """An arrow points up each slope. One that meets this plan but is drawn on another is dashed."""
     parts = plan.links
     draw_shapes(axes, parts.values(), LINK)
     named = {}
@@ -95,6 +98,12 @@ def _draw_links(axes: Axes, plan: StoreyPlan, links: Mapping[str, Link], labels:
             floor == link.stops[0].floor for floor, each in plan.parts if each == name
         ):
             named[name if link.open else f"{name[:30]} (closed)"] = part
+    for name, link in links.items():
+        if link.is_sloped and name not in parts and any(plan.shows(stop.floor) for stop in link.stops):
+            named[name] = strip = shapely.Polygon(link.outline)
+            axes.add_artist(
+                PathPatch(outline_path(strip), fill=False, edgecolor=LINK, linestyle="--", zorder=3)
+            )
     if labels and len(named) <= MOST_LINK_LABELS:
         _label(axes, named, size=6)
 

@@ -1,5 +1,6 @@
 """Saves a figure whole, or not at all."""
 
+import io
 import warnings
 from functools import cache
 from pathlib import Path
@@ -24,10 +25,17 @@ def check_picture(path: str | Path, *, overwrite: bool) -> None:
 
 def save_picture(figure: Figure, path: str | Path, *, overwrite: bool) -> None:
     check_picture(path, overwrite=overwrite)
+    with whole_file(path, overwrite=overwrite) as draft:
+        draft.write_bytes(picture_bytes(figure, draft.suffix[1:].lower()))
+
+
+def picture_bytes(figure: Figure, format: str = "png") -> bytes:
     _add_fonts(figure)
-    with whole_file(path, overwrite=overwrite) as draft, warnings.catch_warnings():
+    file = io.BytesIO()
+    with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # `font_for` has said so, once
-        figure.savefig(draft, dpi=110)
+        figure.savefig(file, format=format, dpi=110)
+    return file.getvalue()
 
 
 def _add_fonts(figure: Figure) -> None:

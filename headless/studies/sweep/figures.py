@@ -1,7 +1,7 @@
 """The figures that a sweep takes from each run."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -28,17 +28,27 @@ def figure_names(lines: Iterable[str]) -> list[str]:
 
 def measure_run(scene: dict[str, Any], seed: int, checkpoint: bytes | None = None) -> Figures:
     """Simulate a scene to its end, from its start or from a checkpoint. This happens on a worker."""
-    with _simulation(scene, seed, checkpoint) as sim:
-        total, samples, checker = 0.0, 0, ExpectationChecker(sim, sim.scene.expect)
-        for _ in moments(sim, every=1.0, after_step=checker.look):
-            if sim.tick:
-                total += float(np.linalg.norm(sim.velocities, axis=1).sum())
-                samples += len(sim.ids)
-        summary, arrivals = sim.summary(), sim.arrivals[0]
-        summary["to_come"] = to_come(sim)
-        unmet = [result.message for result in checker.conclude() if not result.met]
-        status = "stuck" if sim.stuck else "unfinished" if shortfall(sim).people else "ok"
-        version = sim.model_version
+    with simulation_for(scene, seed, checkpoint) as sim:
+        return figures_of(sim)
+
+
+def figures_of(sim: Any, after_step: Callable[[], None] = lambda: None) -> Figures:
+    """Step a simulation to its end."""
+    total, samples, checker = 0.0, 0, ExpectationChecker(sim, sim.scene.expect)
+
+    def look() -> None:
+        checker.look()
+        after_step()
+
+    for _ in moments(sim, every=1.0, after_step=look):
+        if sim.tick:
+            total += float(np.linalg.norm(sim.velocities, axis=1).sum())
+            samples += len(sim.ids)
+    summary, arrivals = sim.summary(), sim.arrivals[0]
+    summary["to_come"] = to_come(sim)
+    unmet = [result.message for result in checker.conclude() if not result.met]
+    status = "stuck" if sim.stuck else "unfinished" if shortfall(sim).people else "ok"
+    version = sim.model_version
     is_empty = not (summary["remaining"] or summary["to_come"])
     figures = {name: summary[name] for name in ("spawned", "arrived", "remaining", "to_come", "time")} | {
         "egress_time": egress_time(arrivals, len(arrivals)) if is_empty else math.nan,
@@ -52,7 +62,7 @@ def measure_run(scene: dict[str, Any], seed: int, checkpoint: bytes | None = Non
     return {name: tidy(value) for name, value in figures.items()} | {"status": status, **texts}
 
 
-def _simulation(scene: dict[str, Any], seed: int, checkpoint: bytes | None) -> Any:
+def simulation_for(scene: dict[str, Any], seed: int, checkpoint: bytes | None) -> Any:
     from ...engine.checkpoint import Checkpoint
     from ...simulation import Simulation
 

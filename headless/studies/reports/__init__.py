@@ -1,0 +1,1 @@
+"""One HTML file on a scene over several seeds, or on several scenes side by side."""
