@@ -68,7 +68,10 @@ class FoxgloveShapes:
                     pose=pose, billboard=True, font_size=0.4, color=self._colour(GOAL), text=name
                 )
             )
-        triangles += [self._flat(geometry_of(zone.area), height("zones", name), ZONE) for name, zone in world.zones.items()]
+        triangles += [
+            self._flat(geometry_of(zone.area), height("zones", name), ZONE)
+            for name, zone in world.zones.items()
+        ]
         blocking = {("doors", name): door.area for name, door in world.doors.items() if not door.open}
         blocking |= {("movable", name): area for name, area in world.movable.items()}
         for key, rings in blocking.items():

@@ -54,7 +54,9 @@ def draw_world(axes: Axes, world: World, plan: StoreyPlan) -> None:
     """The same for a recording's world, which need not come from a scene."""
     draw_floor(axes, plan.area)
     _draw_links(axes, plan, world.links, labels=False)  # names would hide what is drawn on them
-    draw_shapes(axes, [geometry_of(zone.area).boundary for zone in shown_on(plan, world, "zones").values()], YELLOW)
+    draw_shapes(
+        axes, [geometry_of(zone.area).boundary for zone in shown_on(plan, world, "zones").values()], YELLOW
+    )
     goals, doors, lines = (shown_on(plan, world, section).items() for section in ("goals", "doors", "lines"))
     areas = {name: geometry_of(goal.area) or shapely.Point(goal.point) for name, goal in goals}
     _draw_named(axes, areas, GREEN, labels=True)
