@@ -64,6 +64,18 @@ def command(
             help="Put the page's tables and plots here. Default: F-tables.md, if it exists.",
         ),
     ] = None,
+    footage: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="Re-enact the walkers in this trajectory file, and compare. Repeatable."
+        ),
+    ] = None,
+    frame_rate: Annotated[
+        float | None, typer.Option(metavar="FPS", help="For footage that does not state it.")
+    ] = None,
+    unit: Annotated[
+        str | None, typer.Option(metavar="m|cm|mm", help="For footage that does not state it.")
+    ] = None,
 ) -> None:
     """Check the models against real people, the RiMEA guideline and the papers.
 
@@ -75,10 +87,17 @@ def command(
     from ...headless.studies.jobs import WorkerOptions
     from ...headless.studies.validation import report, runner
     from ...headless.studies.validation.experiments import select
+    from ...headless.studies.validation.experiments.reenactment import Reenactment
+    from ...headless.studies.validation.footage import read_footage
     from ...headless.studies.validation.publishing import ReportOutput, provenance
     from ...scenes import parse_override
 
     experiments = [each for each in select(names or []) if each.quick or names or not quick]
+    if footage:
+        filmed = Reenactment([read_footage(path, frame_rate, unit) for path in footage])
+        experiments = [*experiments, filmed] if names else [filmed]
+    elif frame_rate is not None or unit is not None:
+        raise JostleError("--frame-rate and --unit describe a trajectory file. Give one with --footage.")
     if listing:
         print(report.catalogue(experiments))
         return

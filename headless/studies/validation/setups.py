@@ -14,6 +14,11 @@ def box(west: float, south: float, east: float, north: float) -> Points:
     return [[west, south], [east, south], [east, north], [west, north]]
 
 
+def open_ground(west: float, south: float, east: float, north: float) -> Overrides:
+    """A bare floor in place of the scene's own. The caller gives it goals and groups."""
+    return {"floor.walkable": box(west, south, east, north), "lines": {}}
+
+
 def room_with_exit(depth: float, breadth: float, width: float, passage: float) -> Overrides:
     """A room west of x = 0 with an exit in the middle of that wall, and a yard 4 m deep beyond it."""
     side, jamb, yard = breadth / 2, width / 2, passage + 4

@@ -9,6 +9,7 @@ from . import (
     chattaraj,
     guy,
     real_people,
+    reenactment,
     rimea_crowds,
     rimea_walking,
     stairs,
@@ -71,6 +72,8 @@ def select(names: Sequence[str]) -> list[Experiment]:
             choices.setdefault(name, []).append(experiment)
     chosen = []
     for name in names:
+        if name.lower() == reenactment.Reenactment.name:
+            raise JostleError(f"'{name}' needs real walkers. In place of the name, give --footage FILE.")
         if name.lower() not in choices:
             advice = f"{did_you_mean(name, choices)} `jostle validate --list` names them.".lstrip()
             raise JostleError(f"no experiment is called '{name}'. {advice}")
