@@ -17,9 +17,9 @@ def estimate(floor, goals, groups, gates):
 
     `goals` are `Annex`es by name, `groups` have shapes for areas, and `gates` are as in `Annex`.
     """
-    longest, busy = 0.0, Counter()
+    longest, busy, room = 0.0, Counter(), floor.buffer(-0.24)
     for group in (group for group in groups if "route" in group):
-        places = scatter(group["area"] & floor.buffer(-0.24), SAMPLE)
+        places = scatter(group["area"] & room, SAMPLE)
         seconds = np.full(SAMPLE, group.get("delay", 0) + group["count"] / group.get("rate", np.inf))
         for leg in group["route"]:
             names = [leg] if isinstance(leg, str) else leg
@@ -36,7 +36,6 @@ def estimate(floor, goals, groups, gates):
                         (count for row, count in gates if shapely.intersects_xy(row, *middle)), default=1
                     )
                     busy[middle] += group["count"] / SAMPLE / (CAPACITY * width * abreast)
-                room = floor.buffer(-0.2)
                 places[row] = shapely.shortest_line(room, stop.goal.centroid).coords[0]
         longest = max(longest, seconds.max())
     return float(longest + max(busy.values(), default=0))

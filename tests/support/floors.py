@@ -7,12 +7,14 @@ import shapely
 from shapely import affinity
 from support.annexes import KINDS, Annex
 from support.egress_estimate import estimate
-from support.invariants import Invariants
+from support.invariants import check_steps
 from support.wayfinding import scatter
 
 from jostle.headless import Simulation
+from jostle.headless.core.columns import Body, Person
 from jostle.scenes import scene_from_dict
 
+LONGEST_SERVICE = 60  # s that a group keeps one goal busy, so that a thousand floors can be run
 PERSONALITIES = ["random", "random", "shy", "aggressive", {}, {"extraversion": -80, "neuroticism": 80}]
 
 
@@ -127,7 +129,8 @@ def _group(rng, building, goals, radii):
             "rate": float(rng.choice([2, 20])),
             "count": int(rng.integers(10, 40)),
         }
-    return group
+    slowest = max(goals[name].service for leg in group["route"] for name in leg)
+    return group | {"count": min(group["count"], max(int(LONGEST_SERVICE / (slowest + 1e-9)), 3))}
 
 
 def generated_case(seed):
@@ -173,12 +176,17 @@ def generated_case(seed):
 
 
 def walk_out(scene):
-    """Run a scene with every check, until nobody is left but those who have no route."""
-    sim = Simulation(scene, threads=1)
-    checked, walkers = Invariants(sim), sum(group.count for group in scene.groups if group.route)
-    while sim.arrived < walkers and not sim.finished:
-        checked.step()
+    """Run a scene until nobody is left but those who have no route, and check every step of it."""
+    sim, walkers = Simulation(scene, threads=1), sum(group.count for group in scene.groups if group.route)
+    steps = []
+    for _ in range(round(scene.duration / sim.step_length)):
+        sim.step()
+        body = sim.people[Body]  # far quicker to read than the public arrays
+        steps.append(np.array([body.id, body.x, body.y, body.radius, sim.people[Person].group], np.float32))
+        if sim.arrived == walkers:
+            break
     assert sim.arrived == walkers, f"{walkers - sim.arrived} have not arrived by {sim.time} s: {sim.stuck}"
+    check_steps(sim, steps)
     return sim
 
 

@@ -136,7 +136,7 @@ class Invariants:
             assert group.route and not group.loop, f"{before.ids[row]} left with no end to their route"
             goals = [self.sim.scene.goals[name] for name in group.route[-1].goals]
             spot = shapely.Point(before.positions[row])
-            at_goal = any(goal.area.distance(spot) < AT_GOAL * (4 if goal.wait[1] else 1) for goal in goals)
+            at_goal = _is_at_one_of(goals, spot)
             assert at_goal, f"{before.ids[row]} left at {spot}, before the end of their route"
 
 
@@ -158,3 +158,45 @@ def run_checked(sim, seconds=None, before_step=None, parting=PARTING):
         where = sim.stuck or sim.positions[late][:10].round(1).tolist()
         assert not late.any(), f"{late.sum()} have not arrived by {sim.time} s: {where}"
     return sim
+
+
+def check_steps(sim, steps):
+    """The same checks on a whole run at once, which is far quicker. It must have had no commands or doors.
+
+    `steps` holds rows of the ids, local x and y, radii and groups after each step.
+    """
+    ids, x, y, radii, groups = np.concatenate(steps, axis=1)
+    ids, groups, points = (
+        ids.astype(int),
+        groups.astype(int),
+        np.column_stack([x, y]) + sim._run.dynamic_floor.origin,
+    )
+    times = np.repeat(np.arange(1, len(steps) + 1), [len(step[0]) for step in steps]) * sim.step_length
+    floor = sim.scene.floor.walkable
+
+    def forbid(rows, what):
+        assert not len(rows), f"{ids[rows[0]]} at {points[rows[0]].round(2)} {what} at {times[rows[0]]:.1f} s"
+
+    forbid(np.flatnonzero(~np.isfinite(points).all(axis=1)), "is nowhere")
+    for radius in np.unique(radii):
+        core, rows = floor.buffer(DEEPEST - radius, quad_segs=16), np.flatnonzero(radii == radius)
+        shapely.prepare(core)
+        forbid(rows[~shapely.contains_xy(core, *points[rows].T)], "is in a wall")
+    in_time = np.column_stack([points, times * 100 / sim.step_length])
+    one, other = cKDTree(in_time, balanced_tree=False).query_pairs(2 * radii.max(), output_type="ndarray").T
+    depths = radii[one] + radii[other] - np.linalg.norm(points[one] - points[other], axis=1)
+    forbid(np.sort(one[depths > DEEPEST]), "is in another body")
+    order = np.argsort(ids, kind="stable")
+    goes_on = ids[order[1:]] == ids[order[:-1]]
+    strides = np.linalg.norm(np.diff(points[order], axis=0), axis=1)
+    forbid(order[1:][goes_on & (strides > 2 * radii[order[1:]])], "could have stepped through a wall")
+    for last in order[np.append(~goes_on, True)]:
+        if ids[last] not in sim.ids:
+            route = sim.scene.groups[groups[last]].route
+            goals = [sim.scene.goals[name] for name in route[-1].goals] if route else []
+            if not _is_at_one_of(goals, shapely.Point(points[last])):
+                forbid([last], "left before the end of their route")
+
+
+def _is_at_one_of(goals, spot):
+    return any(goal.area.distance(spot) < AT_GOAL * (4 if goal.wait[1] else 1) for goal in goals)

@@ -13,12 +13,13 @@ from .lookup import best_window
 from .passages import Passages
 from .sight_lines import window_at_gate
 from .standing_by import distance_to_edge
-from .tables import FREE, HELD, PackedFields, RoutingColumns, Turn
+from .tables import FREE, GOING_THROUGH, HELD, PackedFields, RoutingColumns, Turn
 from .windows import norm
 
 NOTICE = 5.0  # m before a passage at which one claims it
 NOTICE_IN_A_CROWD = 15.0  # m, for those who are slowed down
 COMMITTED = 0.35  # m before it, from where one goes on
+CHAINED = 3.0  # m
 SOON = 2.5  # m before it, from where one needs it cleared
 PRIVILEGE = 2.0  # m by which those who wait count as farther off, so that a stream is not broken up
 TURN = 15.0  # s after which those who wait stop more from entering at the other end
@@ -43,7 +44,7 @@ CLAIMANT = np.dtype(
     [
         *((name, np.float64) for name in ("claim", "away", "distance")),  # `away` is m to the passage
         *(
-            (name, np.int32) for name in ("row", "window", "stretch", "slowed")
+            (name, np.int32) for name in ("row", "window", "stretch", "slowed", "committed")
         ),  # the window is -1 with no way there
     ],
     align=True,
@@ -63,9 +64,14 @@ def first_narrow(passages: Passages, windows: Array, index: int, least_rest: flo
 
 @inline
 def onward_in_passage(mesh: NavMesh, passages: Passages, windows: Array, index: int) -> int:
-    """The next window on a way through a passage, or -1 where it comes out or ends."""
-    edge = windows[index].edge
-    return i64(windows[index].parent) if edge >= 0 and passages.stretch[mesh.twin[edge] // 3] >= 0 else -1
+    """The next window on a way through a passage, or -1 where it comes out or ends.
+
+    A passage that follows closely is part of it, since those who waited between the two would block both.
+    """
+    edge, parent = windows[index].edge, i64(windows[index].parent)
+    if edge < 0 or passages.stretch[mesh.twin[edge] // 3] >= 0:
+        return parent if edge >= 0 else -1
+    return first_narrow(passages, windows, parent, windows[index].rest - CHAINED)
 
 
 @inline
@@ -124,7 +130,8 @@ def lay_claim(
     while index >= 0:
         last, index = index, onward_in_passage(mesh, passages, windows, index)
     length, waited = me.distance - me.away - windows[last].rest, (tick - turn.since[me.row]) * step
-    if not held and me.away < COMMITTED:
+    me.committed = not held and me.away < (CHAINED if turn.state[me.row] == GOING_THROUGH else COMMITTED)
+    if me.committed:
         # One whose way ends inside can back out, but one who comes out of a dead end cannot.
         me.claim = (INSIDE if windows[last].edge >= 0 else STAYING_INSIDE) + length + me.away
     elif held and waited > min(

@@ -45,14 +45,14 @@ class PathCache(NamedTuple):
     lane: Annotated[Array, Column("0 (left) to 1 (right) across a passage", "route", initial=-1)]
 
 
-# With no passage ahead; near one or in one; waiting for their turn; or being led out of the others' way.
-FREE, NEAR_PASSAGE, HELD, LED_OUT = range(4)
+# With no passage ahead; near one; in one; waiting for their turn; or being led out of the others' way.
+FREE, NEAR_PASSAGE, GOING_THROUGH, HELD, LED_OUT = range(5)
 
 
 class Turn(NamedTuple):
     """Where somebody stands with a place that is too narrow to pass in."""
 
-    state: Annotated[Array, Column("one of the four above", "guide", np.uint8, span=(0, LED_OUT + 1))]
+    state: Annotated[Array, Column("one of the five above", "guide", np.uint8, span=(0, LED_OUT + 1))]
     since: Annotated[
         Array, Column("tick from which they wait, or when they were last led", "guide", np.int32)
     ]

@@ -33,6 +33,7 @@ TALLY = np.dtype(
 class NextGate(NamedTuple):
     edge: Annotated[Array, Column("half-edge, at the last count", "watch", np.int32, initial=-1)]
     rest: Annotated[Array, Column("m from there to the goal", "watch")]
+    goal: Annotated[Array, Column("that they were bound for", "watch", np.int32)]
 
 
 class Bottleneck(NamedTuple):
@@ -107,6 +108,9 @@ def _tally(
                     ability = desired.speed[row] / USUAL_SPEED * USUAL_RADIUS / walkers.radius[row]
                     tally.ability += min(ability, 1.0)
         before = last.edge[row]
-        if before >= 0 and gates[before] >= 0 and (before == edge or distance > last.rest[row] + 0.5):
+        # Who has another goal now has reached the last one, or has crossed to another floor.
+        goal = packed.goal[path.field[row]] if path.field[row] >= 0 else -1
+        is_short_of_it = before == edge or (goal == last.goal[row] and distance > last.rest[row] + 0.5)
+        if before >= 0 and gates[before] >= 0 and is_short_of_it:
             tallies[gates[before]].passed -= 1
-        last.edge[row], last.rest[row] = edge, rest
+        last.edge[row], last.rest[row], last.goal[row] = edge, rest, goal

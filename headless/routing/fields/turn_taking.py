@@ -27,7 +27,7 @@ from .passage_claims import (
 )
 from .passages import Passages
 from .standing_by import distance_to_edge, lead_through, step_aside, wait_outside
-from .tables import FREE, HELD, LED_OUT, NEAR_PASSAGE, PackedFields, RoutingColumns, Turn
+from .tables import FREE, GOING_THROUGH, HELD, LED_OUT, NEAR_PASSAGE, PackedFields, RoutingColumns, Turn
 from .windows import norm
 
 CLEARING_TIME = 4.0  # s for which somebody who was led out goes on stepping aside
@@ -92,7 +92,7 @@ def take_turns(
                 turn.state[row] = FREE
     for me in claimants[:count]:
         row, before = i64(me.row), turn.state[me.row]
-        turn.state[row] = NEAR_PASSAGE
+        turn.state[row] = GOING_THROUGH if me.window >= 0 and me.committed else NEAR_PASSAGE
         if me.stretch >= 0:
             _go_with_the_flow(crowd, turn, mesh, packed, passages, claims, me, tick)
         elif me.window >= 0:

@@ -7,6 +7,7 @@ from support.narrows import joined_rooms, started, two_way_door
 from support.small_scenes import advance, box, finish
 
 from jostle.headless import Checkpoint, Simulation
+from jostle.scenes import load_scene
 
 
 def behind_a_slow_walker():
@@ -43,3 +44,8 @@ def test_taking_turns_is_no_crawl():
 def test_a_turnstile_is_meant_to_pass_few():
     data = two_way_door(1.5, (30, 0)) | {"doors": {"stile": {"area": box(12, 5.25, 12.2, 6.75), "rate": 0.1}}}
     assert not advance(started(data), 90).warnings
+
+
+@pytest.mark.slow
+def test_a_busy_stair_is_no_crawl():
+    assert not advance(Simulation(load_scene("office-tower"), threads=1), 150).warnings

@@ -9,7 +9,7 @@ from support.narrows import CURVE, ZIGZAG, joined_rooms, sample, started, turned
 from support.small_scenes import advance, box, finish, speeds
 
 from jostle.headless import Checkpoint, Simulation
-from jostle.headless.routing.fields.tables import LED_OUT, Turn
+from jostle.headless.routing.fields.tables import HELD, LED_OUT, Turn
 
 SEEDS = [3, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2, 4, 5))]
 seeds = pytest.mark.parametrize("seed", SEEDS)
@@ -100,7 +100,7 @@ def test_a_few_pass_each_other_in_a_wide_door_without_waiting():
     sim = started(two_way_door(1.5, (3, 3)))
     while not sim.finished:
         sim.step()
-        assert sim.people[Turn].state.max(initial=0) < 2
+        assert sim.people[Turn].state.max(initial=0) < HELD
 
 
 @seeds

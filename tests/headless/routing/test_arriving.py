@@ -1,9 +1,11 @@
 """Everybody arrives, and nobody enters a wall or a body, on real plans and on generated floors."""
 
+import numpy as np
 import pytest
-from support.floors import generated_scene
-from support.invariants import run_checked
+from support.floors import generated_case, walk_out
+from support.invariants import check_steps, run_checked
 from support.real_plans import LARGE, PLANS, emptying
+from support.small_scenes import hall
 
 from jostle.headless import Simulation
 from jostle.scenes import load_scene
@@ -29,6 +31,14 @@ def test_a_few_find_their_way_out_of_a_large_site(shared_data, plan):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_everybody_arrives_on_a_generated_floor(seed):
-    sim = run_checked(Simulation(generated_scene(seed), threads=1))
-    assert sim.arrived == sim.spawned > 0
+def test_everybody_arrives_in_good_time_on_a_generated_floor(seed):
+    scene, estimate = generated_case(seed)
+    assert 0 < walk_out(scene).time < 3 * estimate
+
+
+def test_the_checks_of_a_whole_run_can_fail():
+    sim = hall({"positions": [[5, 5], [5, 6]]})
+    for place, fault in {(0.2, 0): "another body", (0, 4.9): "in a wall", (0, 1): "through a wall"}.items():
+        steps = [np.array([[0, 1], [0, x], [0, y], [0.18, 0.18], [0, 0]]) for x, y in ((0, 2), place)]
+        with pytest.raises(AssertionError, match=fault):
+            check_steps(sim, steps)
