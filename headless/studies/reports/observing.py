@@ -11,7 +11,7 @@ from ....protocol.frame import Frame, State
 from ....protocol.logged_warnings import logged_warnings
 from ....protocol.world import World
 from ...activities.columns import Doing
-from ...activities.states import UNDER_WAY
+from ...activities.states import FLEEING, UNDER_WAY
 from ..shortfall import shortfall, to_come
 from ..storey_plans import plan_numbers, plans_of_world
 from ..sweep.figures import Figures, figures_of, simulation_for
@@ -22,6 +22,7 @@ from .link_use import LinkUse
 if TYPE_CHECKING:
     from ...simulation import Simulation
 
+ON_THE_WAY = UNDER_WAY | 1 << FLEEING  # a bit a state
 CARRYING = ("escalator", "lift")  # standing on these is no jam
 
 
@@ -117,7 +118,7 @@ class _Observer:
         return self._interval * np.array([self._jam_samples[id] for id in sorted(self._seen)], np.float64)
 
     def _sample(self, frame: Frame) -> None:
-        is_under_way = (UNDER_WAY >> self._sim.people[Doing].activity.astype(np.int64)) & 1 == 1
+        is_under_way = (ON_THE_WAY >> self._sim.people[Doing].activity.astype(np.int64)) & 1 == 1
         jammed = is_under_way & (frame.speeds < JAM_SPEED) & ~self._is_carried[frame.links]
         self._seen.update(frame.ids[frame.states & State.AVATAR == 0].tolist())
         self._jam_samples.update(frame.ids[jammed].tolist())
