@@ -110,7 +110,9 @@ class Simulation(Readings, Commandable):
             if run.emotions.in_use:
                 run.emotions.feel()
                 lap("feel")
+            run.unnoticed.hide()
             run.router.route(people, tick)
+            run.unnoticed.show()
             lap("route")
             any_done = run.itineraries.guide()
             if run.emotions.in_use:
@@ -124,11 +126,14 @@ class Simulation(Readings, Commandable):
             run.spawner.turn_newcomers()
             run.counter.note_places(people)
             lap("guide")
+            run.unnoticed.hide()
             model.perceive(people, tick)
             lap("perceive")
             model.weigh_behaviours(people, tick)
             lap("weigh behaviours")
             model.avoid(people, tick)
+            run.unnoticed.show()
+            run.unnoticed.drive()
             if run.links:
                 run.links.carry(run.nearby)
             lap("avoid")
@@ -140,6 +145,8 @@ class Simulation(Readings, Commandable):
             lap("move")
             run.counter.count(people, run.clock.tick)
             run.cross_seams()
+            if run.spawner.avatars:
+                run.contacts.note(run.clock.tick)
             if any_done:
                 run.let_out()
             run.zones.update()

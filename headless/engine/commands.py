@@ -22,6 +22,7 @@ from . import live_counts
 from .directing import DIRECTING_HANDLERS
 from .run import Run
 from .selecting import rows_of
+from .sensing import SENSING_HANDLERS
 from .stimuli import STIMULUS_HANDLERS
 
 MOST_OBSTACLES = limits.ITEMS
@@ -100,7 +101,10 @@ def _remove_obstacle(run: Run, command: commands.RemoveObstacle) -> None:
 
 
 def _add_avatar(run: Run, command: commands.AddAvatar) -> int:
-    return run.spawner.add_avatar(_free_place(run, command.position, command.floor))
+    id = run.spawner.add_avatar(_free_place(run, command.position, command.floor), command.radius)
+    if not command.noticed:
+        run.unnoticed.add(id)
+    return id
 
 
 def _move_avatar(run: Run, command: commands.MoveAvatar) -> None:
@@ -114,7 +118,7 @@ def _inspect(run: Run, command: commands.Inspect) -> dict[str, Any]:
     row, people = int(rows_of(run, [command.id])[0]), run.people
     body, doing, group = people[Body], people[Doing], people[Person].group[row]
     preferences = [column[row].item() for column in preference_columns(people)]
-    distance = float(people[Desired].distance[row])
+    distance = run.links.distance_to_go(row) if run.links else float(people[Desired].distance[row])
     return {
         "id": command.id,
         "group": list(run.spawner.names)[group] if group >= 0 else None,
@@ -150,6 +154,7 @@ _HANDLERS: dict[type, Callable[[Run, Any], Any]] = {
     commands.SetObstacle: _set_obstacle,
     commands.RemoveObstacle: _remove_obstacle,
     commands.AddAvatar: _add_avatar,
+    **SENSING_HANDLERS,
     commands.MoveAvatar: _move_avatar,
     commands.Inspect: _inspect,
     commands.Bookmark: lambda run, command: None,  # only recordings take note of it

@@ -24,6 +24,9 @@ from ..fear.emotions import Emotions
 from ..models.interface import model_class
 from ..personality.ages import Aged, AgeTuning
 from ..personality.effective import EffectivePreferences, GivenSpeed
+from ..robots.contacts import Contacts
+from ..robots.sensors import Sensors
+from ..robots.unnoticed import Unnoticed
 from ..routing import Router
 from ..spawning.reachability import Reachability
 from ..spawning.spawner import Spawner
@@ -54,6 +57,8 @@ class Run(Stateful):
         "counter",
         "zones",
         "door_rules",
+        "unnoticed",
+        "contacts",
         "arrivals",
         "stuck_detector",
         "events",
@@ -148,6 +153,11 @@ class Run(Stateful):
         )
         self.events = SceneEvents(scene.events, clock)
         self.arrivals = Log()
+        self.unnoticed = Unnoticed(people, place, self.nearby, clock.step)
+        self.contacts = Contacts(people, place.floor, clock.step)
+        self.sensors = Sensors(
+            people, place, self.nearby, self.router.seams if isinstance(self.router, StoreyRouter) else None
+        )
         self.personalities_version = 0  # rises when a command changes a personality
         self._followed = place.floor.version  # of the floor that routing and the model have
         self.reachability.ask_from_now_on(lambda: router_for(DynamicFloor(self.goal_changes.scene), setting))

@@ -45,8 +45,10 @@ def exercise_scene(
 def _look_and_steer(sim: Any) -> None:
     """What a scene's events cannot do."""
     avatar = sim.add_avatar([*sim.positions[0], sim.elevations[0]])
+    robot = sim.add_avatar([*sim.positions[0], sim.elevations[0]], noticed=False)
     sim.move_avatar(avatar, (1, 0))
     sim.step()
+    sim.raycast(robot, [0.0]), sim.visible(robot)
     sim.inspect(int(sim.ids[0]))
     sim.frame(), sim.roster(), sim.world(), sim.digest(), sim.summary()
     for kind in COMMANDS.values():

@@ -30,7 +30,6 @@ MOST_PEOPLE = limits.PEOPLE  # at one time
 MOST_NAMES = 2 * limits.ITEMS  # of groups in a run
 MOST_SOURCES = 2 * limits.ITEMS
 LAST_ID = 2**32 - 2
-AVATAR_RADIUS = Group.radius
 BLOCKED_TOO_LONG = 30.0  # s
 
 
@@ -144,9 +143,9 @@ class Spawner(Stateful):
                 self._enter(start.group, index, start.points, parties, start.group.traits)
         return range(first, self.next_id)
 
-    def add_avatar(self, point: Array) -> int:
+    def add_avatar(self, point: Array, radius: float) -> int:
         self._refuse_crowd(1)
-        rows = initial_state.add_bodies(self._people, self.next_id, point[None], AVATAR_RADIUS)
+        rows = initial_state.add_bodies(self._people, self.next_id, point[None], radius)
         self._people[Body].avatar[rows] = True
         self._people[Doing].activity[rows] = STEERED
         self.avatars += 1

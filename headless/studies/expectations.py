@@ -19,9 +19,8 @@ if TYPE_CHECKING:
     from ..simulation import Simulation
 
 DENSITY_RADIUS = 1.0  # m: with no area given, the density is that of a disc round each person
-SLACK = 1e-6  # s
 BODY_HEIGHT = 1.8  # m: people farther apart in height are on different floors
-TOUCHING = 0.005  # m between two bodies, which the simulation keeps from overlapping
+SLACK = 1e-6  # s
 MOST_NAMED = 10
 
 
@@ -223,16 +222,10 @@ class _NoContact(_Throughout):
 
     def fault(self) -> ExpectationResult | None:
         sim = self.sim
-        avatars = np.flatnonzero(sim.groups < 0)
-        self.had_avatar |= bool(avatars.size)
-        positions, radii, ids, heights = sim.positions, sim.radii, sim.ids, sim.elevations
-        for row in avatars:
-            gaps = np.hypot(*(positions - positions[row]).T) - radii - radii[row]
-            gaps[row] = gaps[abs(heights - heights[row]) > BODY_HEIGHT] = math.inf
-            if gaps.min() < TOUCHING:
-                pair = ids[row], ids[gaps.argmin()]
-                message = "avatar {} touched person {} at {:g} s, where no contact was expected"
-                return self.decided(False, message.format(*pair, sim.time), None, pair)
+        self.had_avatar |= len(sim.ids) > sim.remaining
+        for time, *pair in zip(*sim.contacts_since(sim.time - sim.step_length), strict=True):
+            message = "avatar {} touched person {} at {:g} s, where no contact was expected"
+            return self.decided(False, message.format(*pair, time), None, tuple(pair))
         return None
 
     def conclude(self) -> ExpectationResult:

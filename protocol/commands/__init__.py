@@ -12,12 +12,19 @@ from .directing import *
 from .stimuli import *
 from .floor import *
 from .avatars import *
+from .sensors import *
 from .run import *
 from .pacing import *
 from .lock_step import *
 
 
 class Commandable(
-    PeopleCommands, DirectingCommands, StimulusCommands, FloorCommands, AvatarCommands, RunCommands
+    PeopleCommands,
+    DirectingCommands,
+    StimulusCommands,
+    FloorCommands,
+    AvatarCommands,
+    SensorCommands,
+    RunCommands,
 ):
     """One method a command, for `Simulation` and `Client` alike. A refusal is a `CommandError`."""

@@ -7,6 +7,7 @@ from concurrent.futures import Future
 import numpy as np
 import pytest
 from shapely.geometry.base import BaseGeometry
+from support.buildings import flight, gallery, lift
 from support.eventful import go_on, market
 
 from jostle.headless import Checkpoint, Simulation
@@ -18,7 +19,9 @@ from jostle.scenes.scene import MODELS
 
 # Each of these is written before it is read in a step, or only saves work that would give the same answer.
 NO_STATE = {
-    "Run": {"nearby", "personalities_version"},
+    "Contacts": {"_found", "_ghosts"},
+    "Unnoticed": {"_hidden", "_nearby"},
+    "Run": {"sensors", "nearby", "personalities_version"},
     "Reachability": {"_regions", "_reaches"},
     "ActivityContext": {"nearby"},
     "Setting": {"workers"},
@@ -34,6 +37,8 @@ NO_STATE = {
     "Obstructions": {"_walls", "moving"},
     "SpawnSource": {"_keys"},
     "WallCache": {"_fixed", "_blockers", "_floor"},
+    "StoreyRouter": {"_rows", "_journeys", "_tables", "_solved"},
+    "Links": {"_rows", "_on_stairs"},
     "Depenetrator": {"_rows"},
     "Model": {"floor", "_grid", "_grid_builder", "_crowd", "_moment", "_lattice", "library", "_in_use"},
 }
@@ -92,6 +97,17 @@ def test_a_loaded_run_equals_the_original_in_every_attribute(model):
     sim = Simulation(market(model, crowd=150, pillars=model == "hybrid"), threads=1)
     for _ in range(8 if model == "hybrid" else 2):
         assert not (missed := left_out(go_on(sim, 1, 23))), "\n".join(missed)
+
+
+def test_so_does_one_with_storeys():
+    links = {"main": flight(), "belt": flight("escalator", 1, 1), "lift": lift()}
+    sim = Simulation(gallery(40, 40, links), threads=1)
+    sim.move_avatar(sim.add_avatar([8, 6], noticed=False), [1, 0])
+    for round in range(4):
+        for _ in range(67):
+            sim.step()
+        assert not (missed := left_out(sim)), "\n".join(missed)
+        (sim.open_door if round % 2 else sim.close_door)("main")
 
 
 def test_a_part_that_remembers_something_unlisted_is_found(monkeypatch):

@@ -1,0 +1,1 @@
+"""Avatars as robots: going unnoticed, touching people, and sensing them."""
