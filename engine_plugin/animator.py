@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..protocol import Frame, Roster, World
+from .acting import Acting
 from .character_mix import CharacterMix
 from .climbing import Climbers
 from .ground import Ground
 from .placing import local_origin
+from .render.actions import IN_STRIDE, ON_SEAT, PROGRESS_RATE, SEAT_HEADING
 from .render.appearance import Appearance
 from .render.gait_grid import SPEEDS
 from .render.keyframe import (
@@ -55,6 +57,7 @@ class Animator:
     def __init__(self, cast: CharacterMix, ground: Ground | None) -> None:
         self._cast, self._ground = cast, ground
         self._flights: Flights | None = None
+        self._acting = Acting(cast.kinds)
 
     def keyframe(self, frame: Frame, world: World, roster: Roster, before: Keyframe | None) -> Keyframe:
         origin = local_origin(world)
@@ -67,8 +70,12 @@ class Animator:
                 looks = looks.take(roster.rows(frame.ids), axis=0)
         treads = self._treads(frame, world)
         bodies = self._starting(frame, world, looks, treads)
+        acts = self._acting.acts(frame, world, looks, before)
+        if acts is not None:
+            seated = (acts[:, ON_SEAT] > 0) & (acts[:, PROGRESS_RATE] > 0)
+            bodies[HEADING, seated] = acts[seated, SEAT_HEADING]
         if before is None or not len(before.frame):
-            return Keyframe(frame, world, roster, origin, looks, bodies, None, treads)
+            return Keyframe(frame, world, roster, origin, looks, bodies, None, treads, acts)
 
         elapsed = frame.time - before.frame.time
         # Those in the keyframe before who are still there, and their rows in this one.
@@ -102,7 +109,7 @@ class Animator:
         bodies[HEADING:, rows[walked]] = carried
         bodies[HEADING] = _wrapped(bodies[HEADING])
         bodies[PHASE] -= np.floor(bodies[PHASE])
-        return Keyframe(frame, world, roster, origin, looks, bodies, change, treads)
+        return Keyframe(frame, world, roster, origin, looks, bodies, change, treads, acts)
 
     def _treads(self, frame: Frame, world: World) -> NDArray[np.float32] | None:
         if not world.links:
@@ -163,7 +170,11 @@ class Animator:
 
         gait = start[GAIT] + change[GAIT] / 2
         moving = np.minimum(gait, 1)
-        stride = self._strides(np.maximum(gait, 1), kinds) * looks[:, Appearance.SCALE]
+        fleeing = 0 if before.acts is None else before.acts[:, IN_STRIDE].astype(np.intp)
+        stride = (
+            self._strides(np.maximum(gait, 1), kinds + fleeing * len(self._cast.kinds))
+            * looks[:, Appearance.SCALE]
+        )
         change[PHASE] = footwork / (stride * np.maximum(moving, 0.5))
         change[PHASE] += (1 - moving) * elapsed * self._cast.standing_rates[kinds]
 

@@ -26,7 +26,14 @@ class CharacterMix:
         self.kinds = list(dict.fromkeys(sum(self._by_group.values(), self._others)))
         if len(self.kinds) > MOST_KINDS:
             raise JostleError(f"a crowd can have {MOST_KINDS} kinds of character, not {len(self.kinds)}.")
-        self.strides = np.array([kind.gaits.strides for kind in self.kinds], np.float32)
+        calm = [kind.gaits.strides for kind in self.kinds]
+        fleeing = [
+            kind.gaits.strides if kind.fleeing_strides is None else kind.fleeing_strides
+            for kind in self.kinds
+        ]
+        self.strides = np.array(
+            calm + fleeing, np.float32
+        )  # a row for each kind, and then for each in flight
         self.standing_rates = np.array([1 / kind.gaits.standing_cycle for kind in self.kinds], np.float32)
         self._roster: Roster | None = None
         self._looks = np.empty((0, COLUMNS), np.float32)
@@ -41,6 +48,7 @@ class CharacterMix:
         else:
             rows = np.minimum(known.rows(roster.ids), len(known) - 1)
             changed = (known.looks[rows] != roster.looks) | (known.groups[rows] != roster.groups)
+            changed |= known.ages[rows] != roster.ages
             changed[np.flatnonzero(known.traits.take(rows, axis=0) != roster.traits) // 5] = True
             looks, fresh = self._looks.take(rows, axis=0), np.flatnonzero(changed)
         if len(fresh):
@@ -51,13 +59,14 @@ class CharacterMix:
     def _dressed(self, roster: Roster, fresh: NDArray, world: World) -> NDArray[np.float32]:
         looks, seeds = np.zeros((len(fresh), COLUMNS), np.float32), roster.looks[fresh]
         traits = np.fmin(np.fmax(roster.traits[fresh] / 100, -1), 1)  # unlike `clip`, it lets no NaN through
+        ages = roster.ages[fresh]
         show_personality(looks, seeds, traits)
         if len(self.kinds) == 1:
-            return _dressed_as(self.kinds[0], looks, seeds, traits)
+            return _dressed_as(self.kinds[0], looks, seeds, traits, ages)
         looks[:, Appearance.KIND] = self._kinds_of(seeds, roster.groups[fresh], world)
         for index, kind in enumerate(self.kinds):
             if len(rows := np.flatnonzero(looks[:, Appearance.KIND] == index)):
-                looks[rows] = _dressed_as(kind, looks[rows], seeds[rows], traits[rows])
+                looks[rows] = _dressed_as(kind, looks[rows], seeds[rows], traits[rows], ages[rows])
         return looks
 
     def _kinds_of(self, seeds: NDArray, groups: NDArray, world: World) -> NDArray:
@@ -75,8 +84,12 @@ class CharacterMix:
         return chosen
 
 
-def _dressed_as(kind: Kind, looks: NDArray, seeds: NDArray, traits: NDArray) -> NDArray[np.float32]:
+def _dressed_as(
+    kind: Kind, looks: NDArray, seeds: NDArray, traits: NDArray, ages: NDArray
+) -> NDArray[np.float32]:
     kind.dress(looks, seeds, traits)
+    if ages.any():
+        kind.show_age(looks, ages)
     looks[:, Appearance.STATURE] = kind.height * looks[:, Appearance.SCALE]
     return looks
 

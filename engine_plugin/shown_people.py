@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..protocol import Frame, Roster, World
+from .render.actions import ON_SEAT, SEAT_X, SEAT_Y, progress_after
 from .render.appearance import COLUMNS, Appearance
 from .render.keyframe import HEADING, PACE, ROWS, Keyframe, Offsets, X, Y, Z
 from .storeys import storeys_of
@@ -30,6 +31,8 @@ class ShownPeople:
         self.time = time
         self.ids: NDArray[np.uint32] = keyframe.frame.ids  # ascending
         self.states: NDArray[np.uint8] = keyframe.frame.states
+        self.actions: NDArray[np.uint8] = keyframe.frame.actions  # index into `World.actions`
+        self.fear: NDArray[np.floating] = keyframe.frame.fear
         self.floors: NDArray[np.integer] = keyframe.frame.floors  # index into `World.floors`
         self.links: NDArray[np.integer] = keyframe.frame.links  # 1 + the place in `World.links`, or 0
         self.roster: Roster = keyframe.roster
@@ -50,6 +53,10 @@ class ShownPeople:
     def positions(self) -> NDArray[np.float64]:
         start = self._keyframe.frame.positions
         positions = start if self._change is None else start + self._share * self._change[X : Y + 1].T
+        if (acts := self._keyframe.acts) is not None and acts[:, ON_SEAT].any():
+            down = progress_after(acts, self.time - self._keyframe.frame.time) * acts[:, ON_SEAT]
+            seats = acts[:, SEAT_X : SEAT_Y + 1] + np.array(self._keyframe.origin)
+            positions = positions + (down**2 * (3 - 2 * down))[:, None] * (seats - positions)
         if self._offsets:
             positions = positions.copy()
             positions[self._offsets.rows] += self._offsets.bodies[X : Y + 1].T

@@ -70,6 +70,7 @@ def _describe(character: "Character") -> None:
     lines = {
         f"{len(report.clips)} clips": ", ".join(report.clips),
         **{role: clip or lacking[role] for role, clip in report.roles.items()},
+        "actions": "; ".join(f"{name}: {', '.join(own)}" for name, own in report.actions.items()) or "none",
         "height": f"{character.height:.2f} m",
         "parts": ", ".join(report.parts),
         "can hold": ", ".join(f"{thing} ({joint})" for thing, joint in report.holdable.items()) or "nothing",

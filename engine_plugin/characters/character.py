@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -14,19 +14,22 @@ from ...protocol import JostleError
 from ..assets.loading import find_model, is_gltf, open_gltf
 from ..assets.skinned_mesh import SkinnedMesh, Surface, triangle_colours
 from ..render import gait_grid
+from ..render.actions import ActionClip
 from ..render.appearance import Appearance, packed, seeded_random
 from ..render.bake_cache import cached_arrays, code_key
 from ..render.buffers import make_geom
 from ..render.kind import Gaits, Kind
 from ..render.person_shader import pose_texture, set_person_shader
 from .baking import bake_character
-from .clip_names import find_clip
+from .clip_names import find_actions, find_clip
 from .rig import Rig, own_actor
 from .rigged_model import RiggedModel
 
 log = logging.getLogger("jostle")
 
 ModelPath = str | os.PathLike[str]
+ActionNames = Mapping[str, str | Sequence[str] | None] | Sequence[str] | str
+MOST_ACTION_CLIPS = 64
 # How far copies differ from the height, as a share of it.
 _SPREAD_OF_OWN_HEIGHT, _SPREAD_OF_GIVEN_HEIGHT = 0.07, 0.015
 
@@ -41,6 +44,7 @@ class CharacterReport(NamedTuple):
     holding: list[str]
     left_out: list[str]
     triangles: list[int]  # at each level of detail
+    actions: dict[str, list[str]]  # for each, perhaps a clip that leads into it, and then its own
 
 
 class Character(Kind):
@@ -50,6 +54,7 @@ class Character(Kind):
     `height` is in metres, or is the least and the greatest of its copies. Left out, it is the model's own if
     that could be a person's, and otherwise 1.75. Each copy's colours are multiplied by one of `tints`.
     `holding` names the things in its hands, and `without` any parts to leave out.
+    `actions` gives an action's clip, or a clip that leads into it and then that; the usual ones are found.
     `report` says what was chosen.
     """
 
@@ -65,18 +70,24 @@ class Character(Kind):
         holding: str | Sequence[str] | None = None,
         without: str | Sequence[str] = (),
         tints: ArrayLike = (1, 1, 1),
+        actions: ActionNames = (),
     ) -> None:
         usual_height, self._spread = _height_and_spread(height)
         self._tints = _checked_tints(tints)
         with _opened(model, _listed(clips)) as rig:
             rig.choose(None if holding is None else _listed(holding), _listed(without))
             roles = _roles(rig, idle, walk, run)
-            baked = _baked(rig, roles, usual_height)
-            self.report = _report(rig, roles, baked)
+            acted = _action_clips(rig, actions)
+            baked = _baked(rig, roles, acted, usual_height)
+            self.report = _report(rig, roles, acted, baked)
         _warn(rig, self.report, chose_holding=holding is not None)
         self.height = float(baked["height"])
         self.reach = float(baked["reach"])  # m from its position, when it stands
         self.gaits = Gaits(baked["strides"], float(baked["standing_cycle"]))
+        self.name, self.seat_height = rig.name, float(baked["seat_height"])
+        self.fleeing_strides = baked.get("fleeing_strides")
+        seconds = baked["action_seconds"].tolist()
+        self.actions = {action: ActionClip(1 + index, seconds[index]) for index, action in enumerate(acted)}
         self._poses = pose_texture(baked["poses"])
         self._legs = pose_texture(baked["legs"][None])
         self._levels = [_geoms(rig.mesh, rig.surfaces, baked, level) for level in range(gait_grid.LEVELS)]
@@ -164,17 +175,36 @@ def _roles(rig: RiggedModel, idle: str, walk: str, run: str | None) -> dict[str,
     return roles | {"walk": roles["walk"] or roles["run"] or only or rig.clip_named("walk", "walk")}
 
 
-def _baked(rig: RiggedModel, roles: dict[str, str | None], height: float | None) -> dict[str, NDArray]:
-    names = [name for name in roles.values() if name]
+def _action_clips(rig: RiggedModel, actions: ActionNames) -> dict[str, list[str]]:
+    chosen = find_actions(rig.clip_names)
+    given = actions if isinstance(actions, Mapping) else {str(name): name for name in _listed(actions)}
+    for action, clips in given.items():
+        names = [] if clips is None else _listed(clips)
+        if len(names) > 2 or not all(isinstance(name, str) for name in (action, *names)):
+            raise JostleError(
+                f"the action {action!r} takes a clip's name, two names of which the first leads into the "
+                f"second, or None; not {clips!r}."
+            )
+        chosen[action] = [rig.clip_named(name, "actions") for name in names]
+    if len(chosen) > MOST_ACTION_CLIPS:
+        raise JostleError(f"a character can have {MOST_ACTION_CLIPS} actions, not {len(chosen)}.")
+    return {action: names for action, names in chosen.items() if names}
+
+
+def _baked(
+    rig: RiggedModel, roles: dict[str, str | None], actions: dict[str, list[str]], height: float | None
+) -> dict[str, NDArray]:
+    names = sum(actions.values(), [name for name in roles.values() if name])
     colours = triangle_colours(rig.mesh, rig.surfaces)
 
     def bake() -> dict[str, NDArray]:
         clips = [rig.clip(name) if name else None for name in roles.values()]
+        acted = {action: list(map(rig.clip, own)) for action, own in actions.items()}
         return bake_character(
-            rig.mesh, rig.body_size, rig.head_bones(), rig.foot_bones(), colours, clips, height
+            rig.mesh, rig.body_size, rig.head_bones(), rig.foot_bones(), colours, clips, height, acted
         )
 
-    settings = repr((height, [bool(name) for name in roles.values()])).encode()
+    settings = repr((height, [bool(name) for name in roles.values()], actions)).encode()
     ingredients = [code_key(bake_character), settings, colours.tobytes(), *rig.fingerprint(names)]
     try:
         return cached_arrays("character", ingredients, bake)
@@ -182,7 +212,9 @@ def _baked(rig: RiggedModel, roles: dict[str, str | None], height: float | None)
         raise JostleError(f"cannot use {rig.name}: {error}") from error
 
 
-def _report(rig: RiggedModel, roles: dict[str, str | None], baked: dict[str, NDArray]) -> CharacterReport:
+def _report(
+    rig: RiggedModel, roles: dict[str, str | None], actions: dict[str, list[str]], baked: dict[str, NDArray]
+) -> CharacterReport:
     drawn = {part.name: part.is_held for part in rig.chosen}
     undrawn = dict.fromkeys(part.name for part in rig.parts if part.name not in drawn)
     return CharacterReport(
@@ -193,6 +225,7 @@ def _report(rig: RiggedModel, roles: dict[str, str | None], baked: dict[str, NDA
         [name for name, held in drawn.items() if held],
         [*undrawn, *rig.omissions],
         [len(baked[f"kept{level}"]) for level in range(gait_grid.LEVELS)],
+        actions,
     )
 
 

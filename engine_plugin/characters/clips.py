@@ -41,6 +41,7 @@ def bake_gaits(
 
     scale = height / own_height
     turn = facing(_slide(mesh.posed(moving[0], feet), own_height) * scale) * scale
+    unmoved = turn @ idle[0, 0, :, 3]
     idle, *moving = (_on_its_feet(mesh, turn @ matrices, feet, height) for matrices in (idle, *moving))
     standing = mesh.posed(idle[0])
     sides = [feet[standing[feet, 0] * side >= 0] for side in (1, -1)]
@@ -48,13 +49,9 @@ def bake_gaits(
     cycles = [_cycle(mesh, matrices, feet, sides, height) for matrices in moving]
     cycles[0] = _grounded(mesh, cycles[0], feet, height)
     level = _on_its_feet(mesh, average_pose(mesh, cycles[0].matrices), feet, height)[0]
-    matrices, strides = _by_speed(_resampled(idle, 0, 1), level, cycles, height)
+    matrices, strides = _by_speed(resampled(idle, 0, 1), level, cycles, height)
 
-    rows = np.zeros((3 * idle.shape[1] + 2, len(SPEEDS), PHASES, 4), np.float32)
-    rows[:-2] = matrices.reshape(len(SPEEDS), PHASES, -1, 4).transpose(2, 0, 1, 3)
-    if (skull := np.flatnonzero(head > 0.5)).size:
-        nape = skull[standing[skull, 2] <= np.quantile(standing[skull, 2], 0.3)]
-        rows[-2, ..., :3] = mesh.posed(matrices, _spread(nape, 24)).mean(axis=2)
+    rows = pose_rows(mesh, head, standing, matrices)
     for index, side in enumerate(sides):
         ahead = mesh.posed(matrices, _spread(side, 24))[..., 1].mean(axis=2)
         rows[-1, ..., index] = ahead - ahead.mean(axis=1, keepdims=True)
@@ -62,23 +59,37 @@ def bake_gaits(
         "poses": rows[None],
         "strides": strides,
         "matrices": matrices,
+        "placement": np.column_stack([turn, idle[0, 0, :, 3] - unmoved]),  # from the model's space
         "height": np.array(height),
         "standing_cycle": np.array(max(clips[0][1], 0.1)),
     }
 
 
+def pose_rows(mesh: SkinnedMesh, head: NDArray, standing: NDArray, matrices: NDArray) -> NDArray[np.float32]:
+    """A layer of poses: three rows a bone, one for the neck's place, and a last that is left at zero."""
+    rows = np.zeros((3 * matrices.shape[2] + 2, len(SPEEDS), PHASES, 4), np.float32)
+    rows[:-2] = matrices.reshape(len(SPEEDS), PHASES, -1, 4).transpose(2, 0, 1, 3)
+    if (skull := np.flatnonzero(head > 0.5)).size:
+        nape = skull[standing[skull, 2] <= np.quantile(standing[skull, 2], 0.3)]
+        rows[-2, ..., :3] = mesh.posed(matrices, _spread(nape, 24)).mean(axis=2)
+    return rows
+
+
 def average_pose(mesh: SkinnedMesh, matrices: NDArray) -> NDArray:
     """A clip of one frame, to stand in for an idle: each bone at its mean turn, size and place in a walk."""
-    mean = matrices.mean(axis=0, dtype=float)
+    return made_rigid(mesh, matrices.mean(axis=0, dtype=float), matrices[0])[None]
+
+
+def made_rigid(mesh: SkinnedMesh, mean: NDArray, sized_like: NDArray) -> NDArray:
+    """Blending matrices shrinks bones. This gives them back the sizes that they have in another pose."""
     left, _, right = np.linalg.svd(mean[..., :3])
-    sizes = np.linalg.norm(matrices[0, ..., :3], axis=1, keepdims=True)
-    turns = left @ right * sizes
+    turns = left @ right * np.linalg.norm(sized_like[..., :3], axis=-2, keepdims=True)
     # Each bone turns about the middle of what it moves, which stays at its mean place.
-    middles = np.zeros((len(mean), 3))
+    middles = np.zeros((bones := mean.shape[-3], 3))
     np.add.at(middles, mesh.bones, mesh.weights[..., None] * mesh.vertex[:, None])
-    middles /= np.maximum(np.bincount(mesh.bones.ravel(), mesh.weights.ravel(), len(mean)), 1e-9)[:, None]
+    middles /= np.maximum(np.bincount(mesh.bones.ravel(), mesh.weights.ravel(), bones), 1e-9)[:, None]
     places = mean[..., 3:] + (mean[..., :3] - turns) @ middles[..., None]
-    return np.concatenate([turns, places], axis=-1)[None].astype(np.float32)
+    return np.concatenate([turns, places], axis=-1).astype(np.float32)
 
 
 def _spread(rows: NDArray, most: int = _SAMPLES) -> NDArray:
@@ -140,7 +151,7 @@ def _cycle(mesh: SkinnedMesh, matrices: NDArray, feet: NDArray, sides: list[NDAr
     strides = 1 + int(np.argmax(np.abs(spectrum[1:])))
     start = -np.angle(spectrum[strides]) / (2 * np.pi * strides)
     stride = -_slide(mesh.posed(matrices, feet), height)[1] / strides
-    return Cycle(_resampled(matrices, start, 1 / strides), stride if stride > 0.15 else 0.8 * height)
+    return Cycle(resampled(matrices, start, 1 / strides), stride if stride > 0.15 else 0.8 * height)
 
 
 def _grounded(mesh: SkinnedMesh, walk: Cycle, feet: NDArray, height: float) -> Cycle:
@@ -151,7 +162,7 @@ def _grounded(mesh: SkinnedMesh, walk: Cycle, feet: NDArray, height: float) -> C
     return walk._replace(matrices=matrices)
 
 
-def _resampled(matrices: NDArray, start: float, length: float) -> NDArray:
+def resampled(matrices: NDArray, start: float, length: float) -> NDArray:
     at = (start + length * np.arange(PHASES) / PHASES) * len(matrices)
     before = np.floor(at).astype(int)
     share = (at - before)[:, None, None, None]

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from ..render.gait_grid import LEVELS
 from . import body, carried, extremities, head
+from .action_poses import ACTION_POSES, bake_action
 from .gait import bake_legs, bake_manner
 from .loft import Loft
-from .manners import all_manners
+from .manners import FRIGHTENED, all_manners
 
 _SEXES = (False, True)
 
@@ -41,7 +42,8 @@ SLOTS = {
 
 def assemble() -> dict[str, NDArray]:
     """`poses`, `legs`, `shapes`; for each level `vertices` (first row, rows a variant, slot), `triangles`."""
-    arrays = {"poses": np.stack([bake_manner(manner) for manner in all_manners()]), "legs": bake_legs()}
+    poses = [*map(bake_manner, [*all_manners(), FRIGHTENED]), *map(bake_action, ACTION_POSES.values())]
+    arrays = {"poses": np.stack(poses), "legs": bake_legs()}
     shapes: list[NDArray] = []
     for level in range(LEVELS):
         vertices: list[NDArray] = []

@@ -73,6 +73,10 @@ POSTURES = {
         (0.7, -0.35, 0, 0.1, -0.1), Manner(stoop=1, chin=5, swing=1.1, elbow=8, hips=1.25), (_BEHIND, _BEHIND)
     ),
 }
+ELDERLY = Manner(stoop=19, chin=-5, swing=0.45, arms_out=8, elbow=26, twist=0.4, hips=0.6, stance=1.2)
+FRIGHTENED = Manner(
+    stoop=13, chin=2, shrug=0.028, twist=1.5, stance=1.15, arms=(Arm(38, 14, 118, 22, -20, until=99),) * 2
+)
 _KINDS = 4  # of each posture: man or woman, with or without a habit
 _PLACES = np.array([posture.traits for posture in POSTURES.values()], np.float32).T
 _HALF_SQUARES = 0.5 * (_PLACES**2).sum(axis=0)
@@ -83,7 +87,7 @@ def all_manners() -> list[Manner]:
     for _, man, habits in POSTURES.values():
         woman = replace(man, hips=man.hips * 1.5, stance=man.stance * 0.72, arms_out=man.arms_out + 2)
         manners += [man, woman, _with_habit(man, habits[0]), _with_habit(woman, habits[1])]
-    return manners
+    return [*manners, ELDERLY]
 
 
 def _with_habit(manner: Manner, arms: tuple[Arm | None, Arm | None]) -> Manner:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..render.appearance import Appearance, seeded_random
+from ..render.appearance import CHILD, ELDER, Appearance, seeded_random
 from .assembly import SLOTS
 from .carried import CARRIED
-from .manners import choose_manners, holds_a_phone
+from .manners import all_manners, choose_manners, holds_a_phone
 from .skeleton import STATURE
 
 _SKIN = [0xEABFA3, 0xE3B393, 0xDBA886, 0xD09C78, 0xBF8B68, 0xA67554, 0x8A5E43, 0x704A36]
@@ -45,6 +45,9 @@ _FOOTWEAR = [
 _CREW, _SCOOP, _VEE, _OPEN = range(4)
 _STOCK = 8192  # different people, before their traits
 _SMILE = 4 << 5  # among the bits of `_details`
+_WHISKERS = 4 << 2 | 4 << 3
+_GREY_HAIR = [0xB4B0AA, 0xD8D6D2, 0x96938F]
+_CHILDS_HEAD = 0.2  # larger for its body than an adult's, as a share
 _CHEER = np.array([0, 0, 0.4, 0.4, -0.4], np.float32)  # what each trait adds to the chance of a smile
 
 
@@ -121,6 +124,26 @@ def dress(looks: NDArray[np.float32], seeds: NDArray[np.uint32], traits: NDArray
     looks[reading, Appearance.GAZE_REACH] = 0.1
     looks[:, Appearance.OUTFIT + 1] += stock.bags[reading.astype(np.intp), rows]
     looks[:, Appearance.OUTFIT + 2] += _SMILE * (stock.moods[rows] < 0.55 + traits @ _CHEER)
+
+
+def dress_for_age(looks: NDArray[np.float32], ages: NDArray) -> None:
+    """Children have large heads, slight builds and bright tops. The elderly stoop, and are grey."""
+    children, elders, lot = ages == CHILD, ages == ELDER, looks[:, Appearance.SEED]
+    above, details = looks[:, Appearance.OUTFIT + 1 : Appearance.OUTFIT + 3].astype(int).T
+    empty_handed = above % _variant("carried", *CARRIED[0])
+    reading = holds_a_phone()[looks[:, Appearance.MANNER].astype(np.intp)]
+    looks[:, Appearance.OUTFIT + 1] = np.where(np.where(reading, elders, children), empty_handed, above)
+    hair, top = Appearance.COLOURS + 1, Appearance.COLOURS + 2
+
+    looks[children, Appearance.OUTFIT + 2] = details[children] & ~_WHISKERS
+    looks[children, Appearance.HEAD] = _CHILDS_HEAD
+    looks[children, Appearance.BUILD] = np.minimum(looks[children, Appearance.BUILD], 0)
+    looks[children, top] = _one_of(_TOPS[8:], lot[children])
+    looks[children & np.isin(looks[:, hair], (_ANY_HAIR[-1], _DARK_HAIR[-1])), hair] = _DARK_HAIR[0]
+    balding = children & (above >> 4 & 15 == _variant("hair", "receding") >> 4)
+    looks[balding, Appearance.OUTFIT + 1] += _variant("hair", "short") - _variant("hair", "receding")
+    looks[elders, Appearance.MANNER] = len(all_manners()) - 1
+    looks[elders, hair] = _one_of(_GREY_HAIR, lot[elders])
 
 
 @cache

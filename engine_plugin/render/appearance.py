@@ -6,6 +6,8 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
+from ...protocol.world import AGES
+
 
 class Appearance(IntEnum):
     """Columns of the table of looks. Shaders read it as six texels a person."""
@@ -15,6 +17,7 @@ class Appearance(IntEnum):
     BUILD = 2
     MANNER = 3
     OUTFIT = 4  # and the next two
+    HEAD = 7  # how much larger than usual it is, as a share
     COLOURS = 8  # and the next seven
     GAZE_REACH = 16  # rad
     GAZE_PITCH = 17  # rad
@@ -27,6 +30,7 @@ class Appearance(IntEnum):
 
 
 COLUMNS = 24
+CHILD, ELDER = AGES.index("child"), AGES.index("elderly")
 _SPREAD = np.uint32(0x2545F491)
 _ROUNDS = [
     tuple(pair) for pair in np.array([(16, 0x85EBCA6B), (13, 0xC2B2AE35), (16, 0x27D4EB2F)], np.uint32)

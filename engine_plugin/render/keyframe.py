@@ -30,6 +30,7 @@ class Keyframe:
     bodies: NDArray[np.float32]  # (rows, n)
     change: NDArray[np.float32] | None  # from the keyframe before to this one, for that one's people
     treads: NDArray[np.float32] | None = None  # (n, TREAD_COLUMNS); None in a world with no treads
+    acts: NDArray[np.float32] | None = None  # (n, `actions.ACT_COLUMNS`); None while nobody acts
 
 
 class Offsets(NamedTuple):

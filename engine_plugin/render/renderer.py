@@ -111,6 +111,7 @@ class CrowdRenderer:
         self._motion, self._looks = BufferTexture("motion"), BufferTexture("looks")
         self._clock = PTA_LVecBase2f.empty_array(1)
         self._treads, self._since, self._loaded_time = BufferTexture("treads"), PTA_float.empty_array(1), 0.0
+        self._acts, self._acting = BufferTexture("acts"), PTA_int.empty_array(1)
         self._passes: dict[tuple, _Pass] = {}
         self._last_pass: _Pass | None = None
         self._frames = 0
@@ -125,6 +126,7 @@ class CrowdRenderer:
             jostle_motion=self._motion.texture, jostle_looks=self._looks.texture, jostle_clock=self._clock
         )
         self.root.set_shader_inputs(jostle_treads=self._treads.texture, jostle_since=self._since)
+        self.root.set_shader_inputs(jostle_acts=self._acts.texture, jostle_acting=self._acting)
         self._hook = CallbackNode("cull")
         self._hook.set_cull_callback(PythonCallbackObject(self._cull))
         self._switch = self.root.attach_new_node(self._hook).attach_new_node(SwitchNode("passes"))
@@ -147,6 +149,9 @@ class CrowdRenderer:
             self._looks.write(keyframe.looks)
         self._loaded_time = keyframe.frame.time
         self._load_treads(keyframe.treads)
+        self._acting[0] = int(keyframe.acts is not None)
+        if keyframe.acts is not None:
+            self._acts.write(keyframe.acts)
 
     def set_offsets(self, keyframe: Keyframe, offsets: Offsets | None) -> None:
         """Draw a few people of the loaded keyframe elsewhere, and put back those of the last call."""

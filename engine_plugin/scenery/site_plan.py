@@ -1,7 +1,7 @@
 """Fits a look to a floor: where each building stands, and which obstacle each prop dresses."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -79,6 +79,13 @@ class SitePlan:
                 self._problems.append(f"look.bunting[{i}]: a string is 1 to {LONGEST_BUNTING:g} m long.")
         if self._problems:
             raise LookError("\n".join(self._problems[:20]))
+
+    def face_seats(self, seats: np.ndarray) -> None:
+        """Turn round each bench that has its back where the seats on it, as (x, y, heading), face."""
+        for index, spot in enumerate(self.spots):
+            headings = seats[shapely.intersects_xy(spot.outline, *(seats[:, :2] - self.origin).T), 2]
+            if spot.kind == "bench" and np.sin(headings - spot.angle).sum() > 0:
+                self.spots[index] = replace(spot, angle=spot.angle + np.pi)
 
     def has(self, thing: Prop | Patch | Track) -> bool:
         return thing.floor in self._names
@@ -176,7 +183,11 @@ def sites_of(world: World, look: Look | None = None) -> dict[str, SitePlan]:
     """Of each floor and each sloped link, by name."""
     shapes = {each.name: shape_of(each.area) for each in storeys_of(world).surfaces if each.area}
     shapes = {world.floors[0]: shapely.box(*world.bounds)} | shapes
-    return _sites(look or read_look(world.look), shapes, world.wrap_x, local_origin(world))
+    sites = _sites(look or read_look(world.look), shapes, world.wrap_x, local_origin(world))
+    for goal, seats in world.seats.items():
+        if site := sites.get(world.floor_of("goals", goal)):
+            site.face_seats(seats)
+    return sites
 
 
 def _sites(

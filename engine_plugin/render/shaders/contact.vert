@@ -12,6 +12,7 @@ void main() {
     Flight flight = flight_of(person);
     opacity *= 1.0 - on_flight(flight, flight.count);  // a flat patch would cut through the treads
 #endif
+    person.lift = 0.0;
     float striding = min(person.gait / 7.0, 1.0);
     vec4 vertex = placed(person, vec3(p3d_Vertex.xy * vec2(0.36, 0.32 + 0.2 * striding) + vec2(0.0, 0.03), 0.012));
     offset = p3d_Vertex.xy;

@@ -2,10 +2,10 @@
 #pragma include "person.glsl"
 #pragma include "treads.glsl"
 
-const int HEAD = 3, THIGH = 7, SKIRT_FRONT = 11, SKIRT_BACK = 12, LEFT = 9;
+const int HEAD = 3, HAND = 6, THIGH = 7, SKIRT_FRONT = 11, SKIRT_BACK = 12, LEFT = 9;
 const int SKIN = 0, HAIR = 1, TOP = 2, BOTTOM = 3, ACCENT = 5, SHIRT = 6, FACE = 8, BODICE = 10;
-const int LEGS = 2, SKIRT = 3, SHOES = 5;
-const vec3 NECK = vec3(0.0, 0.0, 1.55);
+const int LEGS = 2, SKIRT = 3, SHOES = 5, CARRIED = 9;
+const vec3 NECK = vec3(0.0, 0.0, 1.55), WRIST = vec3(0.186, 0.0, 0.875);
 const float HEAD_SCALE = 1.09;
 
 uniform samplerBuffer jostle_shapes;  // three texels a point: see `Loft.texels`
@@ -38,7 +38,8 @@ float leg_segment(int bone) {
 
 void main() {
     Person person = this_person();
-    ivec3 outfit = ivec3(look(person, 1).xyz);
+    vec4 worn = look(person, 1);
+    ivec3 outfit = ivec3(worn.xyz);
     int slot = int(p3d_Vertex.z);
     int variant = (slot < 6 ? outfit.x >> 4 * slot : outfit.y >> 4 * (slot - 6)) & 15;
     int texel = 3 * (int(p3d_Vertex.x) + variant * int(p3d_Vertex.y));
@@ -50,7 +51,8 @@ void main() {
     vec3 point = shape.xyz + vec3(flesh.xy * person.body.z, 0.0);
     vec3 facing = surface.xyz;
     float of_head = bones.x == HEAD ? 1.0 - flesh.w : bones.y == HEAD ? flesh.w : 0.0;
-    point = NECK + (point - NECK) * mix(1.0, HEAD_SCALE, of_head) - vec3(0.0, 0.0, 0.012 * of_head);
+    point = NECK + (point - NECK) * mix(1.0, HEAD_SCALE + worn.w, of_head) - vec3(0.0, 0.0, 0.012 * of_head);
+    if (slot == CARRIED && bones.x == HAND) point = mix(point, WRIST, person.acting);  // hands are needed
     mat3x4 pose = bone(person, bones.x);
 #if LEVEL < 2
     pose = pose * (1.0 - flesh.w) + bone(person, bones.y) * flesh.w;

@@ -9,7 +9,10 @@ uniform int jostle_first;             // where this batch starts among them
 uniform samplerBuffer jostle_motion;  // six texels a person: see `CrowdRenderer.load`
 uniform samplerBuffer jostle_looks;   // six texels a person: see `Appearance`
 uniform vec2 jostle_clock;            // how far from one keyframe to the next, and seconds
-uniform sampler2DArray jostle_poses;  // phase; gait within matrix row; manner
+uniform sampler2DArray jostle_poses;  // phase; gait within matrix row; manner or action
+uniform samplerBuffer jostle_acts;    // three texels a person: see `actions.ACT_COLUMNS`
+uniform int jostle_acting;            // 0 while nobody acts, and `jostle_acts` holds nothing
+uniform float jostle_since;           // seconds since the keyframe
 
 flat out float opacity;  // see `dissolve.glsl`
 
@@ -24,6 +27,10 @@ struct Person {
     float slope;
     float tint;  // a colour that the game has put over their clothes, or a negative number
     vec4 body;   // scale, width, build, manner
+    vec3 act;    // where an action's pose is: phase, stage or gait, layer
+    float acting;  // how much that pose counts against the gait's
+    float crouch;  // how far they are into an action that bends the legs
+    float lift;    // m that a seat is higher than the pose has it
 };
 
 vec4 look(Person person, int texel) {
@@ -33,6 +40,19 @@ vec4 look(Person person, int texel) {
 vec4 motion(Person person, int texel) {
     int start = person.row * 6 + texel;
     return texelFetch(jostle_motion, start) + jostle_clock.x * texelFetch(jostle_motion, start + 3);
+}
+
+void take_action(inout Person person) {
+    vec4 state = texelFetch(jostle_acts, 3 * person.row), cycle = texelFetch(jostle_acts, 3 * person.row + 1);
+    vec4 seat = texelFetch(jostle_acts, 3 * person.row + 2);
+    float progress = clamp(state.y + state.z * jostle_since, 0.0, 1.0), eased = smoothstep(0.0, 1.0, progress);
+    vec2 staged = vec2(fract(cycle.x + cycle.y * jostle_since), progress * float(GAITS - 1));
+    person.act = vec3(state.w > 0.0 ? vec2(person.phase, person.gait) : staged, state.x);
+    // An action's first stages are close to standing, so the gait can hand over to them early.
+    person.acting = state.w > 0.0 ? eased : smoothstep(0.0, 0.35, progress);
+    person.crouch = cycle.z * eased;
+    person.lift = cycle.w * eased;
+    person.place.xy = mix(person.place.xy, seat.xy, seat.z * eased);
 }
 
 Person this_person() {
@@ -50,17 +70,32 @@ Person this_person() {
     person.tint = rest.z;
     opacity = rest.w;
     person.body = look(person, 0);
+    person.act = vec3(0.0);
+    person.acting = person.crouch = person.lift = 0.0;
+    if (jostle_acting != 0) take_action(person);
     return person;
 }
 
-vec4 pose_row(Person person, int row) {
+// `pose` is a phase, a gait and a layer.
+vec4 baked_row(vec3 pose, int row) {
 #if LEVEL < 3
     // The texture's own filter blends between phases and between gaits.
-    vec2 at = vec2(person.phase + 0.5 / float(PHASES), (float(row * GAITS) + person.gait + 0.5) / float(POSE_ROWS * GAITS));
-    return textureLod(jostle_poses, vec3(at, person.body.w), 0.0);
+    vec2 at = vec2(pose.x + 0.5 / float(PHASES), (float(row * GAITS) + pose.y + 0.5) / float(POSE_ROWS * GAITS));
+    return textureLod(jostle_poses, vec3(at, pose.z), 0.0);
 #else
-    int phase = int(person.phase * float(PHASES) + 0.5) % PHASES;
-    return texelFetch(jostle_poses, ivec3(phase, row * GAITS + int(person.gait + 0.5), int(person.body.w)), 0);
+    int phase = int(pose.x * float(PHASES) + 0.5) % PHASES;
+    return texelFetch(jostle_poses, ivec3(phase, row * GAITS + int(pose.y + 0.5), int(pose.z)), 0);
+#endif
+}
+
+vec4 pose_row(Person person, int row) {
+    vec3 gait = vec3(person.phase, person.gait, person.body.w);
+#if LEVEL < 2
+    vec4 value = baked_row(person.acting < 1.0 ? gait : person.act, row);
+    if (person.acting > 0.0 && person.acting < 1.0) value = mix(value, baked_row(person.act, row), person.acting);
+    return value;
+#else
+    return baked_row(person.acting < 0.5 ? gait : person.act, row);
 #endif
 }
 
@@ -90,7 +125,7 @@ mat3 gaze(Person person, float share) {
     vec2 aims = vec2(hashed(floor(count), habit.w), hashed(floor(count) + 1.0, habit.w)) * 2.0 - 1.0;
     aims *= abs(aims);
     float aim = mix(aims.x, aims.y, smoothstep(0.0, min(0.7 * habit.z, 1.0), fract(count)));
-    float calm = 1.0 - 0.85 * person.gait / float(GAITS);
+    float calm = (1.0 - 0.85 * person.gait / float(GAITS)) * (1.0 - 0.5 * person.acting);
     float yaw = share * clamp(aim * habit.x * calm + person.glance, -1.1, 1.1);
     float pitch = share * habit.y;
     return mat3(cos(yaw), sin(yaw), 0.0, -sin(yaw), cos(yaw), 0.0, 0.0, 0.0, 1.0)
@@ -106,5 +141,8 @@ vec4 placed(Person person, vec3 point) {
     // Feet follow the slope, and the body stays upright.
     point.z += person.slope * point.y * clamp(1.0 - point.z, 0.0, 1.0);
 #endif
+    // Shins make up a little of a seat's height. Beyond that, feet dangle.
+    float lift = person.lift / person.body.x, in_shins = min(lift, 0.06);
+    point.z += lift - in_shins + max(in_shins, -0.25) * clamp((point.z - 0.1) / 0.3, 0.0, 1.0);
     return vec4(person.place + person.turn * (point * vec3(person.body.y, 1.0, 1.0) * person.body.x), 1.0);
 }

@@ -5,7 +5,6 @@
 
 #if TREADS
 uniform samplerBuffer jostle_treads;  // two texels a person: see `keyframe.TREAD_COLUMNS`
-uniform float jostle_since;           // seconds since the keyframe
 
 // Places along it are counted in treads, so that the tread at `count` lies `count` risers above `base`.
 struct Flight {
@@ -79,7 +78,7 @@ void climb(inout Person person, inout vec3 point, inout vec3 facing, float segme
     vec2 hip = upper.xy, knee = upper.zw, ankle = leg_row(person, segment < 0.0 ? 3 : 1).xy;
     float ascent = max(flight.gradient.y * flight.riser, 0.0) * walking * on_flight(flight, flight.count);
     point.y += 0.22 * ascent * max(point.z - hip.y, 0.0);
-    if (segment == 0.0) return;
+    if (segment == 0.0 || person.crouch > 0.5) return;  // `jostle_legs` knows only the legs of gaits
 
     vec3 shift = segment < 0.0 ? left : right;
     shift.z = (shift.z - person.place.z) / person.body.x;

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 import shapely
 from hypothesis import given
@@ -90,3 +91,11 @@ def test_any_prop_can_dress_any_obstacle(kind, length, width, angle):
     vertices, _ = placement.props(SitePlan(look, shapely.box(0, 0, 30, 20) - obstacle))[0].arrays()
     low = vertices[vertices[:, 2] < 0.3, :2]
     assert len(low) and shapely.distance(shapely.points(low), obstacle).max() < 0.25
+
+
+@pytest.mark.parametrize("heading", [np.pi / 2, -np.pi / 2])
+def test_a_bench_has_its_back_behind_those_who_sit_on_it(heading):
+    site = SitePlan(read_look({"props": [{"kind": "bench", "at": [[10, 9.3]]}]}), FLOOR)
+    site.face_seats(np.array([[10.4, 9.3, heading], [3, 3, -heading], [4, 3, -heading]]))
+    (bench,) = site.spots
+    assert np.cos(bench.angle - np.pi / 2 - heading) == pytest.approx(1)
