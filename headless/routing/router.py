@@ -211,9 +211,11 @@ class Router(Stateful):
 
     def take_turns(self, people: People, tick: int) -> None:
         """Once `Desired` is complete: overrule it for those who must wait at a narrow place, or leave one."""
-        is_survey = tick % self._period == 0
-        if is_survey or self._turn_taking.contested:
-            self._turn_taking.guide(people, _columns(people), self._rebuilder.current, tick, is_survey)
+        turns, field_set, phase = self._turn_taking, self._rebuilder.current, tick % self._period
+        if turns.contested and 2 * phase % self._period:
+            turns.carry_on(people)
+        elif turns.contested or (phase == 0 and field_set.passages):
+            turns.guide(people, _columns(people), field_set, tick, survey=phase == 0)
 
     def wait_calmly(self, people: People) -> Array:
         """Who does not get on for a good reason: it is not their turn, or a door is shut."""
@@ -225,7 +227,8 @@ class Router(Stateful):
 
     def bottlenecks(self, people: People) -> list[Bottleneck]:
         """The gates that have a queue, with how many have passed each since the last call."""
-        return self._throughput.count(people, _columns(people), self._rebuilder.current)
+        field_set = self._rebuilder.current
+        return self._throughput.count(people, _columns(people), field_set) if field_set.has_corners else []
 
     def _follow(self, field_set: FieldSet, crowd: RoutingColumns, tick: int = -1) -> None:
         """Given a tick, it also reviews those whose turn that is."""

@@ -64,7 +64,12 @@ def room_asked(near: Neighbours, me: WalkerBatch) -> RoomAsked:
 
 @inline
 def backing_out(asked: RoomAsked, me: WalkerBatch, cornered: Simd) -> RoomAsked:
-    """Somebody who has found no room to the side makes it by going back, and asks that of those behind."""
+    """Somebody who has found no room to the side makes it by going back, and asks that of those behind.
+
+    One who stands has no way back, and tries to the left of where they are asked to go, then to the right.
+    """
+    veer = where((me.speed > 0) | (cornered < _SIDLING_TIME), 0, where(cornered < 2 * _SIDLING_TIME, 3, -3))
+    asked = RoomAsked(asked.x - veer * asked.y, asked.y + veer * asked.x, asked.rank)
     back = ramp(2 * (cornered - _SIDLING_TIME)) * length(asked.x, asked.y)
     x, y = capped(asked.x - 2 * back * me.course_x, asked.y - 2 * back * me.course_y, spread(1))
     return RoomAsked(x, y, asked.rank)
@@ -112,7 +117,9 @@ def _rank(
     eighths, serial = _remainders(crowd.body.id, batch)
     revolts = in_vain & (cornered > _CORNERED_TIME * (1 + eighths * (1 / 8)))
     cornered = where(insisting, waning, where(revolts, -_INSISTING_TIME, cornered))
-    write(crowd.adaptation.cornered, batch, where(walking, cornered, before))
+    tried = maximum(before, 0) + where(pace < _WEDGED, step, 0)
+    tried = where((asked.rank < LAST_RANK) & (tried < 3 * _SIDLING_TIME), tried, 0)
+    write(crowd.adaptation.cornered, batch, where(walking, cornered, tried))
     # Endless walkers are ranked far enough apart that none is taken for the next in one stream.
     own = where(walking, minimum(read(crowd.desired.distance, batch), _ENDLESS_RANK + 16 * serial), LAST_RANK)
     passed_on = maximum(asked.rank, 0) + _RANK_STEP

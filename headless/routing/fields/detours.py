@@ -67,7 +67,7 @@ class Detours(Stateful):
         queueing = _queueing(field_set, path, jammed)
         bases = np.flatnonzero(queueing).tolist()
         for base in sorted(bases, key=lambda base: queueing[base] * (self._made.get(base, -1) - turn)):
-            if self._spare(field_set, path, base, in_budget) is not None and field_set.has_other_ways(base):
+            if field_set.has_other_ways(base) and self._spare(field_set, path, base, in_budget) is not None:
                 places, work = field_set.places(np.flatnonzero(jammed)), field_set.work(base)
                 order = np.argsort(places, kind="stable")
                 self._coming = base, places[order], tolls[jammed][order]

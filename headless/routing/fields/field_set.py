@@ -82,10 +82,8 @@ class FieldSet:
     @property
     def passages(self) -> Passages | None:
         """Where two of the bodies that have a field cannot pass each other."""
-        gaps, goals = [spec.gap for spec in self._specs], {spec.goal for spec in self._specs}
-        sizes = (min(gaps), width_to_pass(min(gaps), max(gaps)), len(goals) > 1) if gaps else None
-        if self._passages[0] != sizes:
-            self._passages = sizes, sizes and find_passages(self.mesh, *sizes)
+        if self._passages[0] != self._users:
+            self._passages = self._users, self._users and find_passages(self.mesh, *self._users)
         return self._passages[1]
 
     @cached_property
@@ -172,6 +170,8 @@ class FieldSet:
 
     def _pack(self) -> None:
         fields, specs = self._fields, self._specs
+        gaps, goals = [spec.gap for spec in specs], {spec.goal for spec in specs}
+        self._users = (min(gaps), width_to_pass(min(gaps), max(gaps)), len(goals) > 1) if gaps else None
         offset = np.cumsum([0] + [len(field.windows) for field in fields])
         # Joined as bytes: NumPy copies records member by member.
         joined = np.concatenate([np.empty(0, np.uint8)] + [field.windows.view(np.uint8) for field in fields])

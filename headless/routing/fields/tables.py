@@ -60,6 +60,11 @@ class Turn(NamedTuple):
     mouth: Annotated[
         Array, Column("the half-edge that leads back to where they were led from", "guide", np.int32)
     ]
+    # What they do meanwhile, from one look at the passage to the next: the first four columns of `Desired`.
+    x: Annotated[Array, Column("unit vector", "guide")]
+    y: Annotated[Array, Column("unit vector", "guide")]
+    speed: Annotated[Array, Column("m/s", "guide")]
+    distance: Annotated[Array, Column("m", "guide")]
 
 
 class Walkers(NamedTuple):

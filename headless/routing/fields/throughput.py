@@ -70,6 +70,8 @@ class Throughput(Stateful):
         )
         self._bound = tallies["bound"].copy()
         queues = tallies[tallies["waiting"] >= LEAST_QUEUE]
+        if not len(queues):
+            return []
         onward = queues["onward"]
         queues = queues[(onward < 0) | (tallies["waiting"][onward] < LEAST_QUEUE)]
         edges = queues["edge"]

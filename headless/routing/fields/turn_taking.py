@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.columns import Body
+from ...core.columns import Body, Desired
 from ...core.kernels import inline, kernel
 from ...core.people import Array, People
 from ...core.state import Stateful
@@ -40,7 +40,7 @@ class TurnTaking(Stateful):
 
     def __init__(self, step: float) -> None:
         self._step = step
-        self.contested = False  # somebody waits or is led out, so every step needs a look
+        self.contested = False  # somebody waits or is led out
         self._claims = np.zeros(0, CLAIM)  # by half-edge
 
     def guide(
@@ -49,18 +49,29 @@ class TurnTaking(Stateful):
         """Between surveys, only those who were near a passage at the last one are looked at."""
         turn, passages = people[Turn], field_set.passages
         if passages is None:
-            if self.contested:
-                self.forget(people)
+            self.forget(people)
             return
         if len(self._claims) < len(passages.narrow):
             self._claims = np.zeros(len(passages.narrow), CLAIM)
         tables = field_set.mesh, field_set.packed, passages, self._claims, np.empty(people.count, CLAIMANT)
         self.contested = take_turns(crowd, people[Body], turn, *tables, survey, tick, self._step)
 
+    def carry_on(self, people: People) -> None:
+        """Between two looks."""
+        _carry_on(people[Turn], people[Desired])
+
     def forget(self, people: People) -> None:
         """For when the mesh has changed."""
         turn = people[Turn]
         turn.state[:], turn.mouth[:], self.contested = FREE, 0, False
+
+
+@kernel
+def _carry_on(turn: Turn, desired: Desired) -> None:
+    for row in range(len(turn.state)):
+        if turn.state[row] >= HELD:
+            desired.x[row], desired.y[row], desired.reach[row] = turn.x[row], turn.y[row], 0
+            desired.speed[row], desired.distance[row] = turn.speed[row], turn.distance[row]
 
 
 @kernel
@@ -101,7 +112,10 @@ def take_turns(
             crowd, mesh, row, turn.mouth[row], 3.0, -0.6
         ):
             turn.state[row] = LED_OUT
-        contested |= turn.state[row] >= HELD
+        if turn.state[row] >= HELD:
+            contested, desired = True, crowd.desired
+            turn.x[row], turn.y[row] = desired.x[row], desired.y[row]
+            turn.speed[row], turn.distance[row] = desired.speed[row], desired.distance[row]
     return contested
 
 
