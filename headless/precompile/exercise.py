@@ -54,6 +54,7 @@ def _look_and_steer(sim: Any) -> None:
     for kind in COMMANDS.values():
         if issubclass(kind, Query) and all(each.default is not MISSING for each in kind.declared):
             sim.apply(kind())
+    sim.select(near=[*sim.positions[0], sim.elevations[0]], radius=1)
     sim.bookmark("here")
     sim.restore(sim.copy().checkpoint())
     sim.reset()
