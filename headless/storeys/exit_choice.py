@@ -104,7 +104,9 @@ def _reconsidered(view: ExitOutlook, me: Traveller, held: int, lot: float, tunin
     now = _times(view, me, held)[1]
     best, least = i64(NONE), _times(view, me, i64(NONE))[1]
     for exit in range(view.seams.starts[me.island], view.seams.starts[me.island + 1]):
-        time = np.inf if _turns_back(view, me, exit) else _times(view, me, exit)[1]
+        # Nobody climbs to get round a queue on their way down: it would only bring them to its back.
+        contrary = held != NONE and view.seams.crossings[exit].climb * view.seams.crossings[held].climb < 0
+        time = np.inf if contrary or _turns_back(view, me, exit) else _times(view, me, exit)[1]
         if time < least:
             best, least = exit, time
     # The share is of the walk on this island: a long way beyond is the same by either.

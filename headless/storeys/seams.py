@@ -143,7 +143,9 @@ def hand_over(body: Body, transit: Transit, seams: Seams, rows: Array) -> int:
             crossing = seams.crossings[number]
             body.x[row] += crossing.shift[0]
             body.y[row] += crossing.shift[1]
-            transit.island[row], transit.entry[row], transit.exit[row] = crossing.target, number, UNCHOSEN
+            # Someone who was only pushed across is free to turn back.
+            transit.entry[row] = number if transit.exit[row] == number or hop else NONE
+            transit.island[row], transit.exit[row] = crossing.target, UNCHOSEN
             transit.called[row], transit.admitted[row], transit.berth[row] = NONE, False, NONE
             rows[count - min(hop, 1)] = row
             count += hop == 0

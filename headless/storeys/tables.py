@@ -66,6 +66,7 @@ CROSSING = np.dtype(
         ("is_routed", np.bool_),  # its direction allows it
         ("is_closed", np.bool_),
         ("is_lift", np.bool_),
+        ("climb", np.int8),  # 1 onto a slope upward, -1 downward, else 0
         ("middle", np.float64, 2),  # on the source
         ("into", np.float64, 2),  # unit vector toward the target
         ("half", np.float64),  # m of width
@@ -137,6 +138,7 @@ def seams_of(place: DynamicFloor, tuning: StoreyTuning, door_capacity: float) ->
         record["half"], record["depth"], record["elevation"] = edge.width / 2, one.depth, edge.elevation
         record["shift"], record["is_lift"] = islands.offsets[one.target] - offset, link.kind == "lift"
         upward = (one.stop == 0) == enters
+        record["climb"] = (1 if upward else -1) * (enters and link.is_sloped)
         with_the_flow = link.direction != ("down" if upward else "up")
         record["is_routed"] = with_the_flow or not (enters or link.kind == "escalator")
         record["pace"] = NEUTRAL_SPEED if enters else _pace(link, upward, tuning)

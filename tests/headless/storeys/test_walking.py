@@ -242,3 +242,15 @@ def test_uneven_ground_needs_no_link_and_slows_those_who_climb_it():
         return run_in_building(Simulation(scene_from_dict({"floor": floor, **keys}))).time
 
     assert time_to([0, 2]) > 1.2 * time_to([1, 1])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2])
+def test_nobody_goes_up_to_leave_a_tower(seed):
+    sim = Simulation(load_scene("office-tower"), seed=seed)
+    lowest = sim.elevations
+    while not sim.finished:
+        sim.step()
+        lowest[sim.ids] = np.minimum(lowest[sim.ids], sim.elevations)
+        assert (sim.elevations - lowest[sim.ids]).max(initial=0) < 1
+    assert sim.warnings == []
