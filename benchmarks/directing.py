@@ -49,6 +49,16 @@ def cost_of(sim: Simulation, order: Callable[[Simulation], object]) -> float:
     return spent / step - 1
 
 
+def slowest_after(sim: Simulation, order: Callable[[Simulation], object]) -> float:
+    rounds = []
+    for _ in range(3):
+        ordered, plain = sim.copy(), sim.copy()
+        order(ordered)
+        rounds.append([(seconds(ordered.step), seconds(plain.step)) for _ in range(50)])
+    ordered_steps, plain_steps = np.median(rounds, axis=0).T
+    return ordered_steps.max() / np.median(plain_steps)
+
+
 def orders(people: int) -> None:
     sims = [stepped(sim, 20) for sim in (Simulation(crossing(people), threads=1), among_pillars(people))]
     ids, middle, tenth = sims[0].ids, [math.sqrt(people) / 2 + 0.1, 2.0], people // 10
@@ -64,6 +74,8 @@ def orders(people: int) -> None:
     print(f"| steps of {people:,} people that a command costs | open floor | among pillars |\n|---|---|---|")
     for name, order in given.items():
         print(f"| {name} | {' | '.join(f'{cost_of(sim, order):.1f}' for sim in sims)} |")
+    slowest = (f"{slowest_after(sim, given[name]):.1f}" for sim in sims)
+    print(f"| and then the slowest of 50 steps, while their fields are made | {' | '.join(slowest)} |")
 
 
 def fear(people: int) -> None:

@@ -30,6 +30,7 @@ IN_A_PARTY = f32(0.9)  # of the fear of any of one's party, seen or not
 FAINTEST = f32(0.02)  # less is none
 LEAST_RISE = f32(0.03)  # that another's fear can bring
 MOST_LOOKS = 6  # at those who may be behind a wall
+_STRETCH = 64  # slots. Most stretches have nobody who shows enough, and are passed over at once
 _LN_2 = f32(0.693147)
 
 
@@ -45,6 +46,7 @@ class _Before(NamedTuple):
     """All read each other as they were."""
 
     shown: Array  # [0, slot]
+    peaks: Array  # the most that is shown in each stretch of slots
     level: Array
     away_x: Array
     away_y: Array
@@ -57,10 +59,13 @@ def feel(
     """Move everybody's fear on by some seconds."""
     fear, traits = people[Fear], people[BasePreferences].traits
     shown = np.zeros((1, len(grid.rows) + WIDTH), np.float32)
+    peaks = np.zeros(shown.size // _STRETCH + 2, np.float32)
     before = _Before(
-        shown, fear.level.copy(), fear.away_x.copy(), fear.away_y.copy(), people[Destination].party
+        shown, peaks, fear.level.copy(), fear.away_x.copy(), fear.away_y.copy(), people[Destination].party
     )
     workers.run(_show, len(grid.rows), grid, traits, fear.level, shown, light=True)
+    stretches = np.maximum.reduceat(shown[0], np.arange(0, shown.size, _STRETCH))
+    peaks[: len(stretches)] = stretches
     workers.run(_feel, len(grid.rows), grid, mesh, people[Body], traits, fear, exposure, before, f32(seconds))
 
 
@@ -79,11 +84,13 @@ def _dose(grid: Grid, shown: Array, slot: int, other: int) -> float:
 
 
 @inline
-def _showing_more(grid: Grid, shown: Array, slot: int, least: float, found: Array) -> int:
+def _showing_more(grid: Grid, shown: Array, peaks: Array, slot: int, least: float, found: Array) -> int:
     """Lists the slots of those nearby whose dose is over `least`, and returns how many they are."""
     x, y, count = grid.fields[X, slot], grid.fields[Y, slot], 0
     for strip in range(strip_at(grid, y - SIGHT), strip_at(grid, y + SIGHT) + 1):
         start, stop = span(grid, strip, x - SIGHT, x + SIGHT)
+        while start < stop and peaks[start // _STRETCH] <= least:
+            start = (start // _STRETCH + 1) * _STRETCH
         while start < stop and count < NEAR_LIMIT:
             dx, dy = load(grid.fields, X, start) - x, load(grid.fields, Y, start) - y
             square = dx * dx + dy * dy
@@ -94,10 +101,10 @@ def _showing_more(grid: Grid, shown: Array, slot: int, least: float, found: Arra
 
 
 @subroutine
-def _most_afraid_in_sight(grid: Grid, mesh: NavMesh, shown: Array, slot: int, least: float) -> int:
+def _most_afraid_in_sight(grid: Grid, mesh: NavMesh, before: _Before, slot: int, least: float) -> int:
     """A slot, or -1."""
-    found, fields = scratch(NEAR_COLUMNS, u32), grid.fields
-    count = _showing_more(grid, shown, slot, least, found)
+    found, fields, shown = scratch(NEAR_COLUMNS, u32), grid.fields, before.shown
+    count = _showing_more(grid, shown, before.peaks, slot, least, found)
     for _ in range(min(count, MOST_LOOKS)):
         best, most = 0, f32(0)
         for index in range(count):
@@ -143,7 +150,7 @@ def _feel(
             level /= f32(1) + _LN_2 * seconds / half_life(traits, row)
         aim, away_x, away_y = exposure.level[row], exposure.away_x[row], exposure.away_y[row]
         knows_best, share = aim > 0, catching(traits, row)
-        other = _most_afraid_in_sight(grid, mesh, before.shown, slot, (max(level, aim) + LEAST_RISE) / share)
+        other = _most_afraid_in_sight(grid, mesh, before, slot, (max(level, aim) + LEAST_RISE) / share)
         if other >= 0:
             aim, sender = share * _dose(grid, before.shown, slot, other), row_of(grid, other)
             if not knows_best and (before.away_x[sender] != 0 or before.away_y[sender] != 0):

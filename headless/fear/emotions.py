@@ -39,7 +39,7 @@ from .attractions import disperse, draw_the_curious, with_their_parties
 from .columns import CALM, FRIGHTENED, Fear
 from .contagion import Exposure, feel
 from .escape_routes import CACHED_ESCAPE_BLOCKS, ESCAPE_BLOCKS, EscapeRoutes
-from .flight import HAS_LEFT, RESUMES, RUN_ON, flee
+from .flight import HAS_LEFT, HAS_NO_WAY, RESUMES, RUN_ON, flee
 from .reach import Reach, reach_of
 from .stimulus import MOST_STIMULI, Stimulus
 from .temperament import apply_fear
@@ -68,7 +68,7 @@ class Emotions(Stateful):
         self._serial = self._last_felt = self._due = 0
         self._refuge: BaseGeometry = shapely.MultiPolygon()
         self._escape: EscapeRoutes | None = None
-        self._reaches: tuple[Floor | None, dict[Stimulus, Reach]] = (None, {})
+        self._reaches: tuple[object, dict[Stimulus, Reach]] = (None, {})
         preferences.modifiers.append(partial(apply_fear, itineraries.context.people))
 
     def state(self) -> Saved:
@@ -186,11 +186,30 @@ class Emotions(Stateful):
         found = flee(crowd, people[Fear], *ways_out, self.sight(), context.step, context.clock.tick, to_do)
         if found & RESUMES:
             resume(context, np.flatnonzero(to_do & RESUMES))
+        if context.dynamic_floor.has_storeys:
+            self._keep_running_on_links(np.flatnonzero(to_do & HAS_NO_WAY))
         if escape and found & HAS_LEFT:
             rows = np.flatnonzero(to_do & HAS_LEFT)
             crowd.destination.goal[rows] = escape.destination.goal[rows]
             self._itineraries.announce("reached", rows)
         return bool(found & HAS_LEFT)
+
+    def _keep_running_on_links(self, without_way: Array) -> None:
+        """Whoever has crossed a seam is out of danger, and nobody stops to cower on the stairs."""
+        context = self._itineraries.context
+        body, order, place = context.people[Body], context.people[Order], context.dynamic_floor
+        if self._escape and len(without_way):
+            x, y = np.array([(one.x, one.y) for one in self.stimuli.values()]).reshape(-1, 2).T
+            here = place.islands.at(body.x[without_way], body.y[without_way])
+            rows = without_way[~np.isin(here, place.islands.at(x, y))]
+            self._escape.destination.id[rows] = NONE
+            order.came_x[rows], order.came_y[rows] = body.facing_x[rows], body.facing_y[rows]
+        rows = np.flatnonzero(context.people[Doing].activity == FLEEING)
+        rows = rows[place.islands.at(body.x[rows], body.y[rows]) >= len(place.building.floors)]
+        order.until[rows] = np.maximum(
+            order.until[rows], context.clock.tick + context.clock.tick_at(RUN_ON[0])
+        )
+        context.people[Doing].held[rows] = 0
 
     def _wake(self) -> None:
         if not self.in_use:
@@ -201,9 +220,11 @@ class Emotions(Stateful):
     def _survey(self) -> dict[Stimulus, Reach]:
         """Bring the shapes of the stimuli up to date, and tell both routers."""
         context = self._itineraries.context
-        floor = context.dynamic_floor.floor
-        known = self._reaches[1] if self._reaches[0] is floor else {}
-        reaches = {one: known.get(one) or reach_of(one, floor) for one in self.stimuli.values()}
+        floor = context.dynamic_floor.floor.version, sorted(context.dynamic_floor.closed_links)
+        known = self._reaches[1] if self._reaches[0] == floor else {}
+        reaches = {
+            one: known.get(one) or reach_of(one, context.dynamic_floor) for one in self.stimuli.values()
+        }
         self._reaches = floor, reaches
         threats = [reach for reach in reaches.values() if reach.keep_out]
         shunned = _joined([reach.shunned for reach in threats])

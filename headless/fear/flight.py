@@ -15,12 +15,12 @@ from ..routing.navmesh.sight import in_clear_line
 from .columns import Fear
 
 RUN_ON = (f32(1.5), f32(5.0))  # s after getting out: for anybody, and more at the greatest fear
-ELBOW_ROOM = f32(1.5)  # m ahead that must be clear
+ELBOW_ROOM = f32(0.85)  # m ahead that must be clear; less than can be seen across a seam
 STRAGGLING = f32(1.5)  # m from the middle of one's party
 GETS_UP = f32(0.25)  # the fear below which someone who cowers goes back to what they were doing
 AT_EXIT = f32(0.3)  # m
 LOOK_EVERY = 3  # ticks
-HAS_LEFT, RESUMES = 1, 2  # what the kernel leaves to be done for someone, as bits
+HAS_LEFT, RESUMES, HAS_NO_WAY = 1, 2, 4  # what the kernel leaves to be done for someone, as bits
 _TURN = (f32(math.sqrt(0.75)), f32(0.5))  # 30°
 
 
@@ -98,6 +98,8 @@ def flee(
             order.until[row] = run_on_until(fear.level[row], tick, step)
             if escape.goal[row] != refuge and desired.distance[row] < AT_EXIT:
                 doing.activity[row], to_do[row] = after(FLEEING, REACHED_GOAL), HAS_LEFT
+            elif desired.distance[row] == math.inf:
+                to_do[row] = HAS_NO_WAY
             elif desired.distance[row] == 0:
                 escape.id[row] = NONE
                 # Round a corner, the way that they came says more than where the danger lies.

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..core.floor import Floor
+from ..core.dynamic_floor import DynamicFloor
 from ..core.geometry import areas
 from ..routing.navmesh.mesh import outline
 from .stimulus import Stimulus
@@ -26,7 +26,8 @@ class Reach(NamedTuple):
     refuge: BaseGeometry
 
 
-def reach_of(stimulus: Stimulus, floor: Floor) -> Reach:
+def reach_of(stimulus: Stimulus, place: DynamicFloor) -> Reach:
+    floor = place.floor
     centre, nothing = shapely.Point(stimulus.x, stimulus.y), shapely.MultiPolygon()
     window = _disc(centre, stimulus.radius + SURROUNDINGS).envelope
     still = [one.area for one in floor.blockers if not any(one.velocity) and one.area.intersects(window)]
@@ -36,7 +37,7 @@ def reach_of(stimulus: Stimulus, floor: Floor) -> Reach:
     keep_out = stimulus.radius * min(stimulus.strength, 1)
     if stimulus.kind != "threat" or seen.is_empty or not keep_out:
         return Reach(seen, 0.0, nothing, nothing, nothing)
-    stubs = areas(room.intersection(floor.stubs)) if floor.stubs else nothing  # they lead to other floors
+    stubs = areas(room.intersection(_ways_to_other_floors(place)))
     is_closed = stubs.is_empty and not room.intersects(window.boundary)
     while is_closed and keep_out > 1 and _share_outside(room, centre, keep_out + SAFE_FROM) < LEAST_REFUGE:
         keep_out /= 2
@@ -44,6 +45,18 @@ def reach_of(stimulus: Stimulus, floor: Floor) -> Reach:
     band = _nearest_parts(room.intersection(_disc(centre, keep_out + SAFE_TO)), centre).difference(danger)
     shunned = seen.intersection(_disc(centre, keep_out + BERTH)).buffer(0.02, join_style="mitre")
     return Reach(seen, keep_out, _tidy(shunned), _tidy(danger.difference(stubs)), _tidy(band.union(stubs)))
+
+
+def _ways_to_other_floors(place: DynamicFloor) -> BaseGeometry:
+    """The stubs of those links that anybody can run onto. Nobody in flight waits for a lift."""
+    islands, links = place.islands, list(place.building.links.items())
+    stubs = [
+        islands.moved(islands.stub(crossing), crossing.source)
+        for crossing in islands.crossings
+        for name, link in [links[crossing.link]]
+        if link.kind not in ("lift", "escalator") and name not in place.closed_links
+    ]
+    return areas(shapely.union_all(stubs))
 
 
 def _disc(centre: BaseGeometry, radius: float) -> BaseGeometry:

@@ -11,6 +11,7 @@ from ..moves import BRAKING, length, nearest_lap, stand, time_held_up, walk_stra
 from ..states import FOLLOWING, GOING, ORDERED, REACHED_SPOT, STAYING, WATCHING, after, among
 from .anchors import AT_TARGET, allowance, anchor_gap, anchor_serves
 from .columns import LOST, ROUTED, STAND, STRAIGHT, UNPLANNED, OrderColumns
+from .gathering import NOTICE
 
 # What the kernel leaves to be done for someone, as bits.
 HAS_ARRIVED, IS_OVER, WANTS_ANCHOR, WANTS_SPOT, IS_ACTIVE = (1 << bit for bit in range(5))
@@ -18,6 +19,11 @@ HAS_ARRIVED, IS_OVER, WANTS_ANCHOR, WANTS_SPOT, IS_ACTIVE = (1 << bit for bit in
 LOOK_EVERY = 4  # ticks
 AT_SPOT = f32(0.12)  # m
 PATIENCE = f32(2.0)  # s of being held up near a spot, after which one stays where one is
+# Someone alone who is held up farther off than this may be at a red light, and is far more patient.
+CLOSE_ENOUGH, LONG_PATIENCE = f32(1.2), f32(45.0)  # m, s
+REROUTE_AFTER = f32(
+    3.0
+)  # s of being held up on a straight way: routing knows of one-way doors and taking turns
 LAST_STRETCH = f32(3.0)  # m before an anchor from which one who sees their target makes straight for it
 LEEWAY = f32(0.3)  # m that one who stands can be pushed without stepping back
 DISPLACED = f32(3.0)  # m after which they stand where they are instead
@@ -52,8 +58,10 @@ def _plan(crowd: OrderColumns, row: int, mesh: NavMesh, anchors: Array, x: float
     serves = anchor != NONE and anchor_serves(
         mesh, anchors, anchor, target_x, target_y, crowd.body.radius[row], f32(2) * allowance(to_anchor)
     )
-    is_near = not serves or to_anchor == _FAR
-    is_near = is_near or length(x, y) < anchor_gap(anchors, anchor, target_x, target_y) + LAST_STRETCH
+    if serves and to_anchor < _FAR:
+        is_near = to_anchor < LAST_STRETCH or length(x, y) < anchor_gap(anchors, anchor, target_x, target_y)
+    else:
+        is_near = serves or crowd.doing.held[row] < REROUTE_AFTER or length(x, y) < CLOSE_ENOUGH
     if is_near and _sees(crowd, row, mesh, x, y):
         order.way[row], order.anchor[row], crowd.destination.id[row] = STRAIGHT, NONE, NONE
     else:
@@ -73,6 +81,18 @@ def _approach(crowd: OrderColumns, row: int, anchors: Array, x: float, y: float,
     stand(desired, row, f32(0), f32(0))
     desired.distance[row] = length(x, y)
     return _FAR
+
+
+@inline
+def _time_held_up(crowd: OrderColumns, row: int, state: int, to_go: float, step: float) -> None:
+    """Followers who have caught up with the others stand because they want to."""
+    order, held = crowd.order, crowd.doing.held
+    if state == FOLLOWING and to_go < order.keep[row] + LAST_STRETCH:
+        held[row] = 0
+    elif to_go < order.notice[row] + LAST_STRETCH:
+        time_held_up(held, crowd.body, row, crowd.desired.speed[row], step)
+    else:  # a jam on the way must not use up their patience for the end of it
+        held[row] = min(time_held_up(held, crowd.body, row, crowd.desired.speed[row], step), REROUTE_AFTER)
 
 
 @inline
@@ -106,9 +126,9 @@ def _settle(crowd: OrderColumns, row: int, mesh: NavMesh, to_go: float, pace: tu
         to_go = away
     elif order.way[row] == ROUTED and desired.distance[row] < AT_TARGET and to_go < f32(2) * AT_TARGET:
         return True  # something covers it, and this is as near as can be
-    near = to_go < order.notice[row] + LAST_STRETCH
-    held = time_held_up(crowd.doing.held, crowd.body, row, desired.speed[row], step) if near else f32(0)
-    return to_go < AT_SPOT or held > PATIENCE + min(to_go, LAST_STRETCH)
+    is_alone = is_target and order.notice[row] <= NOTICE and to_go > CLOSE_ENOUGH
+    patience = LONG_PATIENCE if is_alone else PATIENCE + min(to_go, LAST_STRETCH)
+    return to_go < AT_SPOT or (to_go < order.notice[row] + LAST_STRETCH and crowd.doing.held[row] > patience)
 
 
 @inline
@@ -152,14 +172,12 @@ def obey(
         if order.way[row] == UNPLANNED or (tick + crowd.body.id[row]) % LOOK_EVERY == 0:
             _plan(crowd, row, mesh, anchors, x, y)
         to_go = _approach(crowd, row, anchors, x, y, step)
+        _time_held_up(crowd, row, state, to_go, step)
         bits = WANTS_ANCHOR if order.way[row] == LOST else 0
         if state == FOLLOWING:
             _follow(crowd, row, to_go, x, y)
         elif order.then[row] != STAND:
-            near = to_go < order.notice[row] + LAST_STRETCH
-            held = (
-                time_held_up(doing.held, crowd.body, row, crowd.desired.speed[row], step) if near else f32(0)
-            )
+            held = doing.held[row]
             crowd.desired.speed[row] = crowd.free_speed[row] if crowd.desired.speed[row] > 0 else 0
             if to_go <= order.notice[row] + min(f32(0.25) * max(held - f32(1), f32(0)), f32(1)):
                 bits = HAS_ARRIVED | IS_OVER

@@ -78,6 +78,21 @@ def test_fear_does_not_pass_a_ceiling():
     assert not most[:20].any() and most[20:].min() > 0.5
 
 
+def test_people_flee_down_the_stairs_from_a_floor_that_is_all_in_danger():
+    groups = [{"count": 10, "area": box(18, 1, 29, 11), "floor": "gallery"}]
+    sim = Simulation(scene_from_dict(gallery_data() | {"groups": groups}), threads=1)
+    sim.set_stimulus("fire", [27, 6, 4], radius=15)
+    assert advance(sim, 30).elevations.max() < 3
+
+
+def test_people_keep_away_from_a_threat_that_moves():
+    sim, nearest = square(40, {"count": 60, "area": box(-10, -6, 10, 6)}), []
+    for x in np.arange(-16, 16, 0.1):
+        sim.set_stimulus("bull", [x, 0], radius=5)
+        nearest.append(distances(advance(sim, 0.1), (x, 0)).min())
+    assert min(nearest) > 2.5
+
+
 def test_the_neurotic_take_fright_sooner_and_calm_down_later():
     times = []
     for neuroticism in (-90, 0, 90):

@@ -2,10 +2,13 @@
 
 import numpy as np
 import pytest
+from support.buildings import gallery_data
 from support.invariants import run_checked
 from support.scene_data import box
 from support.small_scenes import advance, finish, hall, position, simulate, speeds, two_doors
 
+from jostle.headless import Simulation
+from jostle.scenes import scene_from_dict
 from jostle.scenes.scene import MODELS
 
 WALKERS = {"count": 6, "area": box(1, 1, 4, 9), "route": ["east"]}
@@ -189,3 +192,37 @@ def test_an_order_works_across_the_seam_of_a_floor_that_wraps():
     sim = simulate(box(0, 0, 20, 4), {"positions": [[18, 2]]}, wrap_x=True)
     sim.go_to([0], [2, 2])
     assert distances(advance(sim, 6), (2, 2)) < 0.3
+
+
+def test_people_are_sent_and_led_to_another_floor():
+    groups = [{"count": 6, "area": box(1, 1, 6, 11)}]
+    sim = Simulation(scene_from_dict(gallery_data() | {"groups": groups}), threads=1)
+    sim.follow("all", 0)
+    sim.go_to([0], [25, 6, 4])
+    sim.go_to([5], [25, 6])
+    advance(sim, 50)
+    assert sim.select(floor="gallery") == [0, 1, 2, 3, 4] and distances(sim, (25, 6)).max() < 2.6
+    assert sim.select(near=[25, 6], radius=500) == [5]
+    sim.face([1], 5)
+    sim.add_goal("cellar", point=[20, 2])
+    sim.set_route([2], ["cellar"])
+    sim.teleport(5, [2, 2])
+    assert headings_off(advance(sim, 3), (2, 2))[1] < 0.1
+    assert len(advance(sim.copy(), 60).events.of("arrived", "cellar")) == 1
+
+
+def test_those_sent_opposite_ways_through_a_passage_for_one_all_get_there():
+    walls = [box(8, 0, 12, 2.7), box(8, 3.3, 12, 6)]
+    groups = [{"positions": [[x + step * n, 3] for n in range(4)]} for x, step in ((6, -1), (14, 1))]
+    sim = simulate(box(0, 0, 20, 6), *groups, obstacles=walls)
+    sim.go_to(range(4), [18, 3])
+    sim.go_to(range(4, 8), [2, 3])
+    assert (run_checked(sim, 90).positions[:, 0] > 10).tolist() == [True] * 4 + [False] * 4
+
+
+def test_someone_who_sees_their_point_through_a_one_way_door_goes_round():
+    walls = [box(10, 0, 10.2, 2), box(10, 3.2, 10.2, 9)]
+    doors = {"gate": {"area": box(10, 2, 10.2, 3.2), "one_way": [-1, 0]}}
+    sim = simulate(box(0, 0, 20, 11), {"positions": [[6, 2.6]]}, obstacles=walls, doors=doors)
+    sim.go_to([0], [12, 2.6])
+    assert distances(advance(sim, 30), (12, 2.6)) < 0.3

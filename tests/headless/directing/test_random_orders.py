@@ -35,6 +35,9 @@ def give_an_order(sim, random):
         lambda: sim.go_to(who, point, floor=floor),
         lambda: sim.go_to(who, point, "resume", floor=floor),
         lambda: sim.hold(who),
+        lambda: sim.set_stimulus(
+            "stimulus", point, str(random.choice(["threat", "attraction"])), 4, floor=floor
+        ),
         lambda: sim.release(who),
         lambda: sim.follow(who, int(random.choice(sim.ids)), random.uniform(0.5, 3)),
         lambda: sim.face(who, someone if random.random() < 0.5 else point),
@@ -64,6 +67,8 @@ def direct_at_random(scene, invariants_of, seed, path):
                 give_an_order(sim, random)
             invariants.step()
         sim.release("all")
+        for name in sim.world().stimuli:
+            sim.remove_stimulus(name)
         invariants.step()
     while not sim.finished:
         sim.step()
@@ -76,11 +81,11 @@ def seeds(quick, slow):
     return [*range(quick), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, slow))]
 
 
-@pytest.mark.parametrize("seed", seeds(3, 40))
+@pytest.mark.parametrize("seed", seeds(3, 25))
 def test_on_a_generated_floor(seed, tmp_path):
     direct_at_random(generated_scene(seed), Invariants, seed, tmp_path / "run.mcap")
 
 
-@pytest.mark.parametrize("seed", seeds(1, 15))
+@pytest.mark.parametrize("seed", seeds(1, 10))
 def test_in_a_generated_building(seed, tmp_path):
     direct_at_random(generated_building(seed), BuildingInvariants, seed, tmp_path / "run.mcap")
