@@ -59,7 +59,12 @@ def command(
     floor: Annotated[str | None, _option("--floor", "NAME", "Cut away the floors above this one.")] = None,
     colour: Annotated[
         str,
-        typer.Option("--colour", "--color", metavar="BY", help="clothes, group, speed, density or a trait."),
+        typer.Option(
+            "--colour",
+            "--color",
+            metavar="BY",
+            help="clothes, group, speed, density, fear, activity or a trait.",
+        ),
     ] = "clothes",
     trails: Annotated[bool, typer.Option("--trails", help="Draw where people have just been.")] = False,
     density: Annotated[bool, typer.Option("--density", help="Draw a density map on the floor.")] = False,

@@ -1,22 +1,28 @@
-"""What explains a picture: the legend, and the names of goals, doors and lines."""
+"""What explains a picture: the legend, and the names of goals, doors, lines and stimuli."""
 
 import numpy as np
 
 from ..scenery.markings import CLOSED_DOOR, GOAL, LINE, OPEN_DOOR
 from ..storeys import CUT_HEIGHT, storeys_of
 from .canvas import CENTRE, LEFT, RIGHT, Canvas, Colour, Rect
-from .colouring import DENSITY, GROUP_COLOURS, OTHERS, SCALES, Scale
+from .colouring import ACTIVITIES, DENSITY, GROUP_COLOURS, OTHERS, SCALES, Scale
 from .stage import Stage
-from .widgets import MARGIN, MUTED, PANEL, TEXT, card
+from .widgets import BAD, GOOD, MARGIN, MUTED, PANEL, TEXT, card
 
 _WIDTH = 216.0
 _MOST_LABELS = 40
+_STIMULI = {"threat": BAD, "attraction": GOOD}
+_CIRCLE = np.array(
+    [(np.cos(angle), np.sin(angle), 0) for angle in np.linspace(0, 2 * np.pi, 64, endpoint=False)]
+)
 
 
 def draw_legend(canvas: Canvas, stage: Stage) -> None:
     bottom = canvas.height - MARGIN
     if stage.colour == "group" and stage.world:
-        bottom = _groups(canvas, stage.world.groups, bottom)
+        bottom = _classes(canvas, "Group", stage.world.groups, bottom)
+    elif stage.colour == "activity":
+        bottom = _classes(canvas, "Activity", ACTIVITIES, bottom)
     elif stage.colour in SCALES:
         bottom = _scale(canvas, SCALES[stage.colour], bottom)
     if stage.density and stage.colour != "density":
@@ -36,13 +42,13 @@ def _scale(canvas: Canvas, scale: Scale, bottom: float) -> float:
     return top - 8
 
 
-def _groups(canvas: Canvas, names: tuple[str, ...], bottom: float) -> float:
+def _classes(canvas: Canvas, title: str, names: tuple[str, ...], bottom: float) -> float:
     rows = list(zip(names, GROUP_COLOURS, strict=False))
     if len(names) > len(rows):
         rows.append((f"{len(names) - len(rows)} more", OTHERS))
     top = bottom - 42 - 20 * len(rows)
     card(canvas, Rect(MARGIN, top, _WIDTH, bottom - top))
-    canvas.text("Group", (MARGIN + 14, top + 19), TEXT, 12, bold=True)
+    canvas.text(title, (MARGIN + 14, top + 19), TEXT, 12, bold=True)
     for i, (name, colour) in enumerate(rows):
         at = MARGIN + 21, top + 42 + 20 * i
         canvas.line(at, at, 14, MUTED)
@@ -53,9 +59,17 @@ def _groups(canvas: Canvas, names: tuple[str, ...], bottom: float) -> float:
 
 def draw_labels(canvas: Canvas, stage: Stage) -> None:
     """A label that would cover an earlier one is left out."""
-    labels = _labels(stage)
+    stimuli = _stimuli(stage)
+    labels = [label for label, _ in stimuli] + _labels(stage)
     if not labels or not stage.nodes:
         return
+    for (_, point, colour), radius in stimuli[:_MOST_LABELS]:
+        rim = stage.rig.pose.project(
+            point + radius * _CIRCLE - (*stage.nodes.site.origin, 0), stage.rig.aspect
+        )
+        for dash in ((rim * (1, -1) + 1) / 2 * (canvas.width, canvas.height)).reshape(-1, 2, 2):
+            if np.isfinite(dash).all():
+                canvas.line(tuple(dash[0]), tuple(dash[1]), 2.5, colour)
     points = np.array([point for _, point, _ in labels]) - (*stage.nodes.site.origin, 0)
     places = stage.rig.pose.project(points, stage.rig.aspect)
     taken: list[Rect] = []
@@ -72,6 +86,24 @@ def draw_labels(canvas: Canvas, stage: Stage) -> None:
             canvas.text(name, (rect.x + 20, y - 40), TEXT, 11, room=141)
 
 
+def _stimuli(stage: Stage) -> list[tuple[tuple[str, np.ndarray, Colour], float]]:
+    """The label and the radius of each. They show even when markings do not."""
+    if stage.world is None or stage.camera in ("follow", "first-person"):
+        return []
+    return [
+        ((name, np.array([*each.position, each.elevation]), _STIMULI[each.kind]), each.radius)
+        for name, each in stage.world.stimuli.items()
+        if _lowest(stage) < each.elevation < stage.crowd.ceiling
+    ]
+
+
+def _lowest(stage: Stage) -> float:
+    """With a floor chosen, names from below this height would seem to belong to it."""
+    if not stage.world or not stage.shown_floor:
+        return -np.inf
+    return storeys_of(stage.world).by_name[stage.shown_floor].low - CUT_HEIGHT
+
+
 def _labels(stage: Stage) -> list[tuple[str, np.ndarray, Colour]]:
     world = stage.world
     if world is None or not stage.markings or stage.camera in ("follow", "first-person"):
@@ -85,11 +117,9 @@ def _labels(stage: Stage) -> list[tuple[str, np.ndarray, Colour]]:
     things += [("lines", name, points.mean(axis=0), LINE) for name, points in world.lines.items()]
     labels: list[tuple[str, np.ndarray, Colour]] = []
     surfaces, ceiling = storeys_of(world).by_name, stage.crowd.ceiling
-    # With a floor chosen, names from the floors below would seem to belong to it.
-    lowest = surfaces[stage.shown_floor].low - CUT_HEIGHT if stage.shown_floor else -np.inf
     for section, name, point, colour in things:
         surface = surfaces[world.floor_of(section, name)]
-        if surface.high > lowest and surface.low < ceiling:
+        if surface.high > _lowest(stage) and surface.low < ceiling:
             labels.append((name, np.append(point, surface.height_at(point)), colour.colour))
     return labels
 

@@ -9,6 +9,8 @@ ColourMode = Literal[
     "group",
     "speed",
     "density",
+    "fear",
+    "activity",
     "openness",
     "conscientiousness",
     "extraversion",

@@ -1,6 +1,6 @@
-"""Colours that stand for people's groups, traits, speeds or densities.
+"""Colours that stand for people's groups, activities, traits, speeds, densities or fear.
 
-The groups take Okabe and Ito's palette. Speed and density grow steadily darker or lighter, and traits
+The groups take Okabe and Ito's palette. Speed, density and fear grow steadily darker or lighter, and traits
 run from blue to orange, so that none rests on telling red from green.
 """
 
@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...protocol import TRAITS
+from ...protocol import ACTIONS, TRAITS, State
+from ..acting import AFRAID, STILL
 from ..scenery.materials import paint
 from ..shown_people import ShownPeople
 from .choices import ColourMode
@@ -46,10 +47,15 @@ DENSITY = Scale(
     (0, 0.5, 1.5, 3, 6),
     _colours("#fff9c4", "#ffd92e", "#ee4a3c", "#96208c", "#251255"),
 )
+FEAR = Scale("Fear", (0, 0.25, 0.5, 0.75, 1), _colours("#dfe8f0", "#ffd92e", "#f58a2a", "#c81e3c", "#4a0a3c"))
+# What frames tell of it. Of those that fit someone, the last counts.
+ACTIVITIES = ("standing", "walking", "waiting", "queueing", "acting", "sitting", "frightened", "avatar")
+SELECTED = _colours("#19f0ff")[0]
 _TRAIT_COLOURS = _colours("#12508f", "#6aaad6", "#ececec", "#f3a24f", "#b34a04")
 SCALES: dict[str, Scale] = {
     "speed": SPEED,
     "density": DENSITY,
+    "fear": FEAR,
     **{name: Scale(name.capitalize(), (-100, -50, 0, 50, 100), _TRAIT_COLOURS) for name in TRAITS},
 }
 
@@ -64,8 +70,25 @@ def colours_of(
         return SPEED(people.speeds)
     if mode == "density":
         return DENSITY(density.at(people.positions) if isinstance(density, DensityField) else density(people))
+    if mode == "fear":
+        return FEAR(people.fear)
+    if mode == "activity":
+        return GROUP_COLOURS[_activities(people)]
     if mode == "group":
         groups = people.roster.groups[people.roster_rows]
         named = (groups >= 0) & (groups < len(GROUP_COLOURS))
         return np.where(named[:, None], GROUP_COLOURS[np.where(named, groups, 0)], OTHERS)
     return SCALES[mode](people.roster.traits[people.roster_rows, TRAITS.index(mode)])
+
+
+def _activities(people: ShownPeople) -> np.ndarray:
+    fits = {
+        "walking": people.speeds > STILL,
+        "waiting": people.states & State.WAITING > 0,
+        "queueing": people.states & State.QUEUEING > 0,
+        "acting": people.actions > 0,
+        "sitting": people.actions == ACTIONS.index("sit"),
+        "frightened": (people.fear >= AFRAID) | (people.actions == ACTIONS.index("cower")),
+        "avatar": people.states & State.AVATAR > 0,
+    }
+    return np.max([ACTIVITIES.index(name) * rows for name, rows in fits.items()], axis=0)

@@ -8,6 +8,7 @@ from ..scenery.markings import OBSTACLE_HEIGHT
 from . import tools
 from .camera import on_ground
 from .choices import COLOUR_MODES, CameraMode, ColourMode
+from .directing import Director
 from .first_person import RUN, WALK, FirstPersonAvatar
 from .inspector import Inspector
 from .output import unused_names
@@ -23,6 +24,7 @@ class Controls:
     def __init__(self, source: Source, stage: Stage, save_picture: Callable[[Path], None]) -> None:
         self.stage, self.remote = stage, Remote(source)
         self.inspector = Inspector(self.remote, stage)
+        self.director = Director(self.remote, stage)
         self.tool: Tool = "inspect"
         self.goal: str | None = None  # for the people that are added
         self.menu: str | None = None
@@ -40,6 +42,7 @@ class Controls:
         if cameras is None:
             return
         self._keep_avatar()
+        self.director.update()
         if any(turn):
             cameras.turn(turn[0] * _TURN * seconds, -turn[1] * _TURN * seconds / 2)
         if self._avatar:
@@ -63,10 +66,16 @@ class Controls:
             person = stage.crowd.person_at(place)
             stage.ringed = person is not None
             stage.cameras.chosen = stage.cameras.chosen if person is None else person
+        elif self.tool == "select":
+            self.director.select_or_send(place)
         elif found := stage.surface_at(place):
             point, floor = found.point[:2], found.name
             if self.tool == "door":
                 tools.swing_door(self.remote, world, point, floor)
+            elif self.tool in ("threat", "attraction"):
+                self.director.drop_or_remove(self.tool, found)
+            elif self.tool == "alarm":
+                self.director.choose_exit_at(found)
             elif self.tool == "people":
                 tools.add_people(self.remote, world, point, self.goal, floor)
             else:
@@ -120,6 +129,10 @@ class Controls:
         else:
             self.tool, self.menu = tool, None
 
+    def confirm(self) -> None:
+        if self.tool == "alarm":
+            self.director.sound_alarm()
+
     def set_goal(self, goal: str | None) -> None:
         self.goal, self.menu = goal, None
 
@@ -132,6 +145,8 @@ class Controls:
     def back(self) -> None:
         if self.menu or self.help:
             self.menu, self.help = None, False
+        elif len(self.stage.selected):
+            self.director.deselect()
         elif self.tool != "inspect":
             self.tool = "inspect"
         elif self.stage.ringed:

@@ -7,7 +7,7 @@ from .canvas import CENTRE, RIGHT, Canvas, Hotspot, Rect
 from .choices import CAMERA_MODES, COLOUR_MODES
 from .controls import Controls
 from .shortcuts import shortcuts_by_topic
-from .tools import HINTS
+from .tools import DIRECTING_TOOLS, HINTS
 from .widgets import (
     ACCENT,
     BAD,
@@ -90,6 +90,7 @@ def draw_toolbar(canvas: Canvas, above: Canvas, controls: Controls) -> None:
         [
             Button(tool.capitalize(), partial(controls.set_tool, tool), controls.tool == tool)
             for tool in HINTS
+            if tool not in DIRECTING_TOOLS
         ],
         [Button("Keys", partial(controls.toggle, controls, "help"), controls.help)],
     ]
@@ -109,8 +110,36 @@ def draw_toolbar(canvas: Canvas, above: Canvas, controls: Controls) -> None:
     if stage.nodes and len(stage.nodes.storeys.levels) > 1:
         _draw_floor_chooser(canvas, controls, top)
         top += BAR + 8
+    if controls.remote.source.span is None:
+        top = _draw_directing(canvas, above, controls, top)
     if controls.tool == "people" and stage.world and stage.world.goals:
         _draw_goal_chooser(canvas, above, controls, list(stage.world.goals)[:_MOST_GOALS], top)
+
+
+def _draw_directing(canvas: Canvas, above: Canvas, controls: Controls, top: float) -> float:
+    director, world, count = controls.director, controls.stage.world, len(controls.stage.selected)
+    tools = [
+        Button(tool.capitalize(), partial(controls.set_tool, tool), controls.tool == tool)
+        for tool in DIRECTING_TOOLS
+    ]
+    bars = [tools]
+    if count:
+        clear = Button(f"{count:,} selected ×", director.deselect, name="Deselect")
+        bars.append([Button("Hold", director.hold), Button("Release", director.release), clear])
+    if controls.tool == "alarm":
+        exits = f"{len(director.exits)} chosen" if director.exits else "any goal"
+        chooser = Button(f"Exits: {exits} ▾", partial(controls.open_menu, "exits"), name="Exits")
+        bars.append([Button("Sound it", director.sound_alarm), chooser])
+    for items in bars:
+        bar(canvas, MARGIN, top, items)
+        top += BAR + 8
+    if controls.menu == "exits" and world and world.goals:
+        goals = list(world.goals)[:_MOST_GOALS]
+        choices = [
+            Button(goal, partial(director.toggle_exit, goal), goal in director.exits) for goal in goals
+        ]
+        menu(above, MARGIN, top, choices)
+    return top
 
 
 def _draw_floor_chooser(canvas: Canvas, controls: Controls, top: float) -> None:
@@ -181,7 +210,7 @@ def draw_notice(canvas: Canvas, controls: Controls, title: str) -> None:
 
 def draw_help(canvas: Canvas, controls: Controls) -> None:
     topics, column, row = list(shortcuts_by_topic(controls).items()), 360.0, 26.0
-    columns = topics[:2], topics[2:]
+    columns = topics[:2] + topics[4:], topics[2:4]
     height = max(sum(1.6 + len(keys) for _, keys in each) for each in columns) * row + 26
     left, top = canvas.width / 2 - column - 12, (canvas.height - height) / 2
     card(canvas, Rect(left, top, 2 * column + 24, height), PANEL[:3])

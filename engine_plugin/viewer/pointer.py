@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from .canvas import Canvas, Hotspot, Point
+from .canvas import Canvas, Hotspot, Point, Rect
 from .controls import Controls
 
 _CLICK_SLOP = 5.0  # points
@@ -19,7 +19,16 @@ class Pointer:
         self._held: str | None = None  # "left" or "right"
         self._grabbed: Hotspot | None = None
         self._dragging = False
-        self._last: Point = (0.0, 0.0)
+        self._first: Point = (0.0, 0.0)
+        self._last = self._first
+
+    @property
+    def box(self) -> Rect | None:
+        """That is being dragged round people."""
+        if not self._selecting():
+            return None
+        (left, right), (top, bottom) = map(sorted, zip(self._first, self._last, strict=True))
+        return Rect(left, top, right - left, bottom - top)
 
     def move(self, at: Point | None) -> None:
         self.at = at
@@ -32,6 +41,8 @@ class Pointer:
             self._last = at
         elif self._dragging or math.hypot(right, down) > _CLICK_SLOP:
             self._dragging, self._last = True, at
+            if self._selecting():
+                return
             if self._held == "right" or self._controls.stage.camera == "top":
                 self._controls.pan(-right / self._canvases[0].height, down / self._canvases[0].height)
             else:
@@ -41,6 +52,7 @@ class Pointer:
         if self.at is None:
             return
         self._held, self._last, self._dragging, self._grabbed = side, self.at, False, self._hotspot()
+        self._first = self.at
         if self._grabbed and side == "left":
             if self._grabbed.press:
                 self._grabbed.press()
@@ -48,13 +60,20 @@ class Pointer:
                 self._grabbed.slide(self._grabbed.rect.share(self.at))
 
     def release(self) -> None:
-        if self._held == "left" and not self._grabbed and not self._dragging:
+        if self._selecting():
+            self._controls.director.select_between(
+                self._in_picture(self._first), self._in_picture(self._last)
+            )
+        elif self._held == "left" and not self._grabbed and not self._dragging:
             self._controls.click(self._in_picture(self._last))
         self._held = self._grabbed = None
 
     def wheel(self, factor: float) -> None:
         if self.at and not self._hotspot():
             self._controls.zoom(factor, self._in_picture(self.at))
+
+    def _selecting(self) -> bool:
+        return self._held == "left" and self._dragging and self._controls.tool == "select"
 
     def _hotspot(self) -> Hotspot | None:
         spots = [spot for canvas in self._canvases for spot in canvas.hotspots if spot.rect.holds(self.at)]

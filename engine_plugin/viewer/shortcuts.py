@@ -16,6 +16,7 @@ class Shortcut(NamedTuple):
 
 def shortcuts_by_topic(controls: Controls) -> dict[str, list[Shortcut]]:
     remote, stage, toggle = controls.remote, controls.stage, controls.toggle
+    director = controls.director
     cameras = {str(i + 1): partial(controls.set_camera, mode) for i, mode in enumerate(CAMERA_MODES)}
     nearer, farther = partial(controls.zoom, 0.8), partial(controls.zoom, 1.25)
     slower, faster = partial(remote.change_pace, -1), partial(remote.change_pace, 1)
@@ -58,5 +59,19 @@ def shortcuts_by_topic(controls: Controls) -> dict[str, list[Shortcut]]:
             Shortcut("Esc", "Close, or put the tool down", {"escape": controls.back}),
             Shortcut("F12", "Save a picture", {"f12": controls.photograph}),
             Shortcut("Ctrl Q", "Quit", {}),
+        ],
+        "Direct": [
+            Shortcut("X", "Drag to select, click to send", {"x": partial(controls.set_tool, "select")}),
+            Shortcut("Y U", "Hold or release the selected", {"y": director.hold, "u": director.release}),
+            Shortcut(
+                "B V",
+                "Click to drop a threat, an attraction",
+                {"b": partial(controls.set_tool, "threat"), "v": partial(controls.set_tool, "attraction")},
+            ),
+            Shortcut(
+                "Z Enter",
+                "Choose exits; sound the alarm",
+                {"z": partial(controls.set_tool, "alarm"), "enter": controls.confirm},
+            ),
         ],
     }

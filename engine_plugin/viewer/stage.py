@@ -18,7 +18,7 @@ from ..timeline import Openable
 from .camera import CameraRig
 from .camera_modes import CameraModes
 from .choices import CameraMode, Choices
-from .colouring import colours_of
+from .colouring import SELECTED, colours_of
 from .density_maps import DensityMaps
 from .dots import SMALLEST_FIGURE, Dots
 from .overlays import Trails, marking_heights, ring
@@ -90,6 +90,7 @@ class Stage:
         self.nodes: WorldNodes | None = None
         self.cameras: CameraModes | None = None
         self.ringed = False  # whether the chosen person has a ring round them
+        self.selected = np.empty(0, np.uint32)  # the ids of those whom orders go to
         self._base = base
         self._run: int | None = None
         self._measured = (-math.inf, 0)
@@ -212,8 +213,9 @@ class Stage:
                 nodes.density.measure(people, self.crowd.ceiling)
         colours = colours_of(people, self.colour, nodes.density.at) if len(people) else None
         if colours is None:
-            self.crowd.clear_colours()
+            self.crowd.set_colours(self.selected, SELECTED)
         else:
+            colours[np.isin(people.ids, self.selected)] = SELECTED
             self.crowd.set_colours(people.ids, colours)
         return colours
 

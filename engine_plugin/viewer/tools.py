@@ -11,12 +11,17 @@ from ..scenery.site_plan import shape_of
 from ..storeys import storeys_of
 from .remote import Remote
 
-Tool = Literal["inspect", "door", "obstacle", "people"]
+Tool = Literal["inspect", "door", "obstacle", "people", "select", "threat", "attraction", "alarm"]
+DIRECTING_TOOLS: tuple[Tool, ...] = ("select", "threat", "attraction", "alarm")
 HINTS: dict[Tool, str] = {
     "inspect": "",
     "door": "Click a door, a stair or a lift to open or close it",
     "obstacle": "Click the floor to drop a crate, or a crate to lift it",
     "people": "Click the floor to add ten people",
+    "select": "Drag a box round people, and then click where they are to go",
+    "threat": "Click the floor to drop a threat, or a threat to remove it",
+    "attraction": "Click the floor to drop an attraction, or an attraction to remove it",
+    "alarm": "Click the goals to leave by, and then press Enter to sound the alarm",
 }
 NEWCOMERS = 10
 _CRATE, _DOOR_REACH, _SPREAD = 1.2, 2.5, 2.5  # m

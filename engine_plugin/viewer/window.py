@@ -24,6 +24,7 @@ from . import panels
 from .canvas import Canvas
 from .captions import draw_labels, draw_legend
 from .choices import Choices
+from .colouring import SELECTED
 from .controls import Controls
 from .output import save_picture
 from .pointer import Pointer
@@ -170,6 +171,8 @@ class Viewer:
         controls = self.controls
         draw_labels(below, self.stage)
         draw_legend(canvas, self.stage)
+        if box := self._pointer.box:
+            below.box(box, (*SELECTED, 0.25))
         if controls.panels:
             panels.draw_status(canvas, controls, self._title)
             panels.draw_toolbar(canvas, above, controls)
