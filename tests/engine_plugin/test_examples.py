@@ -1,4 +1,9 @@
-from support.games import finish, start_game
+import subprocess
+import sys
+
+import pytest
+from PIL import Image
+from support.games import EXAMPLES, finish, start_game
 
 from jostle.cli.child import serving
 
@@ -62,3 +67,46 @@ def test_robots_and_people_climb_the_games_own_ramp():
         assert people_are_drawn(crowd)
     """
     finish(start_game("own_level.py", test))
+
+
+def test_the_fair_draws_a_ring_scatters_it_and_goes_back_to_a_saved_moment(tmp_path):
+    test = """
+        import numpy as np
+        def play(seconds):
+            crowd, end = game.fair.crowd, game.fair.sim.time + seconds
+            crowd.source.set_pace(8)
+            crowd.source.resume()
+            until(lambda: crowd.time > end)
+            crowd.source.pause()
+        def near_the_pitch():
+            return len(game.fair.sim.select(near=PITCH, radius=4))
+
+        base.messenger.send("f9")
+        assert "saved.jostle" in game.notice.text and "Loaded" not in game.notice.text
+        play(25)
+        sim, crowd = game.fair.sim, game.fair.crowd
+        assert len(sim.select(activity="watching", near=PITCH, radius=5)) > 15
+        assert len(sim.select(group="tourists", near=game.fair.guide, radius=5)) == 7
+        assert game.fair.guard in sim.events.of("reached", "northwest").ids
+        assert crowd.world.actions[crowd.people.actions[crowd.people.row(game.fair.busker)]] == "cheer"
+        assert people_are_drawn(crowd)
+        ring, count = near_the_pitch(), len(sim.positions)
+        base.messenger.send("f5")
+        base.messenger.send("b")
+        play(6)
+        assert near_the_pitch() < ring / 4 and np.sum(sim.fear > 0.5) > 15
+
+        base.messenger.send("f9")
+        until(lambda: game.avatar.id is not None)
+        assert game.fair.sim is not sim and near_the_pitch() > 0.8 * ring and game.fair.sim.fear.max() == 0
+        assert len(game.fair.sim.positions) == count
+    """
+    finish(start_game("fair.py", test, "--save", tmp_path / "saved.jostle"))
+
+
+@pytest.mark.slow
+def test_the_fair_takes_a_screenshot_with_no_display(tmp_path):
+    command = [sys.executable, EXAMPLES / "fair.py", "--screenshot", "ring.png"]
+    subprocess.run(command, cwd=tmp_path, check=True, timeout=900)
+    with Image.open(tmp_path / "ring.png") as picture:
+        assert picture.size == (1280, 720) and picture.entropy() > 6

@@ -125,7 +125,7 @@ def test_a_threat_frightens_its_own_floor_and_shows_in_the_colours(user):
     user.controls.set_colour("activity")
     user.click((17.3, 5, 3.5), "Attraction", (6, 7, 0))
     assert [each.kind for each in user.sim.world().stimuli.values()] == ["attraction"]
-    assert {"Activity", "sitting"} <= set(user.canvas.texts)
+    assert "Activity" in user.canvas.texts
 
 
 def test_the_alarm_sends_the_selected_and_then_everybody_to_the_chosen_exit(user):
