@@ -13,7 +13,7 @@ demo: .venv/has-jostle
 	@sh tools/system-packages.sh $(MESA)
 	$(BIN)/jostle demo
 
-GAME ?= player.py
+GAME ?= fair.py
 game: .venv/has-game
 	@sh tools/system-packages.sh $(MESA)
 	cd examples && for game in $(GAME) watcher.py; do \

@@ -45,7 +45,9 @@ def shown(base, crowd, time=2, centre=0, **options):
         return outline(base, view, time, centre)
 
 
-@pytest.mark.parametrize("detail", [3, 1, 0.3, 0.1])
+@pytest.mark.parametrize(
+    "detail", [3, 0.1, *(pytest.param(each, marks=pytest.mark.slow) for each in (1, 0.3))]
+)
 def test_each_action_has_its_shape_at_every_level_of_detail(base, detail):
     seen = {action: shown(base, Actors(action), detail=detail) for action in ACTIONS}
     tops = {action: z.max() / seen["none"][1].max() for action, (_, z) in seen.items()}
