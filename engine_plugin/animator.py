@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..protocol import Frame, Roster, World
-from .acting import Acting
+from .action_player import ActionPlayer
 from .character_mix import CharacterMix
 from .climbing import Climbers
 from .ground import Ground
@@ -57,7 +57,7 @@ class Animator:
     def __init__(self, cast: CharacterMix, ground: Ground | None) -> None:
         self._cast, self._ground = cast, ground
         self._flights: Flights | None = None
-        self._acting = Acting(cast.kinds)
+        self._actions = ActionPlayer(cast.kinds)
 
     def keyframe(self, frame: Frame, world: World, roster: Roster, before: Keyframe | None) -> Keyframe:
         origin = local_origin(world)
@@ -70,7 +70,7 @@ class Animator:
                 looks = looks.take(roster.rows(frame.ids), axis=0)
         treads = self._treads(frame, world)
         bodies = self._starting(frame, world, looks, treads)
-        acts = self._acting.acts(frame, world, looks, before)
+        acts = self._actions.acts(frame, world, looks, before)
         if acts is not None:
             seated = (acts[:, ON_SEAT] > 0) & (acts[:, PROGRESS_RATE] > 0)
             bodies[HEADING, seated] = acts[seated, SEAT_HEADING]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...protocol import ACTIONS, TRAITS, State
-from ..acting import AFRAID, STILL
+from ..action_player import AFRAID, STILL
 from ..scenery.materials import paint
 from ..shown_people import ShownPeople
 from .choices import ColourMode

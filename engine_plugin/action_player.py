@@ -27,7 +27,7 @@ _THIGH = 0.42  # m; shorter people sit further forward, so that their knees clea
 _SEATS_AT_ONCE = 1 << 20  # pairs of a person and a seat
 
 
-class Acting:
+class ActionPlayer:
     def __init__(self, kinds: list[Kind]) -> None:
         self._kinds = kinds
         self._seat_heights = np.array([kind.seat_height for kind in kinds])
