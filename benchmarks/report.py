@@ -15,7 +15,17 @@ from jostle.headless.core.workers import usable_cores
 
 HERE = Path(__file__).absolute().parent
 PAGE = HERE.parent / "docs" / "performance.md"
-SCRIPTS = ("starting", "serving", "drawing", "plans", "checkpoints", "storeys", "robots", "directing")
+SCRIPTS = (
+    "starting",
+    "first_use",
+    "serving",
+    "drawing",
+    "plans",
+    "checkpoints",
+    "storeys",
+    "robots",
+    "directing",
+)
 
 
 def fill(section, text):

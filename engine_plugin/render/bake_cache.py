@@ -29,6 +29,7 @@ def cached_arrays(
     if kept := read_cached("characters", entry):
         return dict(np.load(io.BytesIO(kept)))
     arrays = bake()
-    np.savez(data := io.BytesIO(), allow_pickle=False, **arrays)
+    # Compressed, since every packaged game carries it.
+    np.savez_compressed(data := io.BytesIO(), allow_pickle=False, **arrays)
     write_cached("characters", entry, data.getvalue())
     return arrays

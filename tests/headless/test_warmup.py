@@ -83,7 +83,7 @@ def loaded_while_live(model):
     return sorted(loaded() - before | set(sys.modules) - modules)
 
 
-@pytest.mark.parametrize("model", ["hybrid", "orca"])
+@pytest.mark.parametrize("model", ["hybrid", pytest.param("orca", marks=pytest.mark.slow)])
 def test_a_live_crowd_never_waits_for_a_kernel_or_an_import(model):
     assert in_a_new_process(loaded_while_live, model) == []
 
