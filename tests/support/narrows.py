@@ -57,7 +57,7 @@ def gates(count, people, width=0.6, pitch=1.2, depth=1.5):
     middle = 25 + depth / 2
     return {
         "floor": {"walkable": (box(0, 0, 50, top) - row).wkt},
-        "goals": {"out": {"area": box(30 + depth, 0, 32 + depth + count / 4, 1).wkt}},
+        "goals": {"out": {"area": box(30 + depth, 0, 32 + depth + count / 4, 1).wkt, "doorway": False}},
         "lines": {
             f"g{n}": {"points": [[middle, y], [middle, y + width]]} for n, y in enumerate(lows.tolist())
         },
@@ -72,7 +72,7 @@ def hidden_passages(count, people):
     floor = shapely.union_all(halls) - shapely.union_all(box(13.3, lows - 0.9, 13.5, lows + 1.7))
     return {
         "floor": {"walkable": floor.wkt},
-        "goals": {"out": {"area": box(26, 0, 30, 1).wkt}},
+        "goals": {"out": {"area": box(26, 0, 30, 1).wkt, "doorway": False}},
         "lines": {f"p{n}": {"points": [[17, y], [17, y + 0.8]]} for n, y in enumerate(lows.tolist())},
         "groups": [{"count": people, "area": box(1, 0, 12, 12).wkt, "route": ["out"]}],
     }

@@ -48,17 +48,23 @@ def wait_ahead(
     speed: float,
     capacity: float,
 ) -> float:
-    """The longest hold-up on the way: a gate lets one through only after all who are nearer to it."""
-    longest, gate = 0.0, windows[index].gate
+    """The longest hold-up on the way: a gate lets one through only after all who are nearer to it.
+
+    That at the narrowest gate counts as much, since who is through it sooner is further up later queues.
+    """
+    longest, at_narrowest, narrowest, gate = 0.0, 0.0, np.inf, windows[index].gate
     for _ in range(GATES_AHEAD):
         if gate < 0:
             break
         edge, away = windows[gate].edge, max(distance - windows[gate].rest, 0.0)
-        longest = max(
-            longest, people_ahead(traffic, edge, away) / (capacity * mesh.useful_width[edge]) - away / speed
+        wait = max(
+            people_ahead(traffic, edge, away) / (capacity * mesh.useful_width[edge]) - away / speed, 0.0
         )
+        longest = max(longest, wait)
+        if mesh.useful_width[edge] < 0.95 * narrowest:
+            narrowest, at_narrowest = mesh.useful_width[edge], wait
         gate = next_gate(windows, gate)
-    return longest
+    return (longest + at_narrowest) / 2
 
 
 @inline

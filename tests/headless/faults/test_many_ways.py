@@ -13,14 +13,25 @@ from jostle.headless.routing.fields import detours
 SEEDS = [1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (2, 3, 4))]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("degrees", [0, 37])
-def test_no_gate_of_ten_stands_idle(seed, degrees):
+def ten_gates(doorway=False):
+    """As a doorway of 2 m, the goal would by itself hold the 400 people up for 105 s."""
     data = sample("row-of-gates")
+    data["goals"]["out"]["doorway"] = doorway
+    return data
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("degrees", [0, pytest.param(37, marks=pytest.mark.slow)])
+def test_no_gate_of_ten_stands_idle(seed, degrees):
+    data = ten_gates()
     sim = finish(started(turned(data, degrees, mirrored=True) if degrees else data, seed))
     assert sim.arrived == 400 and sim.time < 130
     assert line_counts(sim).min() >= 5 and line_counts(sim).max() < 70
     assert not sim.warnings
+
+
+def test_a_busy_exit_beyond_does_not_leave_gates_idle():
+    assert (line_counts(advance(started(ten_gates(doorway=True)), 70)) >= 10).sum() >= 7
 
 
 @pytest.mark.slow
@@ -44,7 +55,13 @@ def test_gates_that_no_shortest_way_takes():
     """To cross the wide one at a slant is shorter than to take any other, even from that one's mouth."""
     data = gates(8, 200)
     floor = shapely.from_wkt(data["floor"]["walkable"]) | shapely.box(24, 3.6, 27, 4.6)
-    sim = finish(started(data, floor={"walkable": floor.wkt}, goals={"out": {"area": box(26.5, 0, 31, 1)}}))
+    sim = finish(
+        started(
+            data,
+            floor={"walkable": floor.wkt},
+            goals={"out": {"area": box(26.5, 0, 31, 1), "doorway": False}},
+        )
+    )
     assert (line_counts(sim)[1:] >= 10).sum() >= 5
 
 
@@ -56,9 +73,7 @@ def test_passages_out_of_sight(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "data", [sample("row-of-gates"), hidden_passages(8, 300)], ids=["in sight", "hidden"]
-)
+@pytest.mark.parametrize("data", [ten_gates(), hidden_passages(8, 300)], ids=["in sight", "hidden"])
 def test_on_a_plan_of_100_000_points(data):
     sim = finish(started(with_pillars(data, 100_000)))
     assert sim.remaining == 0 and sim.time < 130

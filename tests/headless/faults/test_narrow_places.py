@@ -70,7 +70,7 @@ def test_those_who_leave_a_row_of_seats_by_both_ends_are_not_turned_back(seed):
 
 
 @seeds
-@pytest.mark.parametrize("width", [0.5, 0.8])
+@pytest.mark.parametrize("width", [0.5, pytest.param(0.8, marks=pytest.mark.slow)])
 def test_all_come_back_out_of_a_dead_end(seed, width):
     floor = shapely.box(0, 0, 10, 8) | shapely.LineString([(9, 4), (14, 4), (14, 7)]).buffer(
         width / 2, cap_style="square", join_style="mitre"
