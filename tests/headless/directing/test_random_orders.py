@@ -81,7 +81,7 @@ def seeds(quick, slow):
     return [*range(quick), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, slow))]
 
 
-@pytest.mark.parametrize("seed", seeds(3, 25))
+@pytest.mark.parametrize("seed", seeds(1, 25))
 def test_on_a_generated_floor(seed, tmp_path):
     direct_at_random(generated_scene(seed), Invariants, seed, tmp_path / "run.mcap")
 
