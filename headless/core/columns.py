@@ -7,6 +7,7 @@ import numpy as np
 from .people import Array, Column, People
 
 _POSITIVE = (0, 1e4)
+_MANNER = (-1, 1.01)
 _PLACE = (-1e7, 1e7)
 _SPEED = (-1e3, 1e3)
 
@@ -37,6 +38,11 @@ class BasePreferences(NamedTuple):
     preferred_speed: Annotated[Array, Column("m/s", "let people in", initial=1.45, span=_POSITIVE)]
     # The group's speed with its spread, which `preferred_speed` scales by its ratio to the neutral 1.45 m/s.
     group_speed: Annotated[Array, Column("m/s", "let people in", initial=1.45, span=_POSITIVE)]
+    # The manners. They are 0 for a neutral person, and for one whose traits were not given.
+    roaming: Annotated[Array, Column("0..1", "let people in", span=_MANNER)]
+    orderliness: Annotated[Array, Column("-1..1", "let people in", span=_MANNER)]
+    courtesy: Annotated[Array, Column("-1..1", "let people in", span=_MANNER)]
+    wariness: Annotated[Array, Column("0..1", "let people in", span=_MANNER)]
 
 
 class Preferences(NamedTuple):
@@ -46,6 +52,10 @@ class Preferences(NamedTuple):
     max_neighbours: Annotated[Array, Column("people", "preferences", np.int32, initial=10, span=_POSITIVE)]
     time_horizon: Annotated[Array, Column("s", "preferences", initial=10, span=_POSITIVE)]
     personal_radius: Annotated[Array, Column("m", "preferences", initial=1, span=_POSITIVE)]
+    roaming: Annotated[Array, Column("0..1", "preferences", span=_MANNER)]
+    orderliness: Annotated[Array, Column("-1..1", "preferences", span=_MANNER)]
+    courtesy: Annotated[Array, Column("-1..1", "preferences", span=_MANNER)]
+    wariness: Annotated[Array, Column("0..1", "preferences", span=_MANNER)]
     free_speed: Annotated[Array, Column("m/s", "preferences", initial=1.45, span=_POSITIVE)]
 
 

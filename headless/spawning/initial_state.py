@@ -10,6 +10,7 @@ from ..core.people import Array, People
 from ..core.rng import normals, stream_named
 from ..core.times import draw_times
 from ..personality import sample_personalities
+from ..personality.manners import MANNERS, manners_of
 
 SLOWEST = 0.2  # of the group's speed: a wide spread must not leave anybody standing for ever
 _SPEED, _DELAY, _FACE_X, _FACE_Y = map(stream_named, ("free speed", "delay", "facing x", "facing y"))
@@ -40,6 +41,10 @@ def give_personalities(
     people[BasePreferences].traits[rows] = drawn.traits
     for column, values in zip(preference_columns(people), drawn.preferences.T, strict=True):
         column[rows] = values
+    # Traits that were only fitted to given preferences would add manners that nobody asked for.
+    given = traits is not None or personality.form in ("traits", "random")
+    for name, values in zip(MANNERS, manners_of(drawn.traits * given).T, strict=True):
+        getattr(people[BasePreferences], name)[rows] = values
 
 
 def face(people: People, rows: slice, x: Array, y: Array) -> None:

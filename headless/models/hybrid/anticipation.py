@@ -17,11 +17,13 @@ def _soft_planes(near: Neighbours, me: WalkerBatch, horizon: Simd, firmness: Sim
     rate, fading = 1 / horizon, 3 / me.attention
     for line in range(near.lines):
         them = other_at(near, line, me)
-        radius = minimum(them.breadth + me.space, 0.95 * them.distance)
+        radius = minimum(
+            them.breadth + where(them.faces_me, me.passing_space, me.space), 0.95 * them.distance
+        )
         wx, wy = me.vx - them.vx, me.vy - them.vy
         nx, ny, depth = way_out_of_cone(them.dx, them.dy, wx, wy, radius, rate, rate)
-        # Half the work is left to one who walks and faces the walker, and none to anybody else.
-        share = where(them.faces_me & (depth > 0), 0.5, 1)
+        # About half the work is left to one who walks and faces the walker, and none to anybody else.
+        share = where(them.faces_me & (depth > 0), 0.5 + 0.3 * me.courtesy, 1)
         heed = minimum(3 - them.distance * fading, 4 * them.ahead / them.distance)
         store(planes, line, _NX, nx)
         store(planes, line, _NY, ny)

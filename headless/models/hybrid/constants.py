@@ -11,6 +11,11 @@ class HybridTuning(NamedTuple):
     braking: Annotated[float, Constant("", 0, 1, "Share of the behaviours' slowing that is taken.")] = 0.1
     widest_turn: Annotated[float, Constant("rad", 0, 1.2, "Most that behaviours turn from the route.")] = 0.55
     wander: Annotated[float, Constant("rad", 0, 0.5, "Most that a whim turns a decision.")] = 0.05
+    carelessness: Annotated[float, Constant("rad", 0, 0.5, "Added to the whims of the disorderly.")] = 0.3
+    meander: Annotated[float, Constant("rad", 0, 0.5, "Most that one who roams strays.")] = 0.3
+    hesitation: Annotated[float, Constant("", 0, 1, "Share of the slowing that the wary add.")] = 0.8
+    wary_gap: Annotated[float, Constant("m", 0, 1, "Added to the gap that the wary keep.")] = 0.6
+    courteous_gap: Annotated[float, Constant("m", 0, 1, "Added by the courteous for the oncoming.")] = 0.5
     anticipation: Annotated[float, Constant("s", 0, 5, "Who walks away is seen this far ahead.")] = 1.6
     foresight: Annotated[float, Constant("s", 0, 3, "Gaps count as they will be this much later.")] = 0.5
     headway: Annotated[float, Constant("s", 0.1, 3, "Time gap to the person in front. Fitted.")] = 0.92

@@ -47,6 +47,7 @@ def step_out_of_line(
         lean = minimum(maximum(lean * 8, -1), 1)
         pace = (them.vx * me.course_x + them.vy * me.course_y) * (1 / stride)
         hindrance = maximum(1 - along, minimum(tuning.overtaking * (1 - pace), tuning.jostling * room))
+        hindrance *= 1 + 0.5 * me.courtesy * maximum(-along, 0) * room
         merging = them.defers | (them.precedes & them.faces_me)
         push += where(merging | (them.ahead <= 0), 0, lean * in_line * hindrance)
     return minimum(maximum(push * root(me.care), -1), 1)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ...core.batches import Batch, read
 from ...core.kernels import inline
 from ...core.simd import Simd, maximum, minimum, root, where
+from ...core.simd_math import ramp
 from ...personality import NEUTRAL_SPEED
 from .columns import HybridColumns
 from .constants import HybridTuning
@@ -12,6 +13,7 @@ from .course import turned
 
 _NEUTRAL_HORIZON = 10.0  # s
 _MOST_SHYNESS = 0.18  # m
+_NO_ROOM = 2.0  # people/m²
 
 
 class WalkerBatch(NamedTuple):
@@ -31,6 +33,8 @@ class WalkerBatch(NamedTuple):
     shyness: Simd  # m by which a large personal radius makes others seem broader
     care: Simd  # 1 for a neutral time horizon, and more for a longer one
     patience: Simd  # 1 for a neutral person; less with less care, and with more haste
+    courtesy: Simd  # -1..1: how much more than half of a sidestep the walker does
+    passing_space: Simd  # m of gap that feels right to somebody who is oncoming
 
 
 @inline
@@ -43,6 +47,13 @@ def walkers_in(crowd: HybridColumns, batch: Batch, tuning: HybridTuning) -> Walk
     # Held up, the reserved come as close as anybody: from farther off, their plea would not be felt.
     reserve -= maximum(reserve - 1, 0) * read(adaptation.urgency, batch)
     haste = maximum(speed * (1 / NEUTRAL_SPEED), 1)
+    space, courtesy = (
+        tuning.personal_space * reserve * maximum(reserve, 1),
+        read(crowd.preferences.courtesy, batch),
+    )
+    # Manners ask for extra room only where there is some.
+    ease = ramp(1 - read(adaptation.urgency, batch) - read(adaptation.accustomed, batch) * (1 / _NO_ROOM))
+    space += tuning.wary_gap * read(crowd.preferences.wariness, batch) * ease
     return WalkerBatch(
         read(body.x, batch),
         read(body.y, batch),
@@ -55,9 +66,11 @@ def walkers_in(crowd: HybridColumns, batch: Batch, tuning: HybridTuning) -> Walk
         read(crowd.signal.rank, batch),
         read(adaptation.attention, batch),
         read(adaptation.accustomed, batch),
-        tuning.personal_space * reserve * maximum(reserve, 1),
+        space,
         reserve,
         minimum(maximum(0.25 * (reserve - 1), 0), _MOST_SHYNESS),
         care,
         minimum(care / (haste * haste), 1.3),
+        courtesy,
+        space + courtesy * where(courtesy > 0, tuning.courteous_gap * ease, space),
     )

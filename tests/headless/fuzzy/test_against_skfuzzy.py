@@ -4,14 +4,18 @@ import pytest
 from skfuzzy import control
 
 from jostle.headless.core.simd import WIDTH, load, store
-from jostle.headless.fuzzy import chattaraj, fear, xue, zhou
+from jostle.headless.fuzzy import chattaraj, fear, manners, xue, zhou
 from jostle.headless.fuzzy.closed_form import evaluate
 from jostle.headless.fuzzy.control import define
 from jostle.headless.fuzzy.inference import inference
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:skfuzzy")
 
-BASES = [(book, base) for book in (xue.BOOK, zhou.BOOK, chattaraj.BOOK, fear.BOOK) for base in book.bases]
+BASES = [
+    (book, base)
+    for book in (xue.BOOK, zhou.BOOK, chattaraj.BOOK, fear.BOOK, manners.BOOK)
+    for base in book.bases
+]
 SAMPLES = 20 * WIDTH
 
 
