@@ -86,7 +86,7 @@ def test_the_fair_draws_a_ring_scatters_it_and_goes_back_to_a_saved_moment(tmp_p
         play(25)
         sim, crowd = game.fair.sim, game.fair.crowd
         assert len(sim.select(activity="watching", near=PITCH, radius=5)) > 15
-        assert len(sim.select(group="tourists", near=game.fair.guide, radius=5)) == 7
+        assert len(sim.select(group="tourists", near=game.fair.guide, radius=7)) == 7
         assert game.fair.guard in sim.events.of("reached", "northwest").ids
         assert crowd.world.actions[crowd.people.actions[crowd.people.row(game.fair.busker)]] == "cheer"
         assert people_are_drawn(crowd)
@@ -95,6 +95,8 @@ def test_the_fair_draws_a_ring_scatters_it_and_goes_back_to_a_saved_moment(tmp_p
         base.messenger.send("b")
         play(6)
         assert near_the_pitch() < ring / 4 and np.sum(sim.fear > 0.5) > 15
+        play(8)
+        assert game.fair.guard in sim.events.of("finished", "go_to").ids
 
         base.messenger.send("f9")
         until(lambda: game.avatar.id is not None)

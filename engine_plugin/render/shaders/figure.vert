@@ -49,6 +49,11 @@ void main() {
 
     ivec2 bones = ivec2(int(flesh.z) & 31, int(flesh.z) >> 5);
     vec3 point = shape.xyz + vec3(flesh.xy * person.body.z, 0.0);
+    if (slot == SKIRT) {  // on a lap it lies flat, and does not stand out as a hoop
+        float fall = 1.0 - smoothstep(0.6, 0.92, shape.z);
+        vec2 lap = vec2(0.185, mix(0.13, 0.075, fall));
+        point.xy += (clamp(shape.xy, vec2(-lap.x, mix(-0.15, -0.04, fall)), lap) - shape.xy) * person.crouch * min(4.0 * fall, 1.0);
+    }
     vec3 facing = surface.xyz;
     float of_head = bones.x == HEAD ? 1.0 - flesh.w : bones.y == HEAD ? flesh.w : 0.0;
     point = NECK + (point - NECK) * mix(1.0, HEAD_SCALE + worn.w, of_head) - vec3(0.0, 0.0, 0.012 * of_head);
