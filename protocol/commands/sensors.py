@@ -1,32 +1,39 @@
 """What a robot senses: ranges, the people in view, and whom it has touched."""
 
 import math
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any
 
 from .. import arguments as check
 from .declaration import CommandTarget, Converted, Query, argument, command
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 MOST_RAYS = 10_000
 FARTHEST = 1000.0  # m
 
 
+def _array(values: Any, kind: str | None = None) -> "NDArray[Any]":
+    import numpy as np  # late, since the command's help lists these queries and must come at once
+
+    return np.array(values, kind)
+
+
 def _origin(value: Any) -> int | tuple[float, ...]:
-    return check.point(value) if np.ndim(value) else check.person(value)
+    return check.point(value) if _array(value).ndim else check.person(value)
 
 
 def _angles(value: Any) -> tuple[float, ...]:
-    angles = np.atleast_1d(value)
+    angles = _array(value)
     if (
         angles.dtype.kind not in "fiu"
         or angles.ndim > 1
-        or len(angles) > MOST_RAYS
-        or not np.isfinite(angles).all()
+        or angles.size > MOST_RAYS
+        or not (abs(angles) < math.inf).all()
     ):
         raise ValueError(f"must be a list of at most {MOST_RAYS:,} angles in radians")
-    return tuple(angles.astype(np.float64).tolist())
+    return tuple(angles.astype(float).ravel().tolist())
 
 
 @command("raycast", "200 0,1.57,3.14 reach=10")
@@ -60,10 +67,10 @@ class ContactsSince(Query[dict[str, Any]]):
 class SensorCommands(CommandTarget):
     def raycast(
         self, origin: Any, angles: Any, reach: float = 10.0, *, floor: str | None = None
-    ) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    ) -> "tuple[NDArray[np.float64], NDArray[np.int64]]":
         """Distances and ids along rays at the scene's angles. One that meets nothing gives `reach` and -1."""
         found = self.apply(Raycast(origin, angles, reach, floor=floor))
-        return np.array(found["distances"], np.float64), np.array(found["ids"], np.int64)
+        return _array(found["distances"], "float64"), _array(found["ids"], "int64")
 
     def visible(
         self,
@@ -73,20 +80,20 @@ class SensorCommands(CommandTarget):
         *,
         heading: float | None = None,
         floor: str | None = None,
-    ) -> NDArray[np.int64]:
+    ) -> "NDArray[np.int64]":
         """The ids of those whom no wall hides. `fov` is the whole angle, about the way that the id faces."""
-        return np.array(self.apply(Visible(origin, fov, reach, heading=heading, floor=floor)), np.int64)
+        return _array(self.apply(Visible(origin, fov, reach, heading=heading, floor=floor)), "int64")
 
     @property
-    def contacts(self) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    def contacts(self) -> "tuple[NDArray[Any], NDArray[Any], NDArray[Any]]":
         """Times, avatars and people: a row each time that an avatar has touched somebody."""
         return self.contacts_since(-1.0)
 
-    def contacts_since(self, time: float = 0.0) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    def contacts_since(self, time: float = 0.0) -> "tuple[NDArray[Any], NDArray[Any], NDArray[Any]]":
         """Times, avatars and people of the touches that began after a time."""
         found = self.apply(ContactsSince(time))
         return (
-            np.array(found["times"], np.float64),
-            np.array(found["avatars"], np.int64),
-            np.array(found["people"], np.int64),
+            _array(found["times"], "float64"),
+            _array(found["avatars"], "int64"),
+            _array(found["people"], "int64"),
         )
