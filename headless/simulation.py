@@ -16,6 +16,7 @@ from .engine.model_version import MODEL_VERSION
 from .engine.publishing import Publisher
 from .engine.readings import Readings
 from .engine.run import Run
+from .engine.step import take_step
 from .precompile.compiling import prepare_all, prepare_first_step
 from .precompile.exercise import exercise
 
@@ -101,58 +102,9 @@ class Simulation(Readings, Commandable):
         with self._lock:
             lap = self._stopwatch.start()
             self._apply_events()
-            run = self._run
-            people, model, tick = run.people, run.model, run.clock.tick
-            run.follow_floor()
+            self._run.follow_floor()
             lap("apply commands")
-            run.spawner.let_in()
-            lap("let people in")
-            if run.emotions.in_use:
-                run.emotions.feel()
-                lap("feel")
-            run.unnoticed.hide()
-            run.router.route(people, tick)
-            run.unnoticed.show()
-            lap("route")
-            any_done = run.itineraries.guide()
-            if run.emotions.in_use:
-                any_done |= run.emotions.guide()
-            if model.takes_turns:
-                run.router.take_turns(people, tick)
-            if run.links:
-                run.links.guide(tick)
-            if run.door_rules.names:
-                run.hold_at_doors()
-            run.spawner.turn_newcomers()
-            run.counter.note_places(people)
-            lap("guide")
-            run.unnoticed.hide()
-            model.perceive(people, tick)
-            lap("perceive")
-            model.weigh_behaviours(people, tick)
-            lap("weigh behaviours")
-            model.avoid(people, tick)
-            run.unnoticed.show()
-            run.unnoticed.drive()
-            if run.links:
-                run.links.carry(run.nearby)
-            lap("avoid")
-            model.move(people, tick)
-            if run.door_rules.names:
-                run.door_rules.enforce()
-            run.clock.tick += 1
-            run.nearby.forget()
-            lap("move")
-            run.counter.count(people, run.clock.tick)
-            run.cross_seams()
-            if run.spawner.avatars:
-                run.contacts.note(run.clock.tick)
-            if any_done:
-                run.let_out()
-            run.zones.update()
-            run.stuck_detector.look(run.arrivals.total, run.router)
-            run.event_log.end_step(run.clock.tick)
-            lap("let people out")
+            take_step(self._run, lap)
 
     @property
     def finished(self) -> bool:

@@ -7,7 +7,7 @@ from ...scenes.doorways import doorway_problems, with_doorways
 from ...scenes.errors import suggestion
 from ...scenes.models import FLAT_ONLY, MODEL_CLASSES
 from ...scenes.tables import joined
-from ..activities.columns import ActivityTuning, Doing
+from ..activities.columns import ActivityTuning
 from ..activities.itineraries import Itineraries
 from ..collision.nearby import Nearby
 from ..core.clock import Clock
@@ -190,22 +190,6 @@ class Run(Stateful):
             self._hand_on_floor()
         if self.links:
             self.links.follow_closures()
-
-    def hold_at_doors(self) -> None:
-        self.stuck_detector.excuse(self.door_rules.hold_back())
-
-    def cross_seams(self) -> None:
-        if self.links and len(rows := self.links.hand_over()):
-            for row in rows[self.people[Doing].spot[rows] >= 0]:  # pushed off their goal's island
-                self.itineraries.displace(int(row))
-            self.nearby.forget()
-
-    def let_out(self) -> None:
-        rows = self.itineraries.go_on()
-        if len(rows):
-            self.arrivals.append(self.clock.tick, self.people[Body].id[rows], self.people[Person].group[rows])
-            self.itineraries.announce("arrived", rows)
-            self.people.remove(rows)
 
     def _hand_on_floor(self) -> None:
         floor = self.dynamic_floor.floor
