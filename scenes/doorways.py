@@ -21,7 +21,7 @@ from .route_ends import ends_and_stops
 from .scene import Scene
 from .tables import joined
 
-DEEPEST_MARK = 1.0  # m; an area that reaches farther into the floor is a place there, and marks no opening
+DEEPEST_MARK = 1.0  # m; an area that reaches this far into the floor is a place there, and marks no opening
 NARROWEST = 0.3  # m of wall; less is a corner that happens to touch it
 THRESHOLD = 0.3  # m beyond the wall at which people have left. Twice or four times as far gives the same flow
 DEPTH = 0.9  # m of the doorway
@@ -154,7 +154,7 @@ def _opening(area: BaseGeometry, floor: FloorPlan, lines: BaseGeometry, *, insis
         counted = lines.intersection(wall.box(-_TOO_NEAR, DEPTH)).length > max(wall.width / 2, 2 * _TOO_NEAR)
         counted |= lines.intersection(wall.box(-_TOO_NEAR, DEPTH, -0.01)).length > 0.9 * wall.width
         rank = (counted, pierced, round(wall.width, 3))
-        if (insist or counted or pierced or depth < DEEPEST_MARK + NEAR_MISS) and rank > best_rank:
+        if (insist or counted or pierced or depth < DEEPEST_MARK - NEAR_MISS) and rank > best_rank:
             best, best_rank = wall, rank
     return None if in_passage and not (insist or best_rank[0]) else best
 

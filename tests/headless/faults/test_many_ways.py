@@ -13,17 +13,10 @@ from jostle.headless.routing.fields import detours
 SEEDS = [1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (2, 3, 4))]
 
 
-def ten_gates(doorway=False):
-    """As a doorway of 2 m, the goal would by itself hold the 400 people up for 105 s."""
-    data = sample("row-of-gates")
-    data["goals"]["out"]["doorway"] = doorway
-    return data
-
-
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("degrees", [0, pytest.param(37, marks=pytest.mark.slow)])
 def test_no_gate_of_ten_stands_idle(seed, degrees):
-    data = ten_gates()
+    data = sample("row-of-gates")
     sim = finish(started(turned(data, degrees, mirrored=True) if degrees else data, seed))
     assert sim.arrived == 400 and sim.time < 130
     assert line_counts(sim).min() >= 5 and line_counts(sim).max() < 70
@@ -31,7 +24,9 @@ def test_no_gate_of_ten_stands_idle(seed, degrees):
 
 
 def test_a_busy_exit_beyond_does_not_leave_gates_idle():
-    assert (line_counts(advance(started(ten_gates(doorway=True)), 70)) >= 10).sum() >= 7
+    data = sample("row-of-gates")
+    data["goals"]["out"]["doorway"] = True  # 2 m wide, it holds the 400 people up for 105 s
+    assert (line_counts(advance(started(data), 70)) >= 10).sum() >= 7
 
 
 @pytest.mark.slow
@@ -59,7 +54,7 @@ def test_gates_that_no_shortest_way_takes():
         started(
             data,
             floor={"walkable": floor.wkt},
-            goals={"out": {"area": box(26.5, 0, 31, 1), "doorway": False}},
+            goals={"out": {"area": box(26.5, 0, 31, 1)}},
         )
     )
     assert (line_counts(sim)[1:] >= 10).sum() >= 5
@@ -73,7 +68,9 @@ def test_passages_out_of_sight(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("data", [ten_gates(), hidden_passages(8, 300)], ids=["in sight", "hidden"])
+@pytest.mark.parametrize(
+    "data", [sample("row-of-gates"), hidden_passages(8, 300)], ids=["in sight", "hidden"]
+)
 def test_on_a_plan_of_100_000_points(data):
     sim = finish(started(with_pillars(data, 100_000)))
     assert sim.remaining == 0 and sim.time < 130
