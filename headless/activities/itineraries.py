@@ -1,12 +1,14 @@
 """Sees people through their routes: setting off, waiting, queueing, going on and leaving."""
 
 import dataclasses
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 import numpy as np
 
-from ...scenes import Group, Scene
+from ...protocol.actions import ACTIONS
+from ...scenes import Group, Problem, Scene
+from ...scenes.tables import joined
 from ..collision.nearby import Nearby
 from ..core.clock import LAST_TICK, Clock
 from ..core.columns import Body, Desired
@@ -35,7 +37,9 @@ from .states import (
     LOST_PLACE,
     NEXT_STATE,
     ROUTE_TAKEN_AWAY,
+    SITTING,
     STANDING,
+    VISITING,
     WALKING,
     WITHOUT_GOAL,
     in_states,
@@ -71,6 +75,9 @@ class Itineraries(Stateful):
         self._tables: GoalTables = (
             alike._tables.unused() if alike else lay_out_goals(scene, dynamic_floor, tuning, seed)
         )
+        self._name_actions(scene, setting)
+        for problem in self.shortfalls(scene):
+            setting.warnings.warn(str(problem))
         self._legs = Legs(router, scene.goals, self._tables.goals)
         step, period = f32(clock.step), f32(dynamic_floor.period)
         self.sight: Callable[[], NavMesh] = lambda: router.mesh
@@ -126,6 +133,7 @@ class Itineraries(Stateful):
         self._landmarks = {name: np.round(centre_of(area), 4) for name, area in place.goals.items()}
         self._lose_places(np.flatnonzero(np.isin(self._goals_of(np.arange(self._people.count)), changed)))
         old, self._tables = self._tables, lay_out_goals(scene, place, context.tuning, self._seed)
+        self._name_actions(scene, context.setting)
         rows = np.flatnonzero(doing.spot != NONE)
         doing.spot[rows] = self._tables.take_over(old)[doing.spot[rows]]
         self._lose_places(rows[doing.spot[rows] == NONE])
@@ -213,6 +221,13 @@ class Itineraries(Stateful):
 
     def show(self, actions: Array) -> None:
         """Fill in a frame's column of actions."""
+        goals, doing = self._tables.goals, self._people[Doing]
+        if goals["action"].any() or goals["seats"].any():
+            rows = np.flatnonzero(in_states(doing.activity, VISITING))
+            own = goals["action"][self._goals_of(rows)]
+            actions[rows] = np.where(
+                (own == 0) & (doing.activity[rows] == SITTING), ACTIONS.index("sit"), own
+            )
         for activity in self._activities.values():
             if activity.in_use:
                 activity.show(actions)
@@ -229,6 +244,24 @@ class Itineraries(Stateful):
     def go_on(self) -> Array:
         """Send those who are done on to their next leg. Returns the rows of those whose route has ended."""
         return self._take_next_legs(0)
+
+    def _name_actions(self, scene: Scene, setting: Setting) -> None:
+        self._tables.goals["action"] = [
+            setting.actions.number(goal.action or "none") for goal in scene.goals.values()
+        ]
+
+    def shortfalls(self, scene: Scene) -> Iterator[Problem]:
+        """Goals with less room than the scene gives them. None is fatal."""
+        for record, goal in zip(self._tables.goals, scene.goals.values(), strict=True):
+            if lost := len(goal.seats) - record["seats"]:
+                message = (
+                    f"nobody can get to {lost} of them from the goal. Leave room for a body before each."
+                )
+                yield Problem(joined("goals", goal.name, "seats"), message, goal.area, fatal=False)
+            if record["capacity"] < (goal.capacity or 0):
+                cause = "it lies in a blind passage" if record["is_blind"] else "it has room for no more"
+                message = f"only {record['capacity']} are admitted at once, since {cause}."
+                yield Problem(joined("goals", goal.name, "capacity"), message, goal.area, fatal=False)
 
     def _forget_unused_routes(self) -> None:
         if self._legs.forget_unused(self._people[Doing].leg, self.activity(Alarms).legs):

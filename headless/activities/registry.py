@@ -8,6 +8,7 @@ from .orders.alarms import Alarms
 from .orders.orders import Orders
 from .parties import Parties
 from .queueing import Queueing
+from .seating import Seating
 from .waiting import Waiting
 from .walking import Walking
 
@@ -16,6 +17,7 @@ ACTIVITIES: tuple[type[Activity], ...] = (
     Walking,
     Leaving,
     Admission,
+    Seating,
     Waiting,
     Queueing,
     Parties,

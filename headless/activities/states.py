@@ -37,6 +37,8 @@ DRAWN = 16  # walks to the ring round an attraction
 WATCHING = 17
 FLEEING = 18
 COWERING = 19  # has fled, and stands until the fear fades
+TAKING_SEAT = 20
+SITTING = 21
 
 STATES = {
     STANDING: ActivityLabel("standing"),
@@ -59,6 +61,8 @@ STATES = {
     WATCHING: ActivityLabel("watching", State.WAITING),
     FLEEING: ActivityLabel("fleeing"),
     COWERING: ActivityLabel("cowering", State.WAITING),
+    TAKING_SEAT: ActivityLabel("walking"),
+    SITTING: ActivityLabel("sitting", State.WAITING),
 }
 
 # What can happen to someone.
@@ -86,7 +90,8 @@ STATES = {
     ATTRACTED,
     TOOK_FLIGHT,
     GOT_AWAY,
-) = TRIGGERS = range(23)
+    CHOSE_SEAT,
+) = TRIGGERS = range(24)
 
 # An order goes before an attraction, and before fear.
 _ORDERS = {
@@ -108,6 +113,7 @@ TRANSITIONS = {
         **_ANYBODY,
         REACHED_GOAL: DONE,
         CHOSE_SPOT: SETTLING,
+        CHOSE_SEAT: TAKING_SEAT,
         SAW_QUEUE: JOINING,
         PARTY_DONE: DONE,
         FOUND_FULL: STANDING_BY,
@@ -127,6 +133,8 @@ TRANSITIONS = {
     WATCHING: {**_ANYBODY},
     FLEEING: {**_ORDERS, GOT_AWAY: COWERING, REACHED_GOAL: DONE},
     COWERING: {**_ORDERS, TOOK_FLIGHT: FLEEING},
+    TAKING_SEAT: {**_ANYBODY, REACHED_SPOT: SITTING, LOST_PLACE: WALKING},
+    SITTING: {**_ANYBODY, TIME_UP: DONE, LOST_PLACE: WALKING},
 }
 # By state and trigger, for whole columns at once.
 NEXT_STATE = np.array(
@@ -142,6 +150,7 @@ IDLE = _set_of(STANDING, DELAYED, READY)
 UNDER_WAY = _set_of(HEADING, WALKING, GOING)
 IN_QUEUE = _set_of(JOINING, QUEUEING, SERVED)
 AT_GOAL = _set_of(WAITING, READY)
+VISITING = _set_of(WAITING, SITTING, SERVED)
 FINISHED_LEG = _set_of(READY, DONE)
 AT_LEISURE = _set_of(STANDING, HEADING, WALKING)
 TOLD = _set_of(GOING, FOLLOWING, HOLDING)
@@ -158,9 +167,10 @@ WITHOUT_GOAL = _set_of(STANDING, STEERED, DELAYED, HEADING) | INTERRUPTED
 MILESTONES = (
     (
         "reached",
-        _set_of(WALKING, SETTLING, JOINING, STANDING_BY),
-        _set_of(WAITING, QUEUEING, SERVED, READY, DONE),
+        _set_of(WALKING, SETTLING, JOINING, STANDING_BY, TAKING_SEAT),
+        _set_of(WAITING, SITTING, QUEUEING, SERVED, READY, DONE),
     ),
+    ("sat", _set_of(WALKING, STANDING_BY, TAKING_SEAT), _set_of(SITTING)),
     ("served", _set_of(SERVED), FINISHED_LEG),
 )
 

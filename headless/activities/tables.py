@@ -21,6 +21,8 @@ GOAL = np.dtype(
         ("mean_wait", np.float32),  # s
         ("first_spot", np.int32),
         ("spots", np.int32),
+        ("seats", np.int32),  # how many of its spots are seats; those come first
+        ("action", np.int32),  # what people are seen to do there, by `ActionNames`
         ("first_wall", np.int32),  # the walls around its spots
         ("walls", np.int32),
         ("capacity", np.int32),  # how many it admits at once; 0 for any number
@@ -60,6 +62,7 @@ SPOT = np.dtype(
         ("sight", np.float32),  # m to what it faces
         ("gap", np.float32),  # m from the goal; a goal's spots are in order of it
         ("goal", np.int32),
+        ("ways", np.int32, (2,)),  # of a seat: a span of the table of walls, as `seat_spots` gives it
         ("held_until", np.int32),  # tick; whoever has the spot renews it each step
     ]
 )

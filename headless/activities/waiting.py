@@ -54,11 +54,12 @@ def _best_spot(goal: Any, spots: Array, walls: Array, who: Who, wish: Wish, tick
     """The free spot in plain sight that best meets a wish, and is least far out from the goal."""
     x, y, radius = who
     from_x, from_y, nearest, farthest, lot = wish
-    count = min(goal.visitors + 24, goal.spots) if goal.is_point else goal.spots
+    standing = goal.spots - goal.seats
+    count = min(goal.visitors + 24, standing) if goal.is_point else standing
     start = int(lot * count)
     best, least, looks = NONE, f32(1e9), 0
     for index in range(start, start + count):
-        number = goal.first_spot + (index - count if index >= count else index)
+        number = goal.first_spot + goal.seats + (index - count if index >= count else index)
         spot = spots[number]
         distance = length(spot.x - from_x, spot.y - from_y)
         cost = max(distance - farthest, nearest - distance, f32(0)) + f32(2) * spot.gap
@@ -84,7 +85,7 @@ def _anywhere_inside(who: Who, to_the_edge: float, wait: float, lot: float) -> W
 
 
 @inline
-def _spot_of_party(doing: Doing, destination: Destination, row: int) -> int:
+def spot_of_party(doing: Doing, destination: Destination, row: int) -> int:
     if destination.party[row] != ALONE:
         for other in range(max(row - 4, 0), min(row + 5, len(destination.party))):
             if destination.party[other] == destination.party[row] and doing.spot[other] != NONE:
@@ -99,7 +100,7 @@ def _notice(goal: Any, spots: Array) -> float:
         return f32(0)
     if not goal.is_point:
         return goal.entry
-    return spots[goal.first_spot + min(goal.visitors, goal.spots - 1)].gap + NOTICE
+    return spots[goal.first_spot + min(goal.seats + goal.visitors, goal.spots - 1)].gap + NOTICE
 
 
 @inline
@@ -138,10 +139,12 @@ def wait_at_goals(
             notice = _notice(goal, spots)
             if distance > notice + NOTICE or doing.admitted_to[row] != goal.admits_for:
                 continue
+            if goal.seats and (goal.spots == goal.seats or distance > goal.entry):  # a seat comes first
+                continue
             held_up = time_held_up(doing.held, body, row, free_speed[row], step) > PATIENCE
             stops = held_up and is_within(walls, goal.place, who[0], who[1])
             if distance <= notice or stops:
-                wish, mate = _close_to(who[0], who[1]), _spot_of_party(doing, destination, row)
+                wish, mate = _close_to(who[0], who[1]), spot_of_party(doing, destination, row)
                 if mate != NONE:
                     wish = _close_to(spots[mate].x, spots[mate].y)
                 elif not goal.is_point:

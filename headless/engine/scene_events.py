@@ -52,8 +52,11 @@ def _patient(event: Event) -> Event:
     return Event(event.at, Spawn({"wait": True, **event.command.group}))
 
 
-def hopeless_spawns(scene: Scene, setting: Setting) -> list[Problem]:
-    """Spawns that would be too full or cut off even on an empty floor with every door open."""
+def hopeless_spawns(scene: Scene, setting: Setting, *, patient: bool = True) -> list[Problem]:
+    """Spawns that would be too full or cut off even on an empty floor with every door open.
+
+    If `patient`, those who walk away make room for the rest, as they do in a run.
+    """
     spawns: dict[str, tuple[float, Spawn]] = {}
     for event in scene.events:
         if isinstance(event.command, Spawn) and len(spawns) < MOST_TRIED:
@@ -70,7 +73,8 @@ def hopeless_spawns(scene: Scene, setting: Setting) -> list[Problem]:
     problems = []
     for at, spawn in spawns.values():
         try:
-            parts = journeys(parse_group(spawn.group, scene), scene)
+            walks = bool(spawn.group.get("route") or spawn.group.get("direction"))
+            parts = journeys(parse_group({"wait": patient and walks, **spawn.group}, scene), scene)
             groups = {f"timetable.{number}." if number else "": part for number, part in enumerate(parts)}
             place_groups(
                 groups, reachability, Scatter(dynamic_floor, nobody, setting.seed, 0), setting.seed, 0

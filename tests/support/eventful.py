@@ -21,14 +21,19 @@ def market(model="hybrid", crowd=40, pillars=False):
         {
             "model": model,
             "floor": {"walkable": box(0, 0, 30, 20), "obstacles": walls + round_ones * pillars},
-            "doors": {"south": {"area": box(15, 4, 15.4, 5)}, "cache": {"area": box(15, 14, 15.4, 15.2)}},
+            "doors": {
+                "south": {"area": box(15, 4, 15.4, 5), "rate": 0.8, "cycle": [8, 3]},
+                "cache": {"area": box(15, 14, 15.4, 15.2)},
+            },
             "lines": {"cache": {"points": [[14, 0], [14, 20]]}},
             "goals": {
                 "till": {"point": [2, 18], "wait": [1, 2], "queue": True},
-                "lawn": {"area": box(6, 15, 11, 19), "wait": [1, 4]},
+                "lawn": {"area": box(6, 15, 11, 19), "wait": [1, 4], "action": "picnic"},
+                "bench": {"seats": [[12, 12, 0], [12, 12.6, 0]], "wait": [1, 3]},
                 "east": {"area": box(29, 0, 30, 20)},
                 "west": {"area": box(0, 0, 1, 8)},
             },
+            "zones": {"mud": {"area": box(9, 2, 13, 7), "speed": 0.7, "cost": 1.2}},
             "groups": [
                 {"count": crowd, "area": box(1, 0.5, 14.5, 19.5), "route": ["east"], "personality": "random"},
                 {"count": 9, "area": box(2, 12, 8, 16), "party": [1, 3], "route": ["till", "lawn", "west"]},
@@ -38,6 +43,12 @@ def market(model="hybrid", crowd=40, pillars=False):
                     "area": box(3, 9, 6, 12),
                     "party": [1, 2],
                     "route": [{"till": 0.3, "lawn": 0.7}, "east"],
+                },
+                {
+                    "timetable": [[1, 4, "mud", "east"], [9, 3]],
+                    "area": box(8, 9, 11, 12),
+                    "route": ["bench"],
+                    "age": {"child": 1, "elderly": 1},
                 },
             ],
             "events": [{"at": 2, "command": "remove", "ids": [9999]}],

@@ -1,5 +1,6 @@
 """Finds all that is wrong with a scene, without running it."""
 
+import logging
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -7,10 +8,13 @@ from typing import Any
 
 from ....protocol.checkpoint_file import is_checkpoint
 from ....protocol.storeys import GROUND
-from ....scenes import Group, Leg, Problem, Scene, examine_scene
+from ....scenes import Group, Leg, Problem, Scene, SceneError, examine_scene
+from ....scenes.doorways import doorway_problems
 from ....scenes.tables import joined
+from ...core.workers import Workers
 from ...engine.checkpoint import Checkpoint
-from ...engine.run import start_problems
+from ...engine.run import Run
+from ...engine.scene_events import hopeless_spawns
 from ...simulation import Simulation
 from .passages import passage_problems
 
@@ -22,7 +26,7 @@ def check_scene(source: str | Path, overrides: Mapping[str, Any]) -> tuple[Scene
     scene, problems = examine_scene(source, overrides)
     if scene is not None:
         sound = _sound_part(scene, {problem.key for problem in problems if problem.fatal})
-        problems += [*start_problems(sound), *passage_problems(sound), *_too_late(scene)]
+        problems += [*_start_findings(sound), *passage_problems(sound), *_too_late(scene)]
         problems = _with_floors(problems, scene)
     return scene, problems
 
@@ -32,6 +36,25 @@ def _check_checkpoint(checkpoint: Checkpoint) -> tuple[Scene, list[Problem]]:
     Simulation.from_checkpoint(checkpoint, threads=1).close()
     scene = checkpoint.scene
     return scene, _with_floors([*passage_problems(scene), *_too_late(scene)], scene)
+
+
+def _start_findings(scene: Scene) -> list[Problem]:
+    """What keeps the scene from starting, or else what its run would have to make do with."""
+    log = logging.getLogger("jostle")
+    log.addFilter(silence := lambda record: False)  # they are reported here instead
+    try:
+        run = Run(scene, scene.seed, scene.model, Workers(1))
+    except SceneError as error:
+        return list(error.problems)
+    finally:
+        log.removeFilter(silence)
+    found = [*doorway_problems(scene), *run.itineraries.shortfalls(scene)]
+    told = set(map(str, found))
+    found += [Problem("", message, fatal=False) for message in run.warnings.messages if message not in told]
+    for crowded in hopeless_spawns(run.scene, run.itineraries.context.setting, patient=False):
+        message = f"{crowded.message.partition('. ')[0]}. The rest will wait outside until there is room."
+        found.append(replace(crowded, message=message, fatal=False))
+    return found
 
 
 def _with_floors(problems: list[Problem], scene: Scene) -> list[Problem]:
@@ -62,6 +85,7 @@ def _too_late(scene: Scene) -> Iterator[Problem]:
         yield Problem("events", f"{late[0].command.name} is at {late[0].at:g} s, but {ending}", fatal=False)
     for group in scene.groups:
         last_in = (group.count - 1) / group.rate if group.count and group.rate else 0
+        last_in = group.timetable[-1].time if group.timetable else last_in
         if (start := last_in + group.delay[1]) > scene.duration:
             message = f"its last person may set off as late as {start:g} s, but {ending}"
             yield Problem(f"groups.{group.name}", message, fatal=False)
