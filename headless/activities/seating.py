@@ -106,7 +106,7 @@ def take_seats(
                 activity, doing.due[row] = after(activity, REACHED_SPOT), tick_after(wait, tick, step)
             elif held > PATIENCE:
                 activity, number, doing.held[row] = after(activity, LOST_PLACE), NONE, 0
-                destination.id[row] = goal.destination
+                destination.id[row], destination.goal[row] = goal.destination, seat.goal
         if activity == SITTING:
             if away <= NEARLY_AT_SEAT:
                 stand(desired, row, seat.facing_x, seat.facing_y)

@@ -170,6 +170,7 @@ def wait_at_goals(
                 if not inside:  # a wait out here would be no visit, so routing takes over again
                     doing.activity[row], doing.spot[row] = after(activity, LOST_PLACE), NONE
                     doing.held[row], destination.id[row] = 0, goal.destination
+                    destination.goal[row] = spots[number].goal  # their party asks before routing does
                     continue
                 stops, number = True, _best_spot(goal, spots, walls, who, _close_to(who[0], who[1]), tick)
         if stops:

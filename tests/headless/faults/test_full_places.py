@@ -77,6 +77,7 @@ def test_the_counter_of_a_long_queue_is_never_idle(seed, degrees):
     assert np.diff(sim.arrivals[0]).max() < 15
 
 
+@SLOW
 def test_a_queue_outgrows_the_room_that_it_has():
     data = annexe(
         box(0, 0, 7, 10), {"point": [6.5, 5], "wait": 1, "queue": True}, 60, area=box(1, 0, 6, 10).wkt

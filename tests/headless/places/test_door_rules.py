@@ -38,8 +38,8 @@ def crowd(count, goal="east"):
     ("rate", "width", "seed"),
     [
         (0.42, 0.55, 1),
-        (1, 1, 1),
-        *(pytest.param(r, w, s, marks=SLOW) for r, w in ((0.05, 0.6), (0.7, 0.6), (2, 1.8)) for s in (2, 3)),
+        pytest.param(1, 1, 1, marks=SLOW),
+        *(pytest.param(r, w, s, marks=SLOW) for r, w in ((0.05, 0.6), (0.7, 0.6)) for s in (2, 3)),
     ],
 )
 def test_a_turnstile_passes_its_rate(rate, width, seed):

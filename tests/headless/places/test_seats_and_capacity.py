@@ -120,7 +120,9 @@ def test_the_plazas_benches_get_used():
     sat = sim.events_after(0).of("sat")
     assert set(sat.names) == set(sim.world().seats) and doing(sim, "sit").sum() > 15
     seats = shapely.multipoints(np.vstack(list(sim.world().seats.values()))[:, :2])
-    assert shapely.distance(seats, shapely.points(sim.positions[doing(sim, "sit")])).max() < 0.8  # feet are 0.5 m off
+    assert (
+        shapely.distance(seats, shapely.points(sim.positions[doing(sim, "sit")])).max() < 0.8
+    )  # feet are 0.5 m off
 
 
 @pytest.mark.parametrize(
