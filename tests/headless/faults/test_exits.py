@@ -55,7 +55,7 @@ def test_an_exit_outside_the_wall_has_the_flow_of_a_doorway(seed):
 def test_a_room_empties_alike_however_its_exit_is_drawn(tmp_path, width, degrees, seed):
     low, high = 6 - width / 2, 6 + width / 2
     passage = room(ROOM | box(12, low, 14, high), box(13, low, 14, high))
-    areas = [room(ROOM, box(west, low, east, high)) for west, east in ((12, 12.5), (11.95, 12), (11, 12))]
+    areas = [room(ROOM, box(west, low, east, high)) for west, east in ((12, 12.5), (11.95, 12), (11.1, 12))]
     areas[0]["lines"] = {"wall": {"points": [[12, low], [12, high]]}}
     data = [turned(each, degrees) for each in (passage, *areas)]
     drawn = drawn_as_a_line(tmp_path / "room.dxf", data[1], data[1]["lines"]["wall"]["points"])
