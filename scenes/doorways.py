@@ -22,6 +22,7 @@ from .scene import Scene
 from .tables import joined
 
 DEEPEST_MARK = 1.0  # m; an area that reaches this far into the floor is a place there, and marks no opening
+SMALLEST_COURTYARD = 9.0  # m²; a smaller hole in the floor is a pillar or a piece of furniture
 NARROWEST = 0.3  # m of wall; less is a corner that happens to touch it
 THRESHOLD = 0.3  # m beyond the wall at which people have left. Twice or four times as far gives the same flow
 DEPTH = 0.9  # m of the doorway
@@ -177,6 +178,10 @@ def _walls_along(area: BaseGeometry, floor: BaseGeometry) -> Iterator[Opening]:
 def _is_outer(wall: Opening, floor: FloorPlan) -> bool:
     """Behind it lies the open air or a courtyard, and not the inside of a counter or of an inner wall."""
     behind = wall.box(DEPTH / 2, DEPTH).centroid
+    for part in shapely.get_parts(floor.walkable):
+        holes = shapely.polygons(shapely.get_rings(part)[1:])
+        if (shapely.intersects(holes, behind) & (shapely.area(holes) < SMALLEST_COURTYARD)).any():
+            return False
     if floor.outline is not None and not floor.outline.intersects(behind):
         return True
     shells = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(floor.walkable)))
