@@ -124,7 +124,8 @@ def _doorways_of(
     doorways, ends, cause = [], [], ""
     for part in shapely.get_parts(goal.area):
         opening = _opening(part, floor, lines, insist=bool(goal.doorway))
-        behind = opening and opening.box(_BEND, DEPTH + NEAR_MISS, -0.001)
+        # A doorway has a wall at each side. Floor there shows the end of an inner wall, or furniture.
+        behind = opening and opening.box(_BEND, DEPTH + NEAR_MISS, 0.001)
         if behind and (floor.walkable.intersects(behind) or links.intersects(behind)):
             opening, cause = None, "there is no room for a doorway behind the wall at this exit"
         elif goal.doorway and not opening:

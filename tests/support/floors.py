@@ -143,6 +143,7 @@ def generated_case(seed):
     building, rooms = generated_floor(rng)
     clearance, radii = [(0.24, [0.15, 0.18, 0.18, 0.22]), (0.215, [0.15, 0.18, 0.18])][rng.integers(2)]
     floor, annexes = _built_on(rng, building, rooms, clearance)
+    rooms = rooms[shapely.intersects(rooms, building.buffer(-0.24))]  # furniture may fill one
     inside = [_goal_in(rng, building, rooms[rng.integers(len(rooms))]) for _ in range(rng.integers(1, 3))]
     goals = dict(zip("abcdef", annexes + inside, strict=False))
     groups = [_group(rng, building, goals, radii) for _ in range(rng.integers(1, 5))]
