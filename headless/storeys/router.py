@@ -21,7 +21,7 @@ from ..routing.fields.static_geometry import SIZE_STEP, least_gap
 from ..routing.fields.tables import PathCache, RoutingTuning
 from .exit_choice import BANDS, ExitOutlook, add_onward, choose_exits, count_ahead, list_choosers
 from .graph import ONWARD, Journeys, Ways, measure_legs, solve
-from .tables import NONE, UNCHOSEN, StoreyTuning, Transit, seams_of
+from .tables import NONE, SHUT, UNCHOSEN, StoreyTuning, Transit, seams_of
 
 AIM = 0.15  # m past a seam where the way to it ends. People are handed over before they get there
 SURVEYS_A_CHOICE = 4
@@ -122,6 +122,15 @@ class StoreyRouter(Router):
             self._choose_exits(people, rows, int(tick))
         super().route(cast(People, _AcrossIsland(people)), tick)
         add_onward(destination, transit, people[Desired], surfaces)
+
+    def wait_calmly(self, people: People) -> Array:
+        """Also those who wait for a lift's doors to open, outside the car or in it."""
+        calm, transit, crossings = super().wait_calmly(people), people[Transit], self.seams.crossings
+        is_shut = crossings["access"] == SHUT
+        callers, riders = np.flatnonzero(transit.called != NONE), np.flatnonzero(transit.berth != NONE)
+        calm[callers] |= is_shut[transit.exit[callers]]
+        calm[riders] |= ~np.isin(transit.island[riders], crossings["source"][~is_shut])
+        return calm
 
     def _choose_exits(self, people: People, rows: Array, tick: int) -> None:
         """Those with no way open then take the one that they would if it were, and wait where it is shut."""
