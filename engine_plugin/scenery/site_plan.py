@@ -23,6 +23,8 @@ LONGEST_BUNTING = 100.0  # m
 TRACK_WIDTH = 3.0  # m that a track and its train take
 _NARROWEST = {"houses": 3.0, "gate": 6.0, "hall": 14.0}  # m
 _CLEARANCE = 0.05  # m by which a building may stand on the floor, for rounded coordinates
+_DOORWAY_REACH = 1.1  # m from its exit
+_NOTHING = Polygon()
 
 
 @dataclass(frozen=True)
@@ -60,13 +62,18 @@ class SitePlan:
         wrap_x: bool = False,
         origin: Sequence[float] = (0.0, 0.0),
         names: Sequence[str | None] = (None,),
+        goals: BaseGeometry = _NOTHING,
     ) -> None:
-        """`names` are the values of a prop's or a patch's `floor` that mean this one. The first has None."""
+        """`names` are the values of a prop's or a patch's `floor` that mean this one. The first has None.
+
+        A run's floor has doorways beside its `goals`, and those may lead into a building or a train.
+        """
         self._names = names
         if None not in names:
             look = look.model_copy(update={"buildings": (), "bunting": (), "town": 0})
         self.look, self.wrap_x, self.origin = look, wrap_x, np.array(origin, dtype=float)
         self.floor = self.local(floor)
+        self._doorways = self.local(goals).buffer(_DOORWAY_REACH, join_style="mitre")
         left, bottom, right, top = self.floor.bounds
         self.size = max(right - left, top - bottom)
         self._problems: list[str] = []
@@ -93,6 +100,9 @@ class SitePlan:
     def local(self, shape: BaseGeometry) -> BaseGeometry:
         return shapely.transform(shape, lambda points: points - self.origin)
 
+    def _walked_part(self, shape: BaseGeometry) -> BaseGeometry:
+        return (shape.buffer(-_CLEARANCE) & self.floor) - self._doorways
+
     def _plot(self, key: str, building: Building) -> Plot:
         ends = np.array(building.front) - self.origin
         width = float(np.hypot(*(ends[1] - ends[0])))
@@ -110,7 +120,7 @@ class SitePlan:
             solid = footprint - _behind(start + along, end - along, building.depth)
             if passage > width - 1.5:
                 self._problems.append(f"{key}.front: a gate must be 1.5 m wider than the way through it.")
-        overlap = solid.buffer(-_CLEARANCE) & self.floor
+        overlap = self._walked_part(solid)
         if not overlap.is_empty:
             x, y = shapely.get_coordinates(overlap.representative_point())[0] + self.origin
             self._problems.append(
@@ -121,7 +131,7 @@ class SitePlan:
 
     def _track_bed(self, index: int, track: Track) -> BaseGeometry:
         bed = self.local(shapely.LineString(track.line)).buffer(TRACK_WIDTH / 2, cap_style="flat")
-        if not (overlap := bed.buffer(-_CLEARANCE) & self.floor).is_empty:
+        if not (overlap := self._walked_part(bed)).is_empty:
             x, y = shapely.get_coordinates(overlap.representative_point())[0] + self.origin
             self._problems.append(
                 f"look.tracks[{index}]: people would walk on it at ({x:.1f}, {y:.1f}). "
@@ -183,7 +193,8 @@ def sites_of(world: World, look: Look | None = None) -> dict[str, SitePlan]:
     """Of each floor and each sloped link, by name."""
     shapes = {each.name: shape_of(each.area) for each in storeys_of(world).surfaces if each.area}
     shapes = {world.floors[0]: shapely.box(*world.bounds)} | shapes
-    sites = _sites(look or read_look(world.look), shapes, world.wrap_x, local_origin(world))
+    goals = shapely.union_all([shape_of(goal.area) for goal in world.goals.values() if goal.area])
+    sites = _sites(look or read_look(world.look), shapes, world.wrap_x, local_origin(world), goals)
     for goal, seats in world.seats.items():
         if site := sites.get(world.floor_of("goals", goal)):
             site.face_seats(seats)
@@ -191,7 +202,11 @@ def sites_of(world: World, look: Look | None = None) -> dict[str, SitePlan]:
 
 
 def _sites(
-    look: Look, floors: Mapping[str, BaseGeometry], wrap_x: bool, origin: Sequence[float]
+    look: Look,
+    floors: Mapping[str, BaseGeometry],
+    wrap_x: bool,
+    origin: Sequence[float],
+    goals: BaseGeometry = _NOTHING,
 ) -> dict[str, SitePlan]:
     lists: dict[str, Sequence[Patch | Prop | Track]] = {
         "paving": look.paving,
@@ -204,7 +219,7 @@ def _sites(
                 remedy = did_you_mean(thing.floor, floors) or "Name one of the scene's floors."
                 raise LookError(f"look.{key}[{i}].floor: there is no floor {thing.floor[:40]!r}. {remedy}")
     return {
-        name: SitePlan(look, shape, wrap_x, origin, (name,) if index else (name, None))
+        name: SitePlan(look, shape, wrap_x, origin, (name,) if index else (name, None), goals)
         for index, (name, shape) in enumerate(floors.items())
     }
 

@@ -5,7 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jostle.engine_plugin.scenery import Look, LookError, check_look, ground, placement, read_look
-from jostle.engine_plugin.scenery.site_plan import SitePlan
+from jostle.engine_plugin.scenery.site_plan import SitePlan, site_of
+from jostle.headless import Simulation
+from jostle.scenes import scene_from_dict
 
 FLOOR = shapely.box(0, 0, 30, 20) - shapely.box(9, 9, 11, 9.6)
 
@@ -99,3 +101,15 @@ def test_a_bench_has_its_back_behind_those_who_sit_on_it(heading):
     site.face_seats(np.array([[10.4, 9.3, heading], [3, 3, -heading], [4, 3, -heading]]))
     (bench,) = site.spots
     assert np.cos(bench.angle - np.pi / 2 - heading) == pytest.approx(1)
+
+
+def test_an_exit_s_doorway_may_lead_into_a_building():
+    data = {
+        "floor": {"walkable": FLOOR.wkt},
+        "goals": {"shop": {"area": shapely.box(14, 19.5, 16, 20).wkt}},
+        "groups": [{"positions": [[5, 5]], "route": ["shop"]}],
+        "look": {"buildings": [{"front": [[10, 20], [20, 20]], "depth": 8}]},
+    }
+    sim = Simulation(scene_from_dict(data))
+    assert sim.scene.floor.walkable.bounds[3] > 20.5
+    assert len(site_of(sim.world()).plots) == 1
