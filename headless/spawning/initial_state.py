@@ -11,6 +11,7 @@ from ..core.rng import normals, stream_named
 from ..core.times import draw_times
 from ..personality import sample_personalities
 from ..personality.manners import MANNERS, manners_of
+from ..routing import Destination
 
 SLOWEST = 0.2  # of the group's speed: a wide spread must not leave anybody standing for ever
 _SPEED, _DELAY, _FACE_X, _FACE_Y = map(stream_named, ("free speed", "delay", "facing x", "facing y"))
@@ -43,7 +44,8 @@ def give_personalities(
         column[rows] = values
     # Traits that were only fitted to given preferences would add manners that nobody asked for.
     given = traits is not None or personality.form in ("traits", "random")
-    for name, values in zip(MANNERS, manners_of(drawn.traits * given).T, strict=True):
+    alone = people[Destination].party[rows, None] == ALONE  # straying or hesitating would break a party up
+    for name, values in zip(MANNERS, manners_of(drawn.traits * (given & alone)).T, strict=True):
         getattr(people[BasePreferences], name)[rows] = values
 
 
