@@ -2,7 +2,6 @@
 
 import numpy as np
 import shapely
-from scipy.sparse.csgraph import dijkstra
 from shapely.geometry.base import BaseGeometry
 
 from ..core.geometry import areas
@@ -46,6 +45,8 @@ def _standing_places(seats: Array, facing: Array, room: BaseGeometry) -> Array:
 
 
 def _ways(places: Array, room: BaseGeometry) -> list[Array]:
+    from scipy.sparse.csgraph import dijkstra  # slow to load, and most scenes have no seats
+
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(room.simplify(0.02))))
     corners = np.round(np.concatenate([np.empty((0, 2)), *map(_jutting_corners, rings)]), 3)
     nearest = np.argsort(
