@@ -57,8 +57,10 @@ class Walk:
         steps = [self.positions]
         for _ in range(round(seconds * 10)):
             self.route()
-            self.body.x[:] += self.desired.x * np.minimum(stride, self.desired.distance + 0.01)
-            self.body.y[:] += self.desired.y * np.minimum(stride, self.desired.distance + 0.01)
+            # With no reach, a direction only says which way to face.
+            length = np.minimum(stride, self.desired.distance + 0.01) * (self.desired.reach > 0)
+            self.body.x[:] += self.desired.x * length
+            self.body.y[:] += self.desired.y * length
             steps.append(self.positions)
         return np.array(steps)
 

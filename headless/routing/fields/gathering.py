@@ -25,7 +25,9 @@ def gather(field_set: FieldSet, walkers: Walkers, path: PathCache, rows: Array, 
     others = others[np.argsort(walkers.x[others], kind="stable")]
     zones = shapely.dwithin(field_set.blocked, points, NEAREST_WAIT).astype(np.int8)
     if easing:
-        zones[shapely.dwithin(field_set.blocked, points, TOO_NEAR)] = TOO_CLOSE
+        # Whoever is inside what blocks them, with no way out, has nowhere to back to.
+        outside = ~shapely.intersects(field_set.blocked, points)
+        zones[outside & shapely.dwithin(field_set.blocked, points, TOO_NEAR)] = TOO_CLOSE
     wishes = np.empty(len(rows), np.int32)
     _keep_distance(walkers, path, rows, zones, others, walkers.x[others], easing, wishes)
     path.window[rows] = wishes

@@ -9,7 +9,7 @@ from shapely import Point, box
 from support.wayfinding import Walk, scatter
 
 from jostle.headless.core.floor import Blocker
-from jostle.headless.routing.fields import field_set
+from jostle.headless.routing.navmesh import terrain
 
 DOORS = {"near": box(10, 1, 10.2, 2), "far": box(10, 8, 10.2, 9)}
 HALL = box(0, 0, 20, 10)
@@ -44,16 +44,18 @@ def test_the_way_out_of_an_obstacle_is_not_through_a_wall():
 def test_with_every_door_shut_people_gather_loosely_and_then_leave():
     walk = Walk(FLOOR, GOAL, doors=DOORS, closed=frozenset(DOORS)).add(scatter(box(1, 1, 3, 9), 30))
     walk.paths(15)
-    assert np.isinf(walk.desired.distance).all() and not walk.directions.any()
+    assert np.isinf(walk.desired.distance).all() and not walk.directions[walk.desired.reach > 0].any()
     away = shapely.distance(shapely.union_all(list(DOORS.values())), shapely.points(walk.positions))
-    assert 0.7 < away.min() < 3.5 < away.max() < 5.5
+    assert 0.7 < away.min() < 1.4 and away.max() > 3.5
+    one_crowd = shapely.multipoints(walk.positions).buffer(0.6)  # each stops a pace behind somebody
+    assert one_crowd.geom_type == "Polygon"
     walk.change(closed=frozenset(["near"])).paths(25)
     assert walk.desired.distance.max() < 0.02
 
 
 def test_an_obstacle_over_the_whole_floor_stops_everybody():
     walk = at_doors((5, 5)).change(obstacles={"all": Blocker(HALL.buffer(1))}).route(2)
-    assert np.isinf(walk.desired.distance[0]) and not walk.directions.any()
+    assert np.isinf(walk.desired.distance[0]) and not walk.directions[walk.desired.reach > 0].any()
 
 
 def test_an_obstacle_takes_its_share_of_a_goal():
@@ -94,7 +96,7 @@ def test_a_large_navmesh_comes_at_the_same_tick_however_long_it_takes(monkeypatc
         walk = Walk(floor, GOAL, doors=DOORS).add([5, 1.5]).route().change(closed=frozenset(["near"]))
         return [float(walk.route().desired.distance[0]) for _ in range(8)]
 
-    quick, build = distances(), field_set.build_mesh
-    monkeypatch.setattr(field_set, "build_mesh", lambda *arguments: time.sleep(0.2) or build(*arguments))
+    quick, build = distances(), terrain.build_mesh
+    monkeypatch.setattr(terrain, "build_mesh", lambda *arguments: time.sleep(0.2) or build(*arguments))
     assert distances() == quick
     assert quick[0] == pytest.approx(10, abs=0.01) and quick[-1] > 15
