@@ -21,9 +21,16 @@ REPO = Path(__file__).absolute().parent.parent
 PAGES = [REPO / "README.md", *sorted((REPO / "docs").glob("*.md"))]
 
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+LONG_TO_RUN = {"analysis", "checkpoints", "reports", "studies", "testing", "validation"}
 
 
-@every_page
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.stem, marks=[pytest.mark.slow] * (page.stem in LONG_TO_RUN))
+        for page in PAGES
+    ],
+)
 def test_what_a_page_shows_works(page, tmp_path):
     run_examples(page, tmp_path)
     for kind, text in blocks(page):

@@ -10,7 +10,7 @@ from support.installing import CLEAN, from_git, from_wheel, install, run
 from jostle.protocol import Client
 
 
-@pytest.mark.parametrize("requirement_of", [from_wheel, from_git])
+@pytest.mark.parametrize("requirement_of", [from_wheel, pytest.param(from_git, marks=pytest.mark.slow)])
 def test_an_installed_jostle_works(repo, tmp_path, requirement_of):
     scripts, game = install(repo, tmp_path, requirement_of), tmp_path / "game"
     jostle, small = scripts / "jostle", ("--size", "160x90")

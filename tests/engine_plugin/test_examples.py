@@ -31,6 +31,7 @@ def test_a_player_walks_through_the_crowd():
     finish(start_game("player.py", test))
 
 
+@pytest.mark.slow
 def test_two_players_see_each_other_and_load_no_simulation():
     test = """
         import sys
@@ -59,6 +60,7 @@ def test_two_players_see_each_other_and_load_no_simulation():
     assert all(greetings)
 
 
+@pytest.mark.slow
 def test_robots_and_people_climb_the_games_own_ramp():
     test = """
         until(lambda: crowd.count == 36 and crowd.time > 0.5)

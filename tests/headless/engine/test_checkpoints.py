@@ -69,8 +69,12 @@ def check_going_on(repo, folder, cases, steps):
 
 
 def test_a_run_saved_or_copied_at_any_tick_goes_on_bit_for_bit(repo, tmp_path):
-    scenes = [market(pillars=True), ring(), *(market(model) for model in MODELS[1:])]
-    assert len(check_going_on(repo, tmp_path, enumerate(scenes), 70)) == 6
+    assert len(check_going_on(repo, tmp_path, enumerate([market(pillars=True), ring()]), 70)) == 6
+
+
+@pytest.mark.slow
+def test_so_does_a_run_of_any_other_model(repo, tmp_path):
+    check_going_on(repo, tmp_path, enumerate(map(market, MODELS[1:]), 2), 70)
 
 
 def test_a_crowd_large_enough_for_threads_goes_on_with_any_number(repo, tmp_path):

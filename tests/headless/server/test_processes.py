@@ -123,10 +123,15 @@ def test_a_steered_run_is_seen_alike_by_all_and_can_be_simulated_again(steered, 
         opened = open_recording(path)
         verdict = verify(opened, simulation_of(opened, threads=threads))
         assert verdict.difference is None and verdict.frames == len(list(opened)) > 5
-    generic = os.environ | {"NUMBA_CPU_NAME": "generic"}
-    assert "reproduced exactly" in cli("verify", steered["inside"], env=generic, timeout=COMPILING).stdout
     changed = cli("verify", steered["inside"], "--set", "tuning.wander=0.3", status=1).stdout
     assert re.search(r"at tick [1-5] .* person \d+", changed)
+
+
+@pytest.mark.slow  # it compiles every kernel again
+@posix_only
+def test_a_steered_run_is_the_same_on_another_processor(steered, cli):
+    generic = os.environ | {"NUMBA_CPU_NAME": "generic"}
+    assert "reproduced exactly" in cli("verify", steered["inside"], env=generic, timeout=COMPILING).stdout
 
 
 def check_viewers_against(recording, early, late):
@@ -200,6 +205,7 @@ def test_replay_serves_measured_trajectories_and_stops_on_ctrl_c(tmp_path, cli):
         simulation_of(open_recording(tmp_path / "run.txt"))
 
 
+@pytest.mark.slow
 def test_stalled_and_killed_clients_do_not_disturb_the_healthy(repo, monkeypatch):
     from support.ring_walk import RingWalk
 

@@ -44,6 +44,7 @@ def scheduler(tmp_path):
         yield process, eventually(address, 240)
 
 
+@pytest.mark.slow
 def test_a_killed_worker_changes_nothing_and_a_killed_scheduler_is_reported(scheduler, tmp_path):
     from distributed import Client
 

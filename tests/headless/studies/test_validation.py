@@ -140,6 +140,7 @@ def test_a_missed_target_gives_status_1_and_the_page_keeps_its_own_text(cli, tmp
         ReportOutput.chosen(None, page, overwrite=False).check(["rimea-1"])
 
 
+@pytest.mark.slow
 def test_tables_go_to_a_page_apart_and_stay_there(cli, tmp_path):
     page, tables = tmp_path / "page.md", tmp_path / "page-tables.md"
     options = ("validate", "rimea-1", "--seeds", 1, "--workers", 1, "--page", page, "--overwrite")
