@@ -43,7 +43,7 @@ def test_the_way_out_of_an_obstacle_is_not_through_a_wall():
 
 def test_with_every_door_shut_people_gather_loosely_and_then_leave():
     walk = Walk(FLOOR, GOAL, doors=DOORS, closed=frozenset(DOORS)).add(scatter(box(1, 1, 3, 9), 30))
-    walk.paths(15)
+    walk.paths(30)  # for 15 s after a change, people still ease back and pause
     assert np.isinf(walk.desired.distance).all() and not walk.directions[walk.desired.reach > 0].any()
     away = shapely.distance(shapely.union_all(list(DOORS.values())), shapely.points(walk.positions))
     assert 0.7 < away.min() < 1.4 and away.max() > 3.5
