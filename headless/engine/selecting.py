@@ -33,8 +33,9 @@ def rows_in_order(run: Run, ids: Sequence[int]) -> Array:
     """A row for each id."""
     present, wanted = run.people[Body].id, np.array(ids, np.uint32)
     rows = present.searchsorted(wanted)
-    missing = np.unique(wanted[present.take(rows, mode="clip") != wanted] if len(present) else wanted)
+    missing = wanted[present.take(rows, mode="clip") != wanted] if len(present) else wanted
     if len(missing):
+        missing = np.unique(missing)
         named = ", ".join(map(str, missing[:MOST_NAMED])) + ", ..." * (len(missing) > MOST_NAMED)
         why = "They have left." if missing[-1] < run.spawner.next_id else "Take ids from a frame of this run."
         raise SceneError(f"nobody here has the id{'s' * (len(missing) > 1)} {named}. {why}")

@@ -53,9 +53,9 @@ def cast_at_bodies(
             outside = px * px + py * py - radius * radius
             if row == own_row or outside > reach * reach:
                 continue
-            for ray in range(len(hits)):
+            for ray in range(len(hits)):  # without branches, so that several rays go at once
                 along = px * dx[ray] + py * dy[ray]
-                if along * along >= outside and (along > 0 or outside < 0):
-                    half = math.sqrt(along * along - outside)
-                    if along + half > begin[ray] and max(along - half, begin[ray]) < end[ray]:
-                        end[ray], hits[ray] = max(along - half, begin[ray]), row
+                half = math.sqrt(max(along * along - outside, 0.0))
+                entry = max(along - half, begin[ray])
+                met = (along * along >= outside) & (along + half > begin[ray]) & (entry < end[ray])
+                end[ray], hits[ray] = entry if met else end[ray], row if met else hits[ray]
