@@ -6,6 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 FOLDERS := protocol scenes headless engine_plugin cli
 MESA := libegl1 libgl1 libgl1-mesa-dri
 VIRTUAL_SCREEN := xvfb xauth xdotool
+PEERS := g++ librecast-dev
 
 .PHONY: demo game test test-slow lint bench clean
 
@@ -36,7 +37,7 @@ lint: .venv/has-test
 		$(FOLDERS:%=-p jostle.%)
 
 bench: .venv/has-bench
-	@sh tools/system-packages.sh $(MESA)
+	@sh tools/system-packages.sh $(MESA) $(PEERS)
 	$(BIN)/python benchmarks/report.py
 
 clean:

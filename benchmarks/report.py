@@ -1,4 +1,4 @@
-"""Runs the benchmarks, and writes their tables and the plot into docs/performance.md.
+"""Runs the benchmarks, and writes their tables and the plot into docs/performance.md as each ends.
 
 python benchmarks/report.py [NAME ...]    where a name is stepping, or one of SCRIPTS
 """
@@ -30,6 +30,10 @@ SCRIPTS = (
 
 def fill(section, text):
     print(text, end="\n\n", flush=True)
+    write(section, text)
+
+
+def write(section, text):
     between = re.compile(f"(?<=<!-- {section} -->\n).*?(?=<!-- /{section} -->)", re.DOTALL)
     page = PAGE.read_text("utf-8")
     PAGE.write_text(between.sub(lambda _: text.strip() + "\n", page), "utf-8")
@@ -50,9 +54,12 @@ if __name__ == "__main__":
     wanted = sys.argv[1:] or ["stepping", *SCRIPTS]
     fill("machine", machine())
     if "stepping" in wanted:
-        found = stepping.measure(1_000_000)
-        fill("ratios", stepping.ratios_table(found))
-        fill("times", stepping.times_table(found))
-        stepping.draw(found, PAGE.parent / "images" / "performance.png")
+        races = stepping.Races()
+        for _ in races.run(1_000_000):
+            tables = {"ratios": stepping.ratios_table(races), "times": stepping.times_table(races)}
+            for section, text in tables.items():
+                write(section, text)
+        print(*tables.values(), sep="\n\n", end="\n\n", flush=True)
+        stepping.draw(races, PAGE.parent / "images" / "performance.png")
     for script in filter(wanted.__contains__, SCRIPTS):
         fill(script, subprocess.check_output([sys.executable, HERE / f"{script}.py"], text=True))

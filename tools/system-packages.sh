@@ -3,7 +3,7 @@
 [ "$(uname)" = Linux ] || exit 0
 
 if ! command -v dpkg-query >/dev/null; then
-    echo "If rendering fails, install your system's equivalent of these Debian packages: $*" >&2
+    echo "If rendering or compiling fails, install your system's equivalent of these Debian packages: $*" >&2
     exit 0
 fi
 
@@ -20,5 +20,5 @@ if [ "$(id -u)" = 0 ]; then
     apt-get -qq update
     apt-get -qq install --yes --no-install-recommends -o DPkg::Lock::Timeout=120 $missing >/dev/null
 else
-    echo "Rendering needs packages that are not installed. Run: sudo apt-get install$missing" >&2
+    echo "Packages that this needs are not installed. Run: sudo apt-get install$missing" >&2
 fi
