@@ -6,6 +6,7 @@ import sys
 import time
 import zlib
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 import psutil
@@ -101,12 +102,25 @@ def drain(pipe, address):
     """Takes everything and unpacks nothing: what a viewer on another machine costs this one, and a copy."""
     with bare_stream(pipe, address) as stream:
         stream.subscribe(b"")
-        while True:
-            stream.recv(copy=False)
+        while not pipe.poll():
+            if stream.poll(500):
+                stream.recv(copy=False)
+    pipe.send(None)
 
 
-def unpack_all(pipe, address):
-    watch(pipe, address, describe=len)
+def read_all(pipe, address, region=None):
+    """A viewer that looks at every frame, and at the bodies in it. It reports its time and its frames."""
+    frames = people = 0
+    with Client(address, region=region) as client:
+        client.receive(PATIENCE)
+        pipe.send("watching")
+        began = time.process_time()
+        while not pipe.poll():
+            if frame := client.receive(0.5):
+                columns = frame.ids, frame.positions, frame.headings, frame.speeds, client.roster.radii
+                assert all(np.isfinite(column.max(initial=0)) for column in columns)
+                frames, people = frames + 1, people + len(frame)
+        pipe.send({"frames": frames, "people": people / frames, "seconds": time.process_time() - began})
 
 
 class Child:
@@ -214,11 +228,12 @@ def cost_of_serving(people, rounds, client, *, churn=0, steps=10):
                 time.sleep(0.2)
                 before = controller.server_status()["bytes_published"]
                 served.append(_ms_a_step(lambda: controller.advance(steps), steps))
-                sent = (controller.server_status()["bytes_published"] - before) / steps / len(sim.ids)
+                sent = (controller.server_status()["bytes_published"] - before) / steps
                 time.sleep(0.2)
+            seen = viewer.finish()
         finally:
             viewer.kill()
-    return bare, served, sent
+    return bare, served, sent, seen and seen | {"share": seen["frames"] / rounds / (steps + 1)}
 
 
 def _ms_a_step(work, steps):
@@ -257,13 +272,32 @@ def print_crowd_of_clients(clients, people, seconds):
 
 
 def print_cost_of_serving(people, rounds):
-    rows, clients = [], {"a socket that only receives": drain, "a `Client`, on the same cores": unpack_all}
+    middle = people**0.5 / 2
+    clients = {
+        "a socket that only receives": drain,
+        "a `Client`, on the same cores": read_all,
+        "a `Client` of a region 60 m across": partial(
+            read_all, region=(middle - 30,) * 2 + (middle + 30,) * 2
+        ),
+    }
+    rows = []
     for churn, (name, client) in itertools.product((0, 20), clients.items()):
-        bare, served, sent = cost_of_serving(people, rounds, client, churn=churn)
+        bare, served, sent, seen = cost_of_serving(people, rounds, client, churn=churn)
         low, added, high = np.percentile(np.divide(served, bare) - 1, [25, 50, 75])
         share = f"{added:+.0%} ({low:+.0%} to {high:+.0%})"
-        rows.append((name, churn, with_spread(bare), with_spread(served), share, figure(sent)))
-    costs = ["bare step, ms", "served, ms", "added (quartiles)", "bytes a person"]
+        viewer = "{people:,.0f} in {share:.0%} of frames".format_map(seen) if seen else ""
+        its_time = figure(1000 * seen["seconds"] / seen["frames"]) if seen else ""
+        rows.append(
+            (name, churn, with_spread(bare), with_spread(served), share, figure(sent / 1e3), viewer, its_time)
+        )
+    costs = [
+        "bare step, ms",
+        "served, ms",
+        "added (quartiles)",
+        "kB a frame",
+        "people read",
+        "viewer's ms a frame",
+    ]
     print(table([f"{people:,} people, to", "replaced a step", *costs], rows))
 
 

@@ -61,6 +61,7 @@ def recording_text(facts: dict[str, Any]) -> str:
             ("time", "{:g} to {:g} s".format(*facts["span"]) + start),
             ("frames", f"{facts['frames']:,} of {facts['step']:g} s{missed}"),
             ("people", f"{facts['people']:,} in all{runs}, and at most {facts['most_at_once']:,} at once"),
+            *([("region", "{:g},{:g} to {:g},{:g}".format(*facts["region"]))] if "region" in facts else []),
             ("commands", _counted(facts["commands"]) or "none"),
             *([("given by", _counted(facts["senders"]))] if facts["senders"] else []),
             *(("bookmark", _bookmark(mark)) for mark in facts["bookmarks"]),

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import os
+import re
 import signal
 import stat
 import sys
@@ -14,6 +15,7 @@ from typing import Annotated
 
 import typer
 
+from ..protocol.errors import JostleError
 from .child import END_OF_INPUT
 
 log = logging.getLogger("jostle")
@@ -48,6 +50,12 @@ StreamPortOption = Annotated[
 KeyOption = Annotated[
     Path | None, typer.Option("--key", metavar="FILE", help="Your key for the server. Default: $JOSTLE_KEY.")
 ]
+RegionOption = Annotated[
+    str | None,
+    typer.Option(
+        "--region", metavar="X,Y,X,Y", help="Only the people in this rectangle: least x and y, then greatest."
+    ),
+]
 TimeoutOption = Annotated[
     float,
     typer.Option(
@@ -58,6 +66,17 @@ WithParentOption = Annotated[
     bool,
     typer.Option("--exit-with-input", help="Stop when standard input closes, as when a parent process dies."),
 ]
+
+
+def parse_region(text: str | None) -> tuple[float, float, float, float] | None:
+    from ..protocol.source import checked_region
+
+    try:
+        return None if text is None else checked_region(re.split(r"[\s,;]+", text.strip(" []()")))
+    except JostleError:
+        raise JostleError(
+            f"--region {text}: give the least x and y and then the greatest, in metres, as in 0,0,60,40."
+        ) from None
 
 
 @contextlib.contextmanager

@@ -65,9 +65,8 @@ class Animator:
         if before and same_people and before.roster is roster:
             looks = before.looks
         else:
-            looks = self._cast.looks(roster, world)
-            if len(roster) != len(frame):
-                looks = looks.take(roster.rows(frame.ids), axis=0)
+            shown = roster if len(roster) == len(frame) else roster.take(roster.rows(frame.ids))
+            looks = self._cast.looks(shown, world)
         treads = self._treads(frame, world)
         bodies = self._starting(frame, world, looks, treads)
         acts = self._actions.acts(frame, world, looks, before)

@@ -12,7 +12,7 @@ from direct.task.TaskManagerGlobal import taskMgr
 from numpy.typing import ArrayLike, NDArray
 from panda3d.core import ClockObject, NodePath, Point2, Point3, PythonTask
 
-from ..protocol import Frame, JostleError, Roster, Source, World
+from ..protocol import Frame, JostleError, Region, Roster, Source, World
 from .animator import Animator
 from .bindings.avatars import Avatar
 from .bindings.binding import Binding
@@ -29,6 +29,7 @@ from .render.renderer import CrowdRenderer
 from .shown_people import ShownPeople
 from .storeys import storeys_of
 from .timeline import Openable, Timeline
+from .watched_region import REACH, WatchedRegion
 
 if TYPE_CHECKING:
     from .scenery import Scenery
@@ -43,7 +44,7 @@ class CrowdView:
 
     The floor's x and y are Panda3D's x and y under `parent`, with z up. It updates from its own task;
     with `realtime=False` it has none, and `show` moves it on. It sends the events `NAME-appear`,
-    `NAME-arrive` and `NAME-leave`, each with a person's id.
+    `NAME-arrive` and `NAME-leave`, each with a person's id. For `region` and `reach`, see `set_region`.
     """
 
     def __init__(
@@ -59,6 +60,8 @@ class CrowdView:
         realtime: bool = True,
         key: str | os.PathLike[str] | None = None,
         name: str = "crowd",
+        region: Region | NodePath | None = None,
+        reach: float = REACH,
     ) -> None:
         parent = _base().render if parent is None else parent
         if not isinstance(parent, NodePath) or parent.is_empty():
@@ -69,7 +72,15 @@ class CrowdView:
         cast = CharacterMix(characters)
         animator = Animator(cast, as_ground(ground, parent))
         self._events = CrowdEvents()
-        self._timeline = Timeline(source, animator, self._events.note, realtime=realtime, key=key)
+        self._region = WatchedRegion(region, reach)
+        self._timeline = Timeline(
+            source,
+            animator,
+            self._events.note,
+            realtime=realtime,
+            key=key,
+            region=self._region.bounds(parent),
+        )
         self.name = name
         self.root: NodePath = parent.attach_new_node(name)
         self.scenery: Scenery | None = None
@@ -156,10 +167,19 @@ class CrowdView:
         """With `realtime=False`: show a simulated time, no earlier than the last. False past the end."""
         if self._task or self._destroyed:
             raise JostleError("show() is for a CrowdView made with realtime=False, until it is destroyed.")
+        self._move_region()
         reached = self._timeline.pull(time)
         self._refresh(self._timeline.time)
         self._events.announce(self.name)
         return reached
+
+    def set_region(self, region: Region | NodePath | None, reach: float = REACH) -> None:
+        """Get and show only the people in (least x, least y, greatest x, greatest y). None shows all.
+
+        Given a node, such as the camera, it is the square within `reach` metres of wherever that goes.
+        """
+        self._region = WatchedRegion(region, reach)
+        self.source.set_region(self._region.bounds(self.root))
 
     def set_colours(self, ids: ArrayLike, colours: ArrayLike) -> None:
         """Paint these people's clothes, and nobody else's: one RGB in 0..1 for all, or one each."""
@@ -270,10 +290,15 @@ class CrowdView:
             self.destroy()
             return task.done
         now = ClockObject.get_global_clock().get_frame_time()
+        self._move_region()
         self._timeline.play(now)
         self._refresh(now)
         self._events.announce(self.name)
         return task.cont
+
+    def _move_region(self) -> None:
+        if self._region.node:
+            self.source.set_region(self._region.bounds(self.root))
 
     def _refresh(self, now: float) -> None:
         self._people = self._timeline.people()

@@ -7,7 +7,7 @@ from time import monotonic, sleep
 
 from numpy.typing import NDArray
 
-from ..protocol import Frame, Source, Steppable, open_source
+from ..protocol import Frame, Region, Source, Steppable, open_source
 from ..protocol.playback.driver import Seekable
 from ..protocol.playback.local_source import LocalSource
 from .animator import Animator
@@ -31,12 +31,15 @@ class Timeline:
         *,
         realtime: bool,
         key: str | os.PathLike[str] | None,
+        region: Region | None = None,
     ) -> None:
         self._pulled = 0.0  # the clock of a source that is not played in real time
         self._threaded = source if isinstance(source, Threaded) else None
         if realtime and isinstance(source, Steppable) and not isinstance(source, Seekable):
             source = SharedSimulation(source)
-        self.source = open_source(source, clock=None if realtime else lambda: self._pulled, key=key)
+        self.source = open_source(
+            source, clock=None if realtime else lambda: self._pulled, key=key, region=region
+        )
         self._owns_source = self.source is not source
         self._is_local = isinstance(self.source, LocalSource)
         self._animator, self._on_change = animator, on_change

@@ -57,6 +57,12 @@ def is_absent(values: NDArray[Any] | None) -> bool:
     return values is None or getattr(values, "base", None) is _ZERO
 
 
+def absent_column(column: DeclaredColumn, people: int) -> NDArray[Any]:
+    shape = (people, *column.shape)
+    dtype = np.float64 if column.per_unit else np.int64 if column.wire == NARROW else column.wire
+    return np.ndarray(shape, dtype, _ZERO, strides=[0] * len(shape))
+
+
 class PersonRows:
     """A frozen dataclass whose columns have a row for each of `ids`."""
 
@@ -65,9 +71,7 @@ class PersonRows:
     def __post_init__(self) -> None:
         for each in self.columns():
             if each.optional and is_absent(getattr(self, each.name)):
-                shape = (len(self.ids), *each.shape)
-                dtype = np.float64 if each.per_unit else np.int64 if each.wire == NARROW else each.wire
-                object.__setattr__(self, each.name, np.ndarray(shape, dtype, _ZERO, strides=[0] * len(shape)))
+                object.__setattr__(self, each.name, absent_column(each, len(self.ids)))
 
     def __len__(self) -> int:
         return len(self.ids)

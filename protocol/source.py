@@ -56,6 +56,21 @@ class Snapshot:
         )
 
 
+class RegionCutter:
+    """Makes snapshots of one region alone, as a recording of it holds them."""
+
+    def __init__(self, region: Region) -> None:
+        self._region = region
+        self._worlds: tuple[World, World] | None = None  # the last one given, and what became of it
+
+    def __call__(self, snapshot: Snapshot) -> Snapshot:
+        if self._worlds is None or self._worlds[0] is not snapshot.world:
+            self._worlds = snapshot.world, replace(snapshot.world, region=self._region)
+        frame = snapshot.frame.within(self._region)
+        roster = snapshot.roster.take(snapshot.roster.rows(frame.ids))
+        return replace(snapshot, frame=frame, world=self._worlds[1], roster=roster, check=None)
+
+
 @dataclass(frozen=True)
 class Status:
     connection: Connection = "connecting"
@@ -111,9 +126,13 @@ class Source(Commandable, PacingCommands, LockStepCommands):
         """The times that `seek` can reach, or None for a live crowd."""
         return self.status.span
 
+    @property
+    def region(self) -> Region | None:
+        return self._region
+
     def set_region(self, region: Region | None) -> None:
         """From now on, frames hold only the people in (least x, least y, greatest x, greatest y)."""
-        self._region = None if region is None else _checked_region(region)
+        self._region = None if region is None else checked_region(region)
 
     def seek(self, time: float) -> Future[Any]:
         """Go to the last frame at or before a time in `span`. `Frame.run` changes."""
@@ -150,7 +169,7 @@ class Source(Commandable, PacingCommands, LockStepCommands):
         self.close()
 
 
-def _checked_region(region: Region) -> Region:
+def checked_region(region: Any) -> Region:
     try:
         left, bottom, right, top = map(float, region)
         if -1e9 <= left <= right <= 1e9 and -1e9 <= bottom <= top <= 1e9:

@@ -98,6 +98,8 @@ class World:
     # Names, by the index in `Frame.actions`: jostle's own, then any that the scene or commands gave.
     actions: tuple[str, ...] = field(default=ACTIONS, kw_only=True)
     stimuli: dict[str, WorldStimulus] = field(default_factory=dict, kw_only=True)  # set by commands
+    # In a recording of one region, that rectangle. The people outside it are left out.
+    region: tuple[float, float, float, float] | None = field(default=None, kw_only=True)
     zones: dict[str, WorldZone] = field(default_factory=dict)
     seats: dict[str, NDArray[np.float64]] = field(default_factory=dict)  # by goal: rows of x, y and heading
     capacities: dict[str, int] = field(default_factory=dict)  # of the goals that are given one

@@ -20,6 +20,7 @@ def command(
     overwrite: options.OverwriteOption = False,
     key: serving.KeyOption = None,
     timeout: serving.TimeoutOption = 10.0,
+    region: serving.RegionOption = None,
 ) -> None:
     """Record a running server, until Ctrl-C, --duration or the server's end.
 
@@ -35,7 +36,7 @@ def command(
     check_recordable(path, overwrite=overwrite)
     if duration is not None and not duration >= 0:
         raise JostleError(f"--duration must be 0 or more seconds, not {duration:g}.")
-    with BufferedClient(address, key=key, timeout=timeout) as client:
+    with BufferedClient(address, key=key, timeout=timeout, region=serving.parse_region(region)) as client:
         client.wait_until_connected()
         with serving.stop_requests() as stopping:
             log.info("Recording %s to %s. Ctrl-C ends it.", client.address, path)

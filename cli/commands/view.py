@@ -19,7 +19,7 @@ from ..options import (
     scene_with_options,
     simulation_with_options,
 )
-from ..serving import KeyOption
+from ..serving import KeyOption, RegionOption, parse_region
 
 if TYPE_CHECKING:
     from ...scenes import Scene
@@ -77,6 +77,11 @@ def command(
     threads: ThreadsOption = None,
     settings: SetOption = None,
     overwrite: OverwriteOption = False,
+    region: RegionOption = None,
+    reach: Annotated[
+        float | None,
+        _option("--reach", "METRES", "In a window: only the people this near to where you look."),
+    ] = None,
 ) -> None:
     """Show a crowd in 3D: in a window, or with no display as a picture or a clip.
 
@@ -93,16 +98,23 @@ def command(
         ("--length", length, 0.01, 3600),
         ("--fps", fps, 1, 240),
         ("--spin", spin, -360, 360),
+        ("--reach", 1 if reach is None else reach, 1, 1e6),
         ("--person", person or 0, 0, 2**32 - 1),
     ):
         check_range(name, value, least, most)
     camera = "follow" if person is not None and camera == "orbit" else camera
     mode, colouring = _one_of("--camera", camera, CAMERA_MODES), _one_of("--colour", colour, COLOUR_MODES)
-    choices = viewer.Choices(mode, person, colouring, trails, density, parse_size(size), floor)
+    choices = viewer.Choices(
+        mode, person, colouring, trails, density, parse_size(size), floor, parse_region(region), reach
+    )
     wanted = viewer.Capture(screenshot, video, at, length, fps, spin, overwrite)
     wanted.check()
     if loop and (screenshot or video or is_address(source) or _is_scene(source) or is_checkpoint(source)):
         raise JostleError("--loop is for a recording in a window.")
+    if reach and (region or screenshot or video):
+        raise JostleError(
+            "--reach follows the camera of a window. For a fixed rectangle, give --region alone."
+        )
     if key and not is_address(source):
         raise JostleError(f"--key is for a server's address, and {source} is not one.")
 
@@ -188,7 +200,7 @@ def _show_in_window(
     if isinstance(shown, Steppable):
         for _ in range(math.ceil(((at or 0) - shown.time) / shown.step_length - 1e-6)):
             shown.step()
-    with open_source(shown, key=key, loop=loop) as source:
+    with open_source(shown, key=key, loop=loop, region=choices.first_region) as source:
         # So that nothing is missed while the window opens. A server's clock is not ours to stop.
         own = not is_address(name)
         if own:

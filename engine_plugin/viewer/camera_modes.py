@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from ...protocol import Region
 from ..crowd_view import CrowdView
 from ..scenery.site_plan import SitePlan, shape_of
 from ..storeys import WalkingSurface, storeys_of
@@ -21,7 +22,11 @@ _SWING = 1.2  # 1/s, at which the camera comes round behind someone who walks
 class CameraModes:
     """Tells the rig where to be. `chosen` is the person who is followed, or whose eyes are borrowed."""
 
-    def __init__(self, rig: CameraRig, crowd: CrowdView, site: SitePlan) -> None:
+    def __init__(
+        self, rig: CameraRig, crowd: CrowdView, site: SitePlan, region: Region | None = None
+    ) -> None:
+        """With a `region`, that is the view to come home to."""
+        self._region = region and site.local(shapely.box(*region))
         self.rig, self._crowd, self._site = rig, crowd, site
         self.mode: CameraMode = "orbit"
         self.chosen: int | None = None
@@ -68,7 +73,10 @@ class CameraModes:
         """Back to the view of the whole floor, or of the whole crowd on a very large one."""
         area, heights = self._area, self._shown_heights()
         size = np.ptp(np.reshape(area.bounds, (2, 2)), axis=0).max()
-        if size > _WIDEST_VIEW and self._crowd.count:
+        is_part = self._region and self._region.intersects(area) and not self._region.covers(area)
+        if is_part:
+            area = area.envelope.intersection(self._region).buffer(2, join_style="mitre")
+        elif size > _WIDEST_VIEW and self._crowd.count:
             positions = self._crowd.people.positions - self._site.origin
             low, high = np.percentile(positions, (1, 99), axis=0)
             if np.max(high - low) < 0.6 * size:
@@ -78,7 +86,7 @@ class CameraModes:
             self._home = framed(Pose(pitch=90, fov=TOP_FOV), points, self.rig.aspect, heights)
         else:
             self.mode, self._home = "orbit", overview(self._site, area, self.rig.aspect, heights)
-            if self.floor:  # the look's own view is of the whole building
+            if self.floor or is_part:  # the look's own view is of the whole building
                 pose = replace(self._home, pitch=max(self._home.pitch, 40))
                 self._home = framed(pose, shapely.get_coordinates(area.convex_hull), self.rig.aspect, heights)
         self.rig.wanted = self._home

@@ -56,7 +56,10 @@ def render_files(source: Showable, wanted: Capture, choices: Choices, key: Path 
     if wanted.video and isinstance(source, str) and is_address(source):
         from .prerecord import prerecorded
 
-        with prerecorded(source, wanted.at, _run_up(choices), wanted.length, key) as (recording, at):
+        with prerecorded(source, wanted.at, _run_up(choices), wanted.length, key, choices.region) as (
+            recording,
+            at,
+        ):
             return render_files(recording, replace(wanted, at=at), choices)
     oversize = min(_CLIP_OVERSIZE if wanted.video else _PICTURE_OVERSIZE, _LARGEST_BUFFER / max(choices.size))
     rendered = round(choices.size[0] * oversize), round(choices.size[1] * oversize)

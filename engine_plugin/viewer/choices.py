@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from ...protocol import Region
+
 CameraMode = Literal["orbit", "top", "follow", "first-person"]
 ColourMode = Literal[
     "clothes",
@@ -30,3 +32,10 @@ class Choices:
     density: bool = False
     size: tuple[int, int] = (1280, 720)
     floor: str | None = None  # above which all is cut away
+    region: Region | None = None  # outside which people are left out
+    reach: float | None = None  # m from where the camera looks, beyond which they are left out
+
+    @property
+    def first_region(self) -> Region | None:
+        """With a reach: nobody until the camera has a place, or everybody if it has to find a person."""
+        return (0, 0, 0, 0) if self.reach and self.person is None else self.region

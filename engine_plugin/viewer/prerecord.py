@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...protocol import JostleError, open_recording
+from ...protocol import JostleError, Region, open_recording
 from ...protocol.network.client import BufferedClient
 from ...protocol.recording.capture import capture
 
@@ -15,12 +15,17 @@ log = logging.getLogger("jostle")
 
 @contextmanager
 def prerecorded(
-    address: str, at: float | None, run_up: float, length: float, key: Path | None
+    address: str,
+    at: float | None,
+    run_up: float,
+    length: float,
+    key: Path | None,
+    region: Region | None = None,
 ) -> Iterator[tuple[Path, float]]:
     """Yields a temporary recording of `run_up` seconds and then `length`, and the time between the two."""
     with tempfile.TemporaryDirectory(prefix="jostle-") as folder:
         path = Path(folder) / "clip.mcap"
-        with BufferedClient(address, key=key) as client:
+        with BufferedClient(address, key=key, region=region) as client:
             now = _wait_for(client, 0.0 if at is None else at - run_up - 1)
             if at is not None and at < now:
                 log.warning("the server is past %g s already, so the clip starts from now", at)

@@ -8,13 +8,14 @@ import numpy as np
 from direct.showbase.ShowBase import ShowBase
 from panda3d.core import NodePath
 
-from ...protocol import JostleError, World
+from ...protocol import JostleError, Region, World
 from ..crowd_view import CrowdView
 from ..render.lighting import match_host
 from ..scenery import Daylight, Look, LookError, Scenery
 from ..scenery.scenery import same_place
 from ..storeys import SurfacePoint, WalkingSurface, storeys_of
 from ..timeline import Openable
+from ..watched_region import square_about
 from .camera import CameraRig
 from .camera_modes import CameraModes
 from .choices import CameraMode, Choices
@@ -84,7 +85,9 @@ class Stage:
         self.shown_floor: str | None = None  # above which all is cut away now
         self.size = choices.size  # of the finished picture
         self.world_root = base.render.attach_new_node("world")
-        self.crowd = CrowdView(source, self.world_root, realtime=realtime, key=key)
+        self.crowd = CrowdView(
+            source, self.world_root, realtime=realtime, key=key, region=choices.first_region
+        )
         self.rig = CameraRig(base.camera, base.camLens)
         self.world: World | None = None
         self.nodes: WorldNodes | None = None
@@ -133,6 +136,8 @@ class Stage:
         if self.nodes is None or self.cameras is None:
             return
         self.cameras.update(seconds)
+        if self.choices.reach:
+            self._keep_in_reach(self.nodes, self.cameras.chosen, self.choices.reach)
         borrowed = self.cameras.borrowed_eyes
         self.crowd.set_hidden([] if borrowed is None else [borrowed])
         self._cut_away(self.nodes, self.cameras.chosen)
@@ -145,7 +150,7 @@ class Stage:
         self.rig.aspect = self.size[0] / self.size[1]
         self._follow_world()
         if self.nodes:
-            self.cameras = CameraModes(self.rig, self.crowd, self.nodes.site)
+            self.cameras = CameraModes(self.rig, self.crowd, self.nodes.site, self._region_to_frame())
             self.cameras.chosen = self.choices.person
             self.choose_floor(self.floor)
             self.cameras.switch(self.choices.camera)
@@ -156,6 +161,20 @@ class Stage:
         if self.nodes:
             self.nodes.destroy()
         self.world_root.remove_node()
+
+    def _region_to_frame(self) -> Region | None:
+        assert self.world
+        if self.choices.reach:
+            x, y = np.reshape(self.world.bounds, (2, 2)).mean(axis=0)
+            return square_about(x, y, self.choices.reach)
+        return self.choices.region or self.world.region
+
+    def _keep_in_reach(self, nodes: WorldNodes, person: int | None, reach: float) -> None:
+        """The camera glides after whom it follows, and must not lose them on the way."""
+        people, wanted = self.crowd.people, self.rig.wanted
+        row = people.row(person) if person is not None and self.camera in ("follow", "first-person") else None
+        x, y = nodes.site.origin + (wanted.x, wanted.y) if row is None else people.positions[row]
+        self.crowd.set_region(square_about(x, y, reach))
 
     def _follow_world(self) -> None:
         world, old = self.crowd.world, self.world

@@ -7,6 +7,8 @@ import numpy as np
 import shapely
 
 from ...protocol.frame import Frame
+from ...protocol.wire.departures import departed_rows
+from ...protocol.wire.rosters import spliced_roster
 from ...protocol.world import (
     Roster,
     World,
@@ -69,9 +71,12 @@ class Publisher:
         )
 
     def roster(self, run: Run, number: int) -> Roster:
-        version = (number, run.people.version, run.personalities_version)
+        version = (number, run.personalities_version, run.people.version)
         if self._roster is None or self._roster[0] != version:
-            self._roster = (version, _roster(run))
+            if self._roster and self._roster[0][:2] == version[:2]:  # people have only come or gone
+                self._roster = (version, _roster_after(self._roster[1], run))
+            else:
+                self._roster = (version, _roster(run))
         return self._roster[1]
 
     def world(self, run: Run) -> World:
@@ -191,14 +196,22 @@ def _heights(run: Run) -> dict[str, Any]:
     return dict(zip(("elevations", "floors", "links"), columns, strict=True)) | {"lifts": run.links.cars}
 
 
-def _roster(run: Run) -> Roster:
+def _roster_after(earlier: Roster, run: Run) -> Roster:
+    gone = departed_rows(earlier.ids, run.people[Body].id)
+    if gone is None:
+        return _roster(run)
+    return spliced_roster(earlier, gone, _roster(run, slice(len(earlier) - len(gone), None)))
+
+
+def _roster(run: Run, rows: slice = slice(None)) -> Roster:
     people = run.people
-    ids = people[Body].id
+    ids = people[Body].id[rows]
     preferences = np.empty((len(ids), 5), np.float32)
     for index, column in enumerate(preference_columns(people)):
-        preferences[:, index] = column
+        preferences[:, index] = column[rows]
     # A draw has 24 bits. An odd factor spreads them over all 32.
     looks = (uniforms(run.seed, ids, 0, _LOOKS) * 2**24).astype(np.uint32) * np.uint32(2654435761)
-    ages = {"ages": people[Aged].age.copy()} if people.has(Aged) else {}
-    groups, radii, traits = people[Person].group, people[Body].radius, people[BasePreferences].traits
-    return Roster(ids.copy(), groups.copy(), radii.copy(), traits.copy(), preferences, looks, **ages)
+    ages = {"ages": people[Aged].age[rows].copy()} if people.has(Aged) else {}
+    columns = people[Person].group, people[Body].radius, people[BasePreferences].traits
+    groups, radii, traits = (column[rows].copy() for column in columns)
+    return Roster(ids.copy(), groups, radii, traits, preferences, looks, **ages)

@@ -10,9 +10,10 @@ from ...protocol.commands import Command, Query, Remove
 from ...protocol.errors import CommandError, JostleError
 from ...protocol.playback.driver import Driver
 from ...protocol.roles import Role
-from ...protocol.wire.frames import window_of
+from ...protocol.wire.frames import brings_roster, window_of
 from ...protocol.wire.journal import read_command
 from ...protocol.wire.messages import Message, count, pack, typed
+from ...protocol.wire.regions import KnownPeople
 from ...protocol.wire.stream import Revisions
 from .broadcast import Broadcast
 from .listener import Listener, Request
@@ -79,6 +80,7 @@ class RequestHandler:
             peer.watching = message.get("watching", typed(bool), True)
             where = {"session": self._stream.session, "stream_port": self._listener.stream_port}
             where |= {"event_total": self._stream.events.total} if self._stream.events.total else {}
+            where |= {"region_rosters": True}
             self._send(
                 peer.route,
                 pack("welcome", **where, serial=self._stream.serial, role=str(role), clock=self._clock()),
@@ -114,12 +116,17 @@ class RequestHandler:
 
     def _catch_up(self, message: Message, peer: Peer) -> None:
         kind = message.get("frame", typed(str), "frame")
-        if kind != "frame" and window_of(kind) is None:
+        window, stream, held = window_of(kind), self._stream, Revisions.named_in(message)
+        if kind != "frame" and window is None:
             raise message.fault("'frame' is not the kind of a frame")
-        missing = self._stream.missing_from(Revisions.named_in(message))
-        missing += self._stream.events_since(message.get("event_total", count, None))
-        if self._stream.serial > message.get("serial", count, 0):
-            missing.append(self._stream.frame(window_of(kind)))
+        if brings_roster(kind):
+            held = held._replace(roster=stream.revisions.roster)
+        missing = stream.missing_from(held) + stream.events_since(message.get("event_total", count, None))
+        if stream.serial > message.get("serial", count, 0):
+            if window and brings_roster(kind):
+                missing.append(stream.frame_with_roster(window, KnownPeople.named_in(message))[0])
+            else:
+                missing.append(stream.frame(window))
         for data in (*missing, pack("caught_up", id=message.get("id", count, None))):
             self._send(peer.route, data)
 

@@ -9,7 +9,7 @@ from ...protocol.errors import CommandError, RecordingError
 from ...protocol.recording.compare import Comparison, Difference, holds_events, rounded
 from ...protocol.recording.mismatches import Mismatch
 from ...protocol.recording.reader import Recording
-from ...protocol.source import Snapshot, Steppable
+from ...protocol.source import RegionCutter, Snapshot, Steppable
 from ...protocol.wire.journal import AppliedCommand
 
 
@@ -52,11 +52,13 @@ def verify(
     """`simulation` must be where the recording's setup begins. `progress` is called after each step."""
     rerun = _Rerun(recording, simulation, progress)
     comparison = Comparison(("the recording", "the new run"), events=holds_events(recording))
+    cut = RegionCutter(region) if (region := recording.world.region) else None
 
     def pairs() -> Iterator[tuple[Snapshot, Snapshot]]:
         for _, recorded in recording.timeline():
             rerun.reach(recorded)
-            yield recorded, rounded(Snapshot(simulation.frame(), simulation.world(), simulation.roster()))
+            anew = rounded(Snapshot(simulation.frame(), simulation.world(), simulation.roster()))
+            yield recorded, cut(anew) if cut else anew
 
     try:
         comparison.take(pairs())

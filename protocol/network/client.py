@@ -35,7 +35,8 @@ class Client(Source):
     """A connection that is made, and mended, in the background. Any thread may use it.
 
     key: a file made by `jostle keys`; by default the one that JOSTLE_KEY names, if any.
-    region: (least x, least y, greatest x, greatest y), to get only the people there.
+    region: (least x, least y, greatest x, greatest y), to get only the people there. `roster` then
+        holds only them, and a few around.
     timeout: seconds without a server after which a command fails. A busy server is waited for.
     watch: False for a client that only commands, and is sent no frames.
     name: what the server's log of commands calls this client; by default JOSTLE_NAME, if it is set.
@@ -207,8 +208,9 @@ class BufferedClient(Client):
         *,
         key: KeyFile = None,
         timeout: float = 10.0,
+        region: Region | None = None,
     ) -> None:
-        super().__init__(address, key=key, timeout=timeout)
+        super().__init__(address, key=key, timeout=timeout, region=region)
         self._clock = clock
         self._behind: float | None = None  # the clock less the frames' time
 

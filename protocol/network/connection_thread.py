@@ -203,7 +203,11 @@ class ConnectionThread:
         if self._keep and (self._subscription is None or self._subscription.session != session):
             self._drop_subscription()
             self._subscription = Subscription(
-                session, self._connect_stream, self._send, every_frame=self._keep > 1
+                session,
+                self._connect_stream,
+                self._send,
+                every_frame=self._keep > 1,
+                region_rosters=welcome.get("region_rosters", typed(bool), False),
             )
         elif self._subscription and is_new:
             self._subscription.close()

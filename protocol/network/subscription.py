@@ -8,11 +8,9 @@ one at a time instead.
 import math
 from collections.abc import Callable
 
-import zmq
-
 from ..events import joined_events
 from ..frame import Region
-from ..wire.frames import Window, frame_kind, is_frame, window_of
+from ..wire.frames import Window, brings_roster, frame_kind, is_frame, window_of
 from ..wire.messages import Message, count, prefix, unpack
 from ..wire.stream import Delivery, StreamReader
 from .sockets import Socket, waiting_messages
@@ -25,20 +23,27 @@ LEAST_GRID = 4  # m
 
 
 def window_around(region: Region | None, current: Window | None) -> Window | None:
-    """What to ask the server for. It is roomy and on a grid: it seldom changes, and viewers share it."""
+    """What to ask the server for. It is on a grid, so that viewers share it.
+
+    The first fits closely. Once the region has moved, it is roomy, so that it seldom changes.
+    """
     if region is None:
         return None
     left, bottom, right, top = region
     grid = 2 ** math.ceil(math.log2(max(right - left, top - bottom, 8 * LEAST_GRID) / 8))
-    if current and covers(current, region):
+    if current is None:
+        return _on_grid(region, grid // LEAST_GRID, 0)
+    if covers(current, region):
         slack = max(abs(edge - wanted) for edge, wanted in zip(current, region, strict=True))
         if slack <= 4 * grid:
             return current
-    low, high = (
-        (lambda edge: (math.floor(edge / grid) - 1) * grid),
-        (lambda edge: (math.ceil(edge / grid) + 1) * grid),
-    )
-    return low(left), low(bottom), high(right), high(top)
+    return _on_grid(region, grid, 1)
+
+
+def _on_grid(region: Region, grid: int, spare: int) -> Window:
+    left, bottom = ((math.floor(edge / grid) - spare) * grid for edge in region[:2])
+    right, top = ((math.ceil(edge / grid) + spare) * grid for edge in region[2:])
+    return left, bottom, right, top
 
 
 def covers(window: Window | None, region: Region | None) -> bool:
@@ -54,8 +59,16 @@ def covers(window: Window | None, region: Region | None) -> bool:
 
 class Subscription:
     def __init__(
-        self, session: int, connect: Callable[[], Socket], send: Callable[..., None], *, every_frame: bool
+        self,
+        session: int,
+        connect: Callable[[], Socket],
+        send: Callable[..., None],
+        *,
+        every_frame: bool,
+        region_rosters: bool = False,
     ) -> None:
+        """`region_rosters` says that the server can send a region's own roster, as 0.1.0 could not."""
+        self._region_rosters = region_rosters
         self.session = session
         self.socket: Socket | None = None
         self.fresh = False  # the server has confirmed that the last frame is no relic of a stall
@@ -83,8 +96,7 @@ class Subscription:
         for parts in waiting_messages(self.socket) if self.socket else ():
             message = unpack(parts[-1])
             if is_frame(message.kind) and self._kinds[1:] == [message.kind]:
-                assert self.socket
-                self.socket.unsubscribe(prefix(self._kinds.pop(0)))
+                self._set_kinds(self._kinds[1:])
             self.take(message)
         deliveries, self._deliveries = self._deliveries, []
         return deliveries
@@ -106,13 +118,9 @@ class Subscription:
     def look_at(self, region: Region | None, *, still: bool) -> None:
         """`still` says that no frame is coming, so the last one must be had again if it shows too little."""
         window = window_around(region, self._window)
-        if window != self._window and self.socket:
-            for kind in self._kinds[1:]:
-                self.socket.unsubscribe(prefix(kind))
-            self._kinds = list(dict.fromkeys([self._kinds[0], frame_kind(window)]))
-            for kind in self._kinds[1:]:
-                self.socket.subscribe(prefix(kind))
-        self._window = window
+        has_moved, self._window = window != self._window, window
+        if has_moved and self.socket:
+            self._set_kinds(list(dict.fromkeys([self._kinds[0], self._wanted_kind])))
         if still and self._delivered_kind and not covers(window_of(self._delivered_kind), region):
             self._reader.serial -= 1
             self._delivered_kind, self._must_fetch = None, True
@@ -154,9 +162,20 @@ class Subscription:
 
     def _subscribe(self, now: float) -> None:
         self.socket, self._subscribed_at, self._promise = self._connect(), now, None
-        self._kinds = [frame_kind(self._window)]
-        for kind in ("world", "fixtures", "roster", "roster_change", *self._kinds):
-            self.socket.setsockopt(zmq.SUBSCRIBE, prefix(kind))
+        self._kinds = []
+        self._set_kinds([self._wanted_kind])
+
+    @property
+    def _wanted_kind(self) -> str:
+        return frame_kind(self._window, with_roster=self._region_rosters)
+
+    def _set_kinds(self, frames: list[str]) -> None:
+        assert self.socket
+        before, after, self._kinds = _needed_for(self._kinds), _needed_for(frames), frames
+        for kind in (kind for kind in after if kind not in before):
+            self.socket.subscribe(prefix(kind))
+        for kind in (kind for kind in before if kind not in after):
+            self.socket.unsubscribe(prefix(kind))
 
     def _fetch(self, now: float) -> None:
         self._fetch_id, self._fetched_at, self._fetching, self._must_fetch = (
@@ -166,6 +185,12 @@ class Subscription:
             False,
         )
         held = self._reader.revisions._asdict() | {"event_total": self._reader.events.held}
-        self._send(
-            "catch_up", id=self._fetch_id, serial=self._reader.serial, frame=frame_kind(self._window), **held
-        )
+        if brings_roster(self._wanted_kind):
+            held |= self._reader.known_people.fields()
+        self._send("catch_up", id=self._fetch_id, serial=self._reader.serial, frame=self._wanted_kind, **held)
+
+
+def _needed_for(frames: list[str]) -> list[str]:
+    """The kinds of message to subscribe to."""
+    rosters = [] if all(map(brings_roster, frames)) else ["roster", "roster_change"]
+    return ["world", "fixtures", *rosters, *frames] if frames else []

@@ -13,7 +13,7 @@ from ..wire.messages import pack
 REWIND_LIMIT = 300.0  # simulated s
 MOST_BYTES = 2**28
 STEPS_BETWEEN = 50  # checkpoints, at the least. A rewind takes up to so many steps again
-MOST_SHARE = 0.05  # of real time, for taking checkpoints
+MOST_SHARE = 0.02  # of real time, for taking checkpoints
 
 
 @dataclass

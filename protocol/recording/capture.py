@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..errors import ConnectionLostError
 from ..network.client import BufferedClient
-from ..source import Snapshot
+from ..source import RegionCutter, Snapshot
 from ..wire.journal import AppliedCommand, Setup
 from ..wire.messages import unpack
 from .reader import TIME_SLACK
@@ -36,12 +36,14 @@ def capture(
     """Until `duration` simulated seconds are in the file, `until()` holds, or the server stops.
 
     If the server is lost instead, the file is closed and `ConnectionLostError` is raised.
+    A client with a region records that region alone.
     """
     client.wait_until_connected()
     setup = client.setup()
     first = client.next_snapshot(client.timeout)
     if first is None:
         raise ConnectionLostError(f"{client.address} sent no frame. Nothing was recorded.")
+    cut = RegionCutter(client.region) if client.region else None
     with RecordingWriter(
         path, Setup.read(setup) if setup else None, overwrite=overwrite, exact=False
     ) as writer:
@@ -54,7 +56,7 @@ def capture(
                 except ConnectionLostError:  # a frame without its commands would spoil the file for `verify`
                     is_gone = True
                     break
-                writer.add(snapshot)
+                writer.add(cut(snapshot) if cut else snapshot)
                 seen, last = seen + (snapshot.steps > last.steps), snapshot
                 if (last.steps - first.steps) * last.world.step >= duration - TIME_SLACK:
                     break

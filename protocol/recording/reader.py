@@ -155,6 +155,8 @@ class McapRecording(Recording):
             cause = "it is not a jostle recording" if self.complete else "it was cut short before the first"
             raise RecordingError(f"{path} holds no frame: {cause}.")
         self.span = first_time, max(first_time, last_time)
+        if self.world.region:
+            log.info("%s holds only the people in the region %g,%g,%g,%g.", path, *self.world.region)
         if not self.complete and not salvage:
             log.warning("%s was not closed properly. It is read up to %.1f s.", path, self.span[1])
 

@@ -42,6 +42,7 @@ def summarise(recording: Recording) -> dict[str, Any]:
         "runs": runs,
         "people": people + len(seen),
         "most_at_once": most,
+        **({"region": list(world.region)} if world.region else {}),
         "commands": dict(names.most_common()),
         "senders": dict(senders.most_common()),
         "bookmarks": [mark._asdict() for mark in recording.bookmarks],

@@ -30,8 +30,10 @@ def unsigned(count: int) -> Callable[[Any], NDArray[np.uint32]]:
             raise ValueError(f"has {len(data):,} bytes, which is not 1 to 4 each for {count:,} people")
         if width != 3:
             return np.frombuffer(data, f"<u{width}").astype(np.uint32)
-        packed = np.frombuffer(data, _THREE_BYTES)
-        return packed["high"].astype(np.uint32) << 16 | packed["low"]
+        # Each is read with the first byte of the next, which is then masked off.
+        values = np.ndarray(count, "<u4", data + b"\0", strides=[3]).astype(np.uint32)
+        values &= 2**24 - 1
+        return values
 
     return read
 

@@ -3,15 +3,16 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..columns import is_absent
 from ..world import Roster
 from .columns import fixed, found_at, pack_fixed
 from .declared_columns import RoundedColumns, read_columns
+from .departures import Ids, Rows, departed_rows, runs_between, spliced
 from .messages import Message, count
+from .pooled_roster import pooled, share_a_pool
 
-Ids = NDArray[np.uint32]
+LEAST_POOLED = 10_000  # people; fewer are as quick to copy
 
 
 def roster_fields(roster: Roster) -> dict[str, Any]:
@@ -27,17 +28,19 @@ def read_roster(message: Message) -> Roster:
 
 def touched_ids(old: Roster, new: Roster) -> Ids:
     """Who came, went or changed."""
-    stays = np.isin(old.ids, new.ids, assume_unique=True)
-    kept = np.flatnonzero(stays)
-    stayers = old.ids.take(kept)
-    if not np.array_equal(stayers, new.ids[: len(kept)]):  # ids only rise, so this is another run
-        return np.union1d(old.ids, new.ids)
-    touched = [old.ids[~stays], new.ids[len(kept) :]]
-    for name in _held_columns(old, new)[1:]:
-        before, after = getattr(old, name), getattr(new, name)[: len(kept)]
-        differs = (before.take(kept, axis=0, mode="clip") if len(touched[0]) else before) != after
-        if differs.any():
-            touched.append(stayers[differs.reshape(len(kept), -1).any(axis=1)])
+    gone = departed_rows(old.ids, new.ids)
+    if gone is None:  # somebody came in with a lower id: into a region, or in another run
+        rows, stays = found_at(new.ids, old.ids)
+        changed = touched_ids(old.take(np.flatnonzero(stays)), new.take(rows[stays]))
+        return np.union1d(np.setxor1d(old.ids, new.ids, assume_unique=True), changed)
+    touched = [old.ids[gone], new.ids[len(old) - len(gone) :]]
+    for name in ["slots"] if share_a_pool(old, new) else _held_columns(old, new)[1:]:
+        start, after = 0, getattr(new, name)
+        for run in runs_between(getattr(old, name), gone):
+            same = slice(start, start + len(run))
+            if (differs := run != after[same]).any():
+                touched.append(new.ids[same][differs.reshape(len(run), -1).any(axis=1)])
+            start = same.stop
     return np.unique(np.concatenate(touched)).astype(np.uint32)
 
 
@@ -48,28 +51,26 @@ def change_fields(roster: Roster, touched: Ids) -> dict[str, Any]:
 
 
 def changed_roster(roster: Roster, message: Message) -> Roster:
-    new, removed = read_roster(message), message.get("removed", fixed("<u4", -1))
+    return merged_roster(roster, read_roster(message), message.get("removed", fixed("<u4", -1)))
+
+
+def merged_roster(roster: Roster, new: Roster, removed: Ids) -> Roster:
+    """With the people of `new` added, or put in the place of those with their ids."""
     rows, present = found_at(roster.ids, np.concatenate([new.ids, removed]))
-    stays = np.ones(len(roster), bool)
-    stays[rows[present]] = False
-    kept = np.flatnonzero(stays)
-    merged = Roster(
-        **{
-            name: _joined(getattr(roster, name), kept, getattr(new, name))
-            for name in _held_columns(roster, new)
-        }
-    )
-    in_order = not len(kept) or not len(new) or roster.ids[kept[-1]] < new.ids[0]
+    merged = spliced_roster(roster, np.unique(rows[present]), new)
+    kept = len(merged) - len(new)
+    in_order = not kept or not len(new) or merged.ids[kept - 1] < new.ids[0]
     return merged if in_order else merged.take(np.argsort(merged.ids, kind="stable"))
+
+
+def spliced_roster(roster: Roster, gone: Rows, added: Roster) -> Roster:
+    """Without some ascending rows, and with others at its end."""
+    if len(roster) >= LEAST_POOLED and (sharing := pooled(roster, gone, added)):
+        return sharing
+    names = _held_columns(roster, added)
+    return Roster(**{name: spliced(getattr(roster, name), gone, getattr(added, name)) for name in names})
 
 
 def _held_columns(one: Roster, other: Roster) -> list[str]:
     names = (column.name for column in one.columns())
     return [name for name in names if not (is_absent(getattr(one, name)) and is_absent(getattr(other, name)))]
-
-
-def _joined(old: NDArray[Any], kept: NDArray[np.intp], new: NDArray[Any]) -> NDArray[Any]:
-    joined = np.empty((len(kept) + len(new), *old.shape[1:]), old.dtype)
-    old.take(kept, axis=0, out=joined[: len(kept)], mode="clip")  # "raise" would copy twice
-    joined[len(kept) :] = new
-    return joined

@@ -7,18 +7,21 @@ the three revisions that it goes with, so a reader knows when it has missed some
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..events import NO_EVENTS, PersonEvents
+from ..frame import MM
 from ..source import Snapshot
 from ..world import Roster, World
 from .columns import found_at
+from .departures import Ids
 from .events import EventStreamReader, EventWriter
-from .frames import RoundedFrame, Window, is_frame, position_check, read_frame
+from .frames import RoundedFrame, Window, brings_roster, frame_kind, is_frame, position_check, read_frame
 from .messages import Message, count, pack
-from .rosters import Ids, change_fields, changed_roster, read_roster, roster_fields, touched_ids
+from .regions import KnownPeople, RegionRosters, newcomer_fields
+from .rosters import change_fields, changed_roster, read_roster, roster_fields, touched_ids
 from .worlds import fixture_fields, read_fixtures, read_world, world_fields
 
 CHANGES_KEPT = 256  # of the roster: by a writer for those who missed some, by a reader that has to wait
@@ -49,6 +52,7 @@ class StreamWriter:
         self._sent = {"world": b"", "fixtures": b""}
         self._whole_roster: bytes | None = None
         self._touched: deque[Ids] = deque(maxlen=CHANGES_KEPT)
+        self._header: dict[str, Any] = {}
         self._rounded: RoundedFrame | None = None
         self._frames: dict[Window | None, bytes] = {}
 
@@ -61,25 +65,36 @@ class StreamWriter:
         if before is None or snapshot.roster is not before.roster:
             messages |= self._update_roster(before.roster if before else None, snapshot.roster)
         self.serial += 1
-        check = position_check(snapshot.frame) if self._exact else snapshot.check
-        self._frames = {}
-        self._rounded = RoundedFrame(
-            snapshot.frame,
-            session=self.session,
-            serial=self.serial,
+        self._rounded, self._frames = None, {}
+        self._header = {
+            "session": self.session,
+            "serial": self.serial,
             **self.revisions._asdict(),
-            steps=snapshot.steps,
-            commands=snapshot.commands,
-            check=check,
+            "steps": snapshot.steps,
+            "commands": snapshot.commands,
+            "check": None,
             **self.events.frame_fields(snapshot.frame.events),
-        )
+        }
         return messages
 
     def frame(self, window: Window | None = None) -> bytes:
-        assert self._rounded is not None
+        assert self.latest is not None
+        if self._rounded is None:
+            check = position_check(self.latest.frame) if self._exact else self.latest.check
+            self._rounded = RoundedFrame(self.latest.frame, **self._header | {"check": check})
         if window not in self._frames:
             self._frames[window] = self._rounded.pack(window)
         return self._frames[window]
+
+    def frame_with_roster(self, window: Window, known: KnownPeople) -> tuple[bytes, KnownPeople]:
+        """A region's frame for a reader who knows some people, and whom that reader knows afterwards."""
+        assert self.latest is not None
+        left, bottom, right, top = window
+        half = 0.5 / MM  # whoever is rounded on to an edge is inside
+        part = self.latest.frame.within((left - half, bottom - half, right + half, top + half))
+        people = newcomer_fields(self.latest.roster, part.ids, known, self._touched_since(known.revision))
+        packed = RoundedFrame(part, **self._header, **people).pack_as(frame_kind(window, with_roster=True))
+        return packed, KnownPeople(self.revisions.roster, part.ids)
 
     def missing_from(self, held: Revisions) -> list[bytes]:
         """What a reader with these revisions needs before it can show the latest frame."""
@@ -128,13 +143,19 @@ class StreamWriter:
         assert self.latest is not None
         roster, revision = self.latest.roster, self.revisions.roster
         header = {"session": self.session, "revision": revision}
-        if base and 0 < revision - base <= len(self._touched):
-            recent = list(self._touched)[base - revision :]
-            if sum(map(len, recent)) <= len(roster):
-                fields = change_fields(roster, np.unique(np.concatenate(recent)))
-                return "roster_change", pack("roster_change", **header, base=base, **fields)
+        if (touched := self._touched_since(base)) is not None:
+            fields = change_fields(roster, touched)
+            return "roster_change", pack("roster_change", **header, base=base, **fields)
         self._whole_roster = self._whole_roster or pack("roster", **header, **roster_fields(roster))
         return "roster", self._whole_roster
+
+    def _touched_since(self, base: int) -> Ids | None:
+        """None if that is forgotten, or is more than everybody."""
+        assert self.latest is not None
+        if not base or not 0 <= (behind := self.revisions.roster - base) <= len(self._touched):
+            return None
+        recent = [np.empty(0, np.uint32), *list(self._touched)[len(self._touched) - behind :]]
+        return np.unique(np.concatenate(recent)) if sum(map(len, recent)) <= len(self.latest.roster) else None
 
 
 class Delivery(NamedTuple):
@@ -146,9 +167,11 @@ class Delivery(NamedTuple):
     events: PersonEvents = NO_EVENTS  # since the delivery before
 
     def snapshot(self) -> Snapshot:
-        frame, known = replace(read_frame(self.message), events=self.events), self.roster.ids
-        if not np.array_equal(frame.ids, known) and not found_at(known, frame.ids)[1].all():
+        known = self.roster.ids
+        frame = read_frame(self.message, known)
+        if frame.ids is not known and not found_at(known, frame.ids)[1].all():
             raise self.message.fault("it holds someone who is not in the roster")
+        frame = replace(frame, ids=frame.ids.copy(), events=self.events)
         steps, commands = self.message.get("steps", count), self.message.get("commands", count)
         return Snapshot(
             frame, self.world, self.roster, steps, commands, self.message.get("check", count, None)
@@ -167,7 +190,13 @@ class StreamReader:
         self._world: World | None = None
         self._roster: Roster | None = None
         self._early_changes: deque[Message] = deque(maxlen=CHANGES_KEPT)
+        self._regions = RegionRosters()
         self._waiting: Message | None = None
+
+    @property
+    def known_people(self) -> KnownPeople:
+        """Those of the last frame that brought its own roster."""
+        return self._regions.known
 
     @property
     def is_missing_something(self) -> bool:
@@ -177,31 +206,44 @@ class StreamReader:
     def feed(self, message: Message) -> Delivery | None:
         if is_frame(message.kind) or message.kind == "events":
             self.events.feed(message)
+        older = None
         if is_frame(message.kind):
-            newest = self._waiting.get("serial", count) if self._waiting else self.serial
-            if message.get("serial", count) <= newest:
-                return self._deliver(message) if message.get("serial", count) > self.serial else None
-            self._waiting = message
+            if brings_roster(message.kind):
+                self._regions.feed(message)
+            if (serial := message.get("serial", count)) > self.serial:
+                if self._waiting and serial < self._waiting.get("serial", count):
+                    older = message
+                else:
+                    self._waiting = message
         elif message.kind in ("world", "fixtures"):
             self._take_place(message)
         elif message.kind in ("roster", "roster_change"):
             self._take_roster(message)
-        if self._waiting is None:
-            return None
-        waiting = self._waiting
-        if self.events.has_all_for(waiting) and all(
-            held >= named for held, named in zip(self.revisions, Revisions.named_in(waiting), strict=True)
-        ):
+        if (waiting := self._waiting) and self._has_all_for(waiting):
             self._waiting = None
-        return self._deliver(waiting)
+            if delivery := self._deliver(waiting):
+                return delivery
+        return self._deliver(older) if older else None
+
+    def _held_for(self, frame: Message) -> tuple[Revisions, Roster | None]:
+        if not brings_roster(frame.kind):
+            return self.revisions, self._roster
+        roster = self._regions.roster_of(frame)
+        return self.revisions._replace(roster=frame.get("roster", count) if roster else 0), roster
+
+    def _has_all_for(self, frame: Message) -> bool:
+        """Or something later, which leaves nothing to wait for."""
+        revisions = zip(self._held_for(frame)[0], Revisions.named_in(frame), strict=True)
+        return self.events.has_all_for(frame) and all(held >= named for held, named in revisions)
 
     def _deliver(self, frame: Message) -> Delivery | None:
-        if Revisions.named_in(frame) != self.revisions or self._world is None or self._roster is None:
+        held, roster = self._held_for(frame)
+        if Revisions.named_in(frame) != held or self._world is None or roster is None:
             return None
         if not self.events.has_all_for(frame):
             return None
         self.serial = frame.get("serial", count)
-        return Delivery(frame, self._world, self._roster, self.events.take_for(frame))
+        return Delivery(frame, self._world, roster, self.events.take_for(frame))
 
     def _take_place(self, message: Message) -> None:
         revision = message.get("revision", count)

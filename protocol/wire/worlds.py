@@ -42,6 +42,7 @@ def world_fields(world: World) -> dict[str, Any]:
         "doors": {name: _pack_area(door.area) for name, door in world.doors.items()},
         "lines": {name: pack_fixed(points, "<f8") for name, points in world.lines.items()},
         "look": world.look,
+        **({"region": [float(edge) for edge in world.region]} if world.region else {}),
         **_place_fields(world),
         **_storey_fields(world),
     }
@@ -77,6 +78,7 @@ def read_world(message: Message) -> World:
         doors=message.get("doors", _by_name(lambda area: WorldDoor(_area(area), True))),
         lines=message.get("lines", _by_name(fixed("<f8", 2, 2))),
         look=message.get("look", typed(dict)),
+        region=message.get("region", _bounds, None),
         zones=message.get("zones", _by_name(_zone), {}),
         seats=message.get("seats", _by_name(fixed("<f8", -1, 3)), {}),
         capacities=message.get("capacities", _by_name(typed(int)), {}),
