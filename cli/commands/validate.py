@@ -76,6 +76,10 @@ def command(
     unit: Annotated[
         str | None, typer.Option(metavar="m|cm|mm", help="For footage that does not state it.")
     ] = None,
+    first_seed: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Count the seeds from here, to check the verdicts on fresh ones."),
+    ] = None,
 ) -> None:
     """Check the models against real people, the RiMEA guideline and the papers.
 
@@ -106,7 +110,7 @@ def command(
             raise JostleError(f"{option}: {path} is not a Markdown page. Give a name that ends in .md.")
     where, overrides = WorkerOptions(workers, scheduler), dict(map(parse_override, settings or []))
     trials = runner.plan(
-        experiments, models or [], QUICK_SEEDS if quick and seeds is None else seeds, overrides
+        experiments, models or [], QUICK_SEEDS if quick and seeds is None else seeds, overrides, first_seed
     )
     output = ReportOutput.chosen(plots, page, overwrite, tables)
     output.check(experiment.name for experiment in experiments)

@@ -48,6 +48,16 @@ def bars(figure: SubFigure, quantity: Quantity) -> None:
     axes.invert_yaxis()
 
 
+def picked_rightly(figure: SubFigure, names: list[str], ours: list[float], viewers: list[float]) -> None:
+    """How often our classifier told two kinds of people apart, beside how often Xue's viewers did."""
+    axes, places = panel(figure, "", "picked rightly (%)"), np.arange(len(names))
+    axes.bar(places - 0.2, 100 * np.array(ours), 0.4, label="classifier")
+    axes.bar(places + 0.2, 100 * np.array(viewers), 0.4, color="0.6", label="Xue's viewers")
+    axes.axhline(50, color="k", ls=":", label="chance")
+    axes.set_xticks(places, names)
+    axes.legend(loc="lower right", framealpha=1)
+
+
 def maps(figure: SubFigure, scenes: Mapping[Any, Scene]) -> list[Axes]:
     """Each case's floor plan, in the grid that draws them largest."""
     from ..plots.plan import draw_plan

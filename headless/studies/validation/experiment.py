@@ -64,6 +64,8 @@ class Experiment(ABC):
     models: ClassVar[tuple[str, ...]] = ("hybrid",)
     seeds: ClassVar[int] = 5
     fewest_seeds: ClassVar[int] = 1
+    first_seed: ClassVar[int] = 1
+    counted_as: ClassVar[str] = "Claims"  # the heading in the summary, unless it is required
     required: ClassVar[bool] = False  # a target that `hybrid` must meet, rather than a paper's claim
     quick: ClassVar[bool] = False  # part of `--quick`
 
@@ -87,3 +89,9 @@ class Experiment(ABC):
     def table(self, results: Results) -> Table:
         """The figures behind the claims, where the claims themselves do not list them."""
         return []
+
+
+class PaperExperiment(Experiment):
+    """A paper's claims. Rigs and constants are tuned on seeds from 1, so these are judged on others."""
+
+    first_seed = 1

@@ -11,6 +11,8 @@ from .claims import Claim
 from .experiment import Experiment, Table
 from .runner import Trial
 
+REQUIRED = "Required targets"
+
 
 def catalogue(experiments: Sequence[Experiment]) -> str:
     rows = [["name", "models", "required", "what"]]
@@ -24,8 +26,8 @@ def as_text(trials: Sequence[Trial]) -> str:
 
 def summary(trials: Sequence[Trial]) -> str:
     parts = []
-    for required, kind in ((True, "Required targets"), (False, "Claims")):
-        chosen = [trial for trial in trials if trial.required == required]
+    for kind in dict.fromkeys([REQUIRED, Experiment.counted_as, *map(_counted_as, trials)]):
+        chosen = [trial for trial in trials if _counted_as(trial) == kind]
         counts = Counter(trial.verdict(claim) for trial in chosen for claim in trial.claims)
         if counts:
             parts.append(f"{kind}: {', '.join(f'{n} {verdict}' for verdict, n in counts.most_common())}.")
@@ -40,7 +42,9 @@ def as_data(trials: Sequence[Trial]) -> dict[str, Any]:
             "experiment": trial.experiment.name,
             "model": trial.model,
             "seeds": trial.seeds,
+            "first_seed": trial.first_seed,
             "required": trial.required,
+            "counted_as": _counted_as(trial),
             "key": claim.key,
             "claim": claim.statement,
             "reference": claim.reference,
@@ -85,12 +89,22 @@ def tables_as_markdown(trials: Sequence[Trial], pictures: dict[str, str], verdic
     return "\n\n".join(blocks)
 
 
+def _counted_as(trial: Trial) -> str:
+    return REQUIRED if trial.required else trial.experiment.counted_as
+
+
+def _seeds_of(trial: Trial) -> str:
+    return " to ".join(map(str, dict.fromkeys([trial.seed_range[0], trial.seed_range[-1]])))
+
+
 def _table_of(trial: Trial) -> Table:
     return trial.experiment.table(trial.results) if trial.results else []
 
 
 def _text_of(trial: Trial) -> Iterator[str]:
     seeds = f"{trial.seeds} seed{'s' * (trial.seeds > 1)}"
+    if trial.first_seed != 1:
+        seeds += f" from {trial.first_seed}"
     yield f"{trial.experiment.name} on {trial.model}, {seeds}: {trial.experiment.title}"
     yield from (f"    {row}" for row in aligned(_table_of(trial)))
     for claim in trial.claims:
@@ -121,7 +135,7 @@ def _overview(trials: Sequence[Trial]) -> str:
     for trial in trials:
         name, held = trial.experiment.name, sum(bool(claim.holds) for claim in trial.claims)
         count = f"{held} of {len(trial.claims)}" + (", required" if trial.required else "")
-        rows.append([f"[{name}](#{name})", f"`{trial.model}`", str(trial.seeds), count])
+        rows.append([f"[{name}](#{name})", f"`{trial.model}`", _seeds_of(trial), count])
     return _markdown_table(rows)
 
 

@@ -17,6 +17,7 @@ from .experiment import Experiment, Observation, Results
 
 DEFAULT_MODEL = "hybrid"
 MOST_SEEDS = 1000
+LAST_FIRST_SEED = 1_000_000_000
 
 
 @dataclass
@@ -29,6 +30,11 @@ class Trial:
     scenes: dict[Any, Scene]
     results: Results | None = None  # stays None if a run failed
     claims: list[Claim] = field(default_factory=list)
+    first_seed: int = 1
+
+    @property
+    def seed_range(self) -> range:
+        return range(self.first_seed, self.first_seed + self.seeds)
 
     @property
     def required(self) -> bool:
@@ -65,23 +71,27 @@ def plan(
     models: Sequence[str] = (),
     seeds: int | None = None,
     overrides: Mapping[str, Any] | None = None,
+    first_seed: int | None = None,
 ) -> list[Trial]:
     """Load every scene now, so that a bad override is refused before any work is done."""
     if seeds is not None and not 1 <= seeds <= MOST_SEEDS:
         raise JostleError(f"--seeds: give 1 to {MOST_SEEDS}, not {seeds}.")
+    if first_seed is not None and not 0 <= first_seed <= LAST_FIRST_SEED:
+        raise JostleError(f"--first-seed: give 0 to {LAST_FIRST_SEED:,}, not {first_seed}.")
     overrides = dict(overrides or {})
-    for key, option in (("seed", "--seeds"), ("model", "--model")):
+    for key, option in (("seed", "--seeds and --first-seed"), ("model", "--model")):
         if key in overrides:
             raise JostleError(f"--set {key}: the experiments choose it. Use {option}.")
     trials = []
     for experiment in experiments:
         count = max(seeds or experiment.seeds, experiment.fewest_seeds)
+        first = experiment.first_seed if first_seed is None else first_seed
         for model in dict.fromkeys(models or experiment.models):
             scenes = {
                 case: load_scene(builtin_scenes()[experiment.scene], {**changes, "model": model, **overrides})
                 for case, changes in experiment.cases(model).items()
             }
-            trials.append(Trial(experiment, model, count, scenes))
+            trials.append(Trial(experiment, model, count, scenes, first_seed=first))
     return trials
 
 
@@ -112,7 +122,7 @@ def carry_out(
 
 def _jobs(trial: Trial) -> list[Job]:
     scenes = {case: scene.to_dict() for case, scene in trial.scenes.items()}
-    seeds = range(1, trial.seeds + 1)
+    seeds = trial.seed_range
     return [
         partial(_observe, trial.experiment, case, scenes[case], seed) for case in scenes for seed in seeds
     ]

@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from ....scenes import builtin_scenes, load_scene
+import shapely
+
+from ....scenes import Scene, builtin_scenes, load_scene
 from .experiment import Overrides
 
 Points = list[list[float]]
@@ -47,10 +49,32 @@ def own_bodies(model: str) -> Overrides:
 
 def mix_in(scene: str, share: float, personality: Any) -> Overrides:
     """Give a personality to a share of the scene's crowd, mixed at random among neutral people."""
+    return mix_of(scene, {HIGHLIGHTED: (share, personality)})
+
+
+def mix_of(scene: str, kinds: dict[str, tuple[float, Any]]) -> Overrides:
+    """The same for several kinds of people: by name, their share of the crowd and their personality."""
     groups = load_scene(builtin_scenes()[scene]).to_dict()["groups"]
     total = sum(group["count"] for group in groups)
-    count = round(share * total)
-    neutral = groups[0] | {"name": "others", "count": total - count, "personality": None}
+    mixed = [
+        groups[0] | {"name": name, "count": round(share * total), "personality": personality}
+        for name, (share, personality) in kinds.items()
+    ]
+    rest = total - sum(group["count"] for group in mixed)
+    return {"groups": [groups[0] | {"name": "others", "count": rest, "personality": None}, *mixed]}
+
+
+def enlarged(scene: Scene, factor: float) -> Overrides:
+    """A scene of one storey, with its plan and its time limit so many times as large."""
+
+    def larger(shape: shapely.Geometry) -> str:
+        return str(shapely.transform(shape, lambda points: factor * points).wkt)
+
     return {
-        "groups": [neutral, groups[0] | {"name": HIGHLIGHTED, "count": count, "personality": personality}]
+        "duration": factor * scene.duration,
+        "floor.walkable": larger(scene.floor.walkable),
+        "floor.obstacles": [],  # the walkable shape has them as holes
+        **{f"goals.{name}.area": larger(goal.area) for name, goal in scene.goals.items()},
+        **{f"lines.{name}.points": (factor * line.points).tolist() for name, line in scene.lines.items()},
+        **{f"groups.{index}.area": larger(group.area) for index, group in enumerate(scene.groups)},
     }

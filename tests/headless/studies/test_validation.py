@@ -7,7 +7,7 @@ import pytest
 from jostle.headless import Simulation
 from jostle.headless.studies.jobs import WorkerOptions
 from jostle.headless.studies.validation import report, runner
-from jostle.headless.studies.validation.claims import clearly_less
+from jostle.headless.studies.validation.claims import Claim, clearly_less
 from jostle.headless.studies.validation.experiment import Results
 from jostle.headless.studies.validation.experiments import EXPERIMENTS, select
 from jostle.headless.studies.validation.experiments.traits import cross_validate
@@ -126,6 +126,36 @@ def test_a_papers_claim_gets_a_verdict_but_never_fails_the_command():
     assert sooner == {"orca": "reproduced", "hybrid": "reproduced"}
 
 
+def test_other_seeds_can_be_chosen_and_are_reported():
+    def progress(first_seed, seeds):
+        overrides = {"groups.others.count": 5, "duration": 5}
+        (trial,) = runner.plan(select(["xue-hallway"]), ["orca"], seeds, overrides, first_seed)
+        runner.carry_out([trial], WorkerOptions(workers=1))
+        assert {claim["first_seed"] for claim in report.as_data([trial])["claims"]} == {first_seed}
+        assert f"from {first_seed}:" in report.as_text([trial])
+        return trial.results.of("E+", "progress").tolist()
+
+    earlier, later = progress(7, 2), progress(8, 1)
+    assert earlier[0] != earlier[1] == later[0]
+
+
+def test_table_5_is_counted_apart_from_the_other_claims():
+    trials = runner.plan(select(["xue-pairs", "xue-passage"]), ["orca"])
+    for trial, verdicts in zip(trials, ([True, False], [True]), strict=True):
+        trial.claims = [Claim("key", "", "", "", "", holds) for holds in verdicts]
+    assert report.summary(trials) == "Claims: 1 reproduced, 1 not reproduced. Xue's Table 5: 1 reproduced."
+
+
+def test_guys_rigs_have_his_reference_person_and_in_orca_his_radii():
+    orca, hybrid = (trial.scenes["as built in"] for trial in runner.plan(select(["guy-evacuation"])))
+    assert orca.floor.walkable.area == pytest.approx(2.5**2 * hybrid.floor.walkable.area)
+    assert len(orca.floor.walkable.interiors) == len(hybrid.floor.walkable.interiors) == 6
+    assert {group.radius for group in orca.groups} == {1.0}
+    for scene in (orca, hybrid):
+        assert scene.groups[0].personality.values["time_horizon"].mean == 30
+        assert scene.groups[1].personality.preset == "aggressive"
+
+
 def test_a_missed_target_gives_status_1_and_the_page_keeps_its_own_text(cli, tmp_path):
     page = tmp_path / "page.md"
     page.write_text(f"Mine.\n{BEGIN}\nstale\n{END}\nAlso mine.\n")
@@ -159,6 +189,8 @@ def test_bad_input_is_refused():
         select(["dors"])
     with pytest.raises(JostleError, match="--seeds"):
         runner.plan([DOORS], seeds=0)
+    with pytest.raises(JostleError, match="--first-seed"):
+        runner.plan([DOORS], first_seed=-1)
     with pytest.raises(JostleError, match="no such constant"):
         runner.carry_out(
             runner.plan([DOORS], overrides={"tuning.nonsense": 1}), WorkerOptions(workers=1), changed=True

@@ -12,7 +12,7 @@ from ...observation import follow
 from ...tracks import Floats, Tracks
 from .. import charts
 from ..claims import Claim, Quantity
-from ..experiment import Experiment, Observation, Overrides, Results, Table
+from ..experiment import Observation, Overrides, PaperExperiment, Results, Table
 from ..setups import box
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ SETTLE = 40  # s
 REFERENCE = "follows from the rig"
 
 
-class OneWay(Experiment):
+class OneWay(PaperExperiment):
     """People stream through a corridor of 40 × 2 m, at a rate that gives about 0.6 people/m² if they walk
     freely. It has five lanes, numbered from the left of those who walk east, and some are blocked for 2.4 m
     in the middle. ROLD is each lane's share of the time spent in the corridor. The paper gives its measured
@@ -128,8 +128,9 @@ class OneWay(Experiment):
 
 
 class TwoWay(OneWay):
-    """As one-way, with half of the people walking each way. RODLD is ROLD for one direction. In a symmetric
-    corridor those who walk east must use the lanes as the others do, each counting from their own left.
+    """As one-way, with half of the people walking each way. Opposed streams are slower, so a fifth fewer
+    enter, which keeps the paper's density. RODLD is ROLD for one direction. In a symmetric corridor those
+    who walk east must use the lanes as the others do, each counting from their own left.
     """
 
     name = scene = "chattaraj-two-way"

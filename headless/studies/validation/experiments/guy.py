@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
+from .....scenes import Personality, builtin_scenes, load_scene
+from ....personality import PREFERENCES
+from ....personality.impression import REFERENCE
 from ...observation import finish, leaving_times, members
 from .. import charts
 from ..claims import Claim
-from ..experiment import Experiment, Observation, Overrides, Results
-from ..setups import mix_in
+from ..experiment import Observation, Overrides, PaperExperiment, Results
+from ..setups import enlarged, mix_in
 from .highlighted import Highlighted, HighlightedEgress
 
 if TYPE_CHECKING:
@@ -17,15 +20,48 @@ if TYPE_CHECKING:
     from ....simulation import Simulation
 
 ADJECTIVES = ("aggressive", "assertive", "active", "impulsive", "tense", "shy")
+REFERENCE_PERSON = dict(zip(PREFERENCES, REFERENCE, strict=True))
+IN_PROPORTION = 5.5  # times as large: a plan that is to a radius of 1 m as ours are to a body
+RVO2_STEP = 0.25  # s, as in that library's examples
 
 
-class PassThrough(Highlighted):
-    """Four people with a preset walk across a stream of 400. Jitter is the mean change of velocity."""
+class GuyExperiment(PaperExperiment):
+    """Whoever has no preset is Guy's reference person, and ORCA's radii are the printed ones."""
 
-    name = "guy-pass-through"
+    models = ("orca", "hybrid")
+    # Of the plan, to hold those radii. Exits stay narrow enough to jam, as the paper's do.
+    enlargement: ClassVar[float] = 2.5
+
+    def cases(self, model: str) -> dict[Any, Overrides]:
+        return {case: self.as_printed(changes, model) for case, changes in self.variants(model).items()}
+
+    def variants(self, model: str) -> dict[Any, Overrides]:
+        return super().cases(model)
+
+    def as_printed(self, changes: Overrides, model: str) -> Overrides:
+        scene = load_scene(builtin_scenes()[self.scene], changes)
+        changes = changes | {
+            f"groups.{index}.personality": {"preferences": REFERENCE_PERSON}
+            for index, group in enumerate(scene.groups)
+            if group.personality == Personality()
+        }
+        if model in ("orca", "rvo2"):
+            return changes | enlarged(scene, self.enlargement) | {"groups.*.radius": 1.0, "step": RVO2_STEP}
+        return changes
+
+
+class PassThrough(GuyExperiment, Highlighted):
+    """On open ground, four people with a preset walk across a stream of 400. Jitter is the mean change of
+    velocity. Here and in Guy's other experiments, everybody without a preset is his reference person. `orca`
+    has the printed radii of 0.4 to 1.6 m, and a step of 0.25 s. The paper gives no sizes, so its plan is
+    ours enlarged: 5.5 times here and in the hallway, and 2.5 times where a crowd has to jam at an exit.
+    """
+
+    name = scene = "guy-pass-through"
     title = "Passing through a cross-flow"
-    scene = "crossing"
+    seeds = 16
     interval = 0.2
+    enlargement = IN_PROPORTION
     personalities = {name: name for name in ("aggressive", "impulsive", "shy", "tense")}
 
     def judge(self, results: Results) -> list[Claim]:
@@ -50,13 +86,18 @@ class PassThrough(Highlighted):
         ]
 
 
-class GuyHallway(Highlighted):
+class GuyHallway(GuyExperiment, Highlighted):
     """Four people high in one of Eysenck's factors walk past 66 who stand in groups."""
 
     name = "guy-hallway"
     title = "Eysenck's factors in a hallway"
     scene = "hallway"
+    enlargement = IN_PROPORTION
     personalities = {"P": "psychoticism", "E": "extraversion", "N": "neuroticism"}
+
+    def variants(self, model: str) -> dict[Any, Overrides]:
+        """The paper counts two obstacles, which are the walls."""
+        return {case: changes | {"floor.obstacles": []} for case, changes in super().variants(model).items()}
 
     def judge(self, results: Results) -> list[Claim]:
         figure = "Guy, Fig. 4"
@@ -64,7 +105,7 @@ class GuyHallway(Highlighted):
             results.quantity("progress", "m/s", figure).lower(
                 "fast", "High P and high E are faster", "N", "P, E"
             ),
-            results.quantity("detour", "%", figure, ".1f").lower(
+            results.quantity("detour", "%", figure).lower(
                 "direct", "High N takes less direct paths", "P, E", "N"
             ),
             results.quantity("closest pass", "m", figure).lower(
@@ -73,8 +114,8 @@ class GuyHallway(Highlighted):
         ]
 
 
-class GuyPassage(HighlightedEgress):
-    """40 people with a preset make for a narrowing exit among 160 neutral ones."""
+class GuyPassage(GuyExperiment, HighlightedEgress):
+    """40 people with a preset make for a narrowing exit among 160 others."""
 
     name = "guy-passage"
     title = "Exit rate by personality"
@@ -112,7 +153,7 @@ class GuyPassage(HighlightedEgress):
         ]
 
 
-class FasterIsSlower(Highlighted):
+class FasterIsSlower(GuyExperiment, Highlighted):
     """A rising share of the 200 in the narrowing passage is aggressive. Their progress is the straight
     distance to the goal over the time taken. The calm crowd is Guy's reference person throughout, but with
     the aggressive preset's preferred speed.
@@ -123,10 +164,9 @@ class FasterIsSlower(Highlighted):
     scene = "narrowing-passage"
     shares = (10, 30, 50, 75, 100)
 
-    def cases(self, model: str) -> dict[Any, Overrides]:
-        calm = {"neighbour_distance": 15, "max_neighbours": 10, "time_horizon": 30, "personal_radius": 0.8}
+    def variants(self, model: str) -> dict[Any, Overrides]:
         return {f"{share}%": mix_in(self.scene, share / 100, "aggressive") for share in self.shares} | {
-            "calm": mix_in(self.scene, 1, {"preferences": calm | {"preferred_speed": 1.55}})
+            "calm": mix_in(self.scene, 1, {"preferences": REFERENCE_PERSON | {"preferred_speed": 1.55}})
         }
 
     def judge(self, results: Results) -> list[Claim]:
@@ -143,14 +183,15 @@ class FasterIsSlower(Highlighted):
         axes.legend()
 
 
-class GuyEvacuation(Experiment):
-    """215 people, neutral or with one of the six adjectives, leave a hall with pillars by one exit."""
+class GuyEvacuation(GuyExperiment):
+    """215 people leave a hall with pillars by one exit. Each has one of the six adjectives, or is neutral,
+    which here means the reference person.
+    """
 
     name = "guy-evacuation"
     title = "A mixed crowd evacuates a hall"
     scene = "evacuation"
-    models = ("orca", "hybrid")
-    seeds = 12
+    seeds = 30
 
     def observe(self, sim: Simulation, case: str) -> Observation:
         groups = {group.name: members(sim, group.name) for group in sim.scene.groups}

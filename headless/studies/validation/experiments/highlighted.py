@@ -8,7 +8,7 @@ import numpy as np
 
 from ...observation import follow, leaving_times, members
 from .. import charts
-from ..experiment import Experiment, Observation, Overrides, Results
+from ..experiment import Observation, Overrides, PaperExperiment, Results
 from ..setups import HIGHLIGHTED
 from ..walks import describe_walks
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ....simulation import Simulation
 
 
-class Highlighted(Experiment):
+class Highlighted(PaperExperiment):
     """A case a personality. The highlighted are followed until the last of them has left."""
 
     models = ("orca", "hybrid")

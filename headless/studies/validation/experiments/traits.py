@@ -45,6 +45,13 @@ class Accuracy(NamedTuple):
     singles: float  # how often one run alone is named rightly
     by_seed: Floats  # `pairs` among those that a seed takes part in
 
+    def against(self, key: str, statement: str, rate: float) -> Claim:
+        """The claim that it picks rightly at least as often as Xue's viewers, whose `rate` is given."""
+        ours = f"{self.pairs:.1%} (by seed {self.by_seed.min():.0%} to {self.by_seed.max():.0%})"
+        return Claim(
+            key, statement, f"Xue's viewers: {rate:.1%}", "at least as often", ours, self.pairs >= rate
+        )
+
 
 def cross_validate(positive: list[Floats], negative: list[Floats]) -> Accuracy:
     """The lists hold a run a seed. Every two seeds are judged by a fit to all the other seeds."""
@@ -86,22 +93,10 @@ class Traits(Highlighted):
         return cross_validate(runs(80), runs(-80))
 
     def judge(self, results: Results) -> list[Claim]:
-        claims = []
-        for trait, rate in RATES.items():
-            ours = self.accuracy(results, trait)
-            text = f"{ours.pairs:.1%} (by seed {ours.by_seed.min():.0%} to {ours.by_seed.max():.0%})"
-            statement = f"{trait.capitalize()} is told apart"
-            claims.append(
-                Claim(
-                    trait,
-                    statement,
-                    f"Xue's viewers: {rate:.1%}",
-                    "at least as often",
-                    text,
-                    ours.pairs >= rate,
-                )
-            )
-        return claims
+        return [
+            self.accuracy(results, trait).against(trait, f"{trait.capitalize()} is told apart", rate)
+            for trait, rate in RATES.items()
+        ]
 
     def table(self, results: Results) -> Table:
         rows = [
@@ -113,17 +108,5 @@ class Traits(Highlighted):
         return rows
 
     def draw(self, figure: SubFigure, results: Results) -> None:
-        axes = charts.panel(figure, "", "picked rightly (%)")
-        places = np.arange(len(RATES))
-        axes.bar(
-            places - 0.2,
-            [100 * self.accuracy(results, trait).pairs for trait in RATES],
-            0.4,
-            label="classifier",
-        )
-        axes.bar(
-            places + 0.2, [100 * rate for rate in RATES.values()], 0.4, color="0.6", label="Xue's viewers"
-        )
-        axes.axhline(50, color="k", ls=":", label="chance")
-        axes.set_xticks(places, [trait[0].upper() for trait in RATES])
-        axes.legend(loc="lower right", framealpha=1)
+        ours = [self.accuracy(results, trait).pairs for trait in RATES]
+        charts.picked_rightly(figure, [trait[0].upper() for trait in RATES], ours, list(RATES.values()))

@@ -11,9 +11,9 @@ from ...observation import evacuate, finish, leaving_times, moments
 from ...tracks import Floats
 from .. import charts
 from ..claims import Claim, clearly_less
-from ..experiment import Experiment, Observation, Overrides, Results, Table
+from ..experiment import Observation, Overrides, PaperExperiment, Results, Table
 from ..measured import MEASURED
-from ..setups import mix_in
+from ..setups import mix_in, mix_of
 from ..walks import jam_outline
 from .highlighted import Highlighted, HighlightedEgress
 
@@ -68,18 +68,18 @@ class Trajectories(Highlighted):
 
 
 class XueHallway(Highlighted):
-    """Four people with one trait at +80 walk past groups who stand in a hallway."""
+    """Four people with one trait at +80 walk down a hallway with pillars, behind 66 who go the same way."""
 
-    name = "xue-hallway"
+    name = scene = "xue-hallway"
     title = "The paths of each positive trait in a hallway"
-    scene = "hallway"
+    seeds = 24
     personalities = WITH_NEUTRAL
 
     def judge(self, results: Results) -> list[Claim]:
         figure = "Xue, Fig. 6"
         progress, detour = (
             results.quantity("progress", "m/s", figure),
-            results.quantity("detour", "%", figure, ".1f"),
+            results.quantity("detour", "%", figure),
         )
         neutral = progress.values["neutral"].mean()
         alike = all(abs(progress.values[case].mean() / neutral - 1) <= 0.1 for case in ("O+", "C+", "A+"))
@@ -116,10 +116,11 @@ class XuePassage(HighlightedEgress):
         ]
 
 
-class MixedCrowd(Experiment):
-    """200 people leave the room, all neutral or with random traits. Asymmetry is the mean difference in
-    the jam's reach between mirrored sectors about the exit, as a share of its mean reach, while between
-    70% and 40% of the people remain. The first and the last out are a tenth of the crowd each.
+class MixedCrowd(PaperExperiment):
+    """200 people leave the room, all neutral, or in five equal groups that each have one trait at +80, as the
+    paper's five colours suggest. Asymmetry is the mean difference in the jam's reach between mirrored sectors
+    about the exit, as a share of its mean reach, while between 70% and 40% of the people remain. The first
+    and the last out are a tenth of the crowd each. By chance, a fifth of them would be of any one group.
     """
 
     name = "xue-mixed"
@@ -129,7 +130,8 @@ class MixedCrowd(Experiment):
     seeds = 10
 
     def cases(self, model: str) -> dict[str, Overrides]:
-        return {"uniform": mix_in(self.scene, 0, {}), "mixed": mix_in(self.scene, 1, "random")}
+        kinds = {kind: (1 / len(POSITIVE), traits) for kind, traits in POSITIVE.items()}
+        return {"uniform": mix_in(self.scene, 0, {}), "mixed": mix_of(self.scene, kinds)}
 
     def observe(self, sim: Simulation, case: str) -> Observation:
         ids, traits, line = np.array(sim.ids), np.array(sim.traits), sim.scene.lines["exit"].points
@@ -178,7 +180,7 @@ class MixedCrowd(Experiment):
         figure.colorbar(dots, ax=axes, label="extraversion", shrink=0.5)
 
 
-class XueEvacuation(Experiment):
+class XueEvacuation(PaperExperiment):
     """200 people leave a room of 20 × 20 m by a 1.5 m exit, and a rising share of them has one trait at
     +80. The trend is the change in evacuation time from a share of 0 to one of 100%, by a straight line
     fitted to each seed's times.

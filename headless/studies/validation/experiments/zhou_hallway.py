@@ -13,7 +13,7 @@ from ...tracks import Floats, Tracks
 from ...weidmann import weidmann_speed
 from .. import charts
 from ..claims import Claim, Quantity, root_mean_square, with_seed_range
-from ..experiment import Experiment, Observation, Overrides, Results, Table
+from ..experiment import Observation, Overrides, PaperExperiment, Results, Table
 from ..setups import closed_corridor, own_bodies
 from .speed_by_density import SpeedByDensity
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from ....simulation import Simulation
 
 
-class SpeedDensity(SpeedByDensity):
+class SpeedDensity(SpeedByDensity, PaperExperiment):
     """20 to 135 people with free speeds of 1.34 ± 0.26 m/s circle a hallway of 15 × 3 m. The speed is the
     mean along it from 30 to 60 s. The paper compares its curve with Weidmann's (Fig. 12).
     """
@@ -41,11 +41,12 @@ class SpeedDensity(SpeedByDensity):
         return {density: rig | own_bodies(model) for density, rig in super().cases(model).items()}
 
 
-class Lanes(Experiment):
-    """Two people a second enter each end of a hallway of 20 × 8 m. Lanes are counted in its middle 4 m, over
-    windows of 10 s from 20 s on. Sparse walkers fall into bands by chance as well, so their order is also
-    measured: how far those who pass within 0.5 m of one's own line go one's own way, from 0 (half of them)
-    to 1 (all). It is set beside the same tracks with the directions dealt out at random.
+class Lanes(PaperExperiment):
+    """Two people a second enter each end of a hallway of 20 × 8 m, and Ks is 0.5, as in the paper. Lanes are
+    counted in its middle 4 m, over windows of 10 s from 20 s on. Sparse walkers fall into bands by chance as
+    well, so their order is also measured: how far those who pass within 0.5 m of one's own line go one's own
+    way, from 0 (half of them) to 1 (all). It is set beside the same tracks with the directions dealt out at
+    random.
     """
 
     name = scene = "zhou-lanes"
@@ -54,7 +55,7 @@ class Lanes(Experiment):
     models = ("fuzzy", "hybrid")
 
     def cases(self, model: str) -> dict[str, Overrides]:
-        return {"8 m wide": own_bodies(model)}
+        return {"8 m wide": own_bodies(model) | {"tuning.keep_right": 0.5}}
 
     def observe(self, sim: Simulation, case: str) -> Observation:
         tracks = follow(sim)
@@ -107,7 +108,7 @@ class Lanes(Experiment):
                 axes.plot(*path.T, "C0" if path[-1, 0] > path[0, 0] else "C1", lw=0.8)
 
 
-class Counterflow(Experiment):
+class Counterflow(PaperExperiment):
     """Equal crowds walk both ways in a hallway of 20 × 8 m, with three strengths of the habit of passing on
     one side, Ks. The specific flow is the density times the mean speed along the hallway from 30 to 60 s.
     The paper varies the inflow at open ends; here the ends are joined, which holds each density steady.

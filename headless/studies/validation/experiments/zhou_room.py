@@ -11,7 +11,7 @@ from ...estimates import estimate
 from ...observation import evacuate, moments
 from .. import charts
 from ..claims import Claim, all_hold, clearly_less
-from ..experiment import Experiment, Observation, Overrides, Results, Table
+from ..experiment import Observation, Overrides, PaperExperiment, Results, Table
 from ..setups import own_bodies, room_with_exit
 from ..walks import jam_outline
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ....simulation import Simulation
 
 
-class ZhouRoom(Experiment):
+class ZhouRoom(PaperExperiment):
     scene = "zhou-room"
     models = ("fuzzy", "hybrid")
 
