@@ -25,6 +25,7 @@ SCRIPTS = (
     "storeys",
     "robots",
     "directing",
+    "focus",
 )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..protocol import open_recording
 from ..protocol.recording.summary import summarise
+from ..protocol.world import FOCUS_NOTE
 from .ctl_report import labelled_rows
 
 LONGEST_ARGUMENTS = 100  # characters
@@ -35,7 +36,7 @@ def checkpoint_facts(path: Path) -> dict[str, Any]:
         name: getattr(saved, name) for name in ("model", "model_version", "seed", "time", "tick", "people")
     }
     about = {"scene": saved.scene.name, "duration": saved.scene.duration, "bytes": path.stat().st_size}
-    return {"kind": "checkpoint", **about, **facts}
+    return {"kind": "checkpoint", **about, **facts, **({"had_focus": True} if "foci" in saved.state else {})}
 
 
 def checkpoint_text(facts: dict[str, Any]) -> str:
@@ -45,6 +46,7 @@ def checkpoint_text(facts: dict[str, Any]) -> str:
             _scene_row(facts),
             ("time", "{time:g} s of {duration:g}, tick {tick:,}".format_map(facts)),
             ("people", f"{facts['people']:,}"),
+            *_focus_rows(facts),
         ]
     )
 
@@ -62,6 +64,7 @@ def recording_text(facts: dict[str, Any]) -> str:
             ("frames", f"{facts['frames']:,} of {facts['step']:g} s{missed}"),
             ("people", f"{facts['people']:,} in all{runs}, and at most {facts['most_at_once']:,} at once"),
             *([("region", "{:g},{:g} to {:g},{:g}".format(*facts["region"]))] if "region" in facts else []),
+            *_focus_rows(facts),
             ("commands", _counted(facts["commands"]) or "none"),
             *([("given by", _counted(facts["senders"]))] if facts["senders"] else []),
             *(("bookmark", _bookmark(mark)) for mark in facts["bookmarks"]),
@@ -74,6 +77,10 @@ def _scene_row(facts: dict[str, Any]) -> tuple[str, str]:
     if facts["model_version"] is None:
         return "scene", "{scene}, model {model}".format_map(facts)
     return "scene", "{scene}, model {model} (version {model_version}), seed {seed}".format_map(facts)
+
+
+def _focus_rows(facts: dict[str, Any]) -> list[tuple[str, str]]:
+    return [("focus", FOCUS_NOTE)] if facts.get("had_focus") else []
 
 
 def _counted(counts: dict[str, int]) -> str:

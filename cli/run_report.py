@@ -37,6 +37,11 @@ def summary_text(result: dict[str, Any], written: Iterable[Path | str | None]) -
         )
     for name, door in result.get("doors", {}).items():
         rows.append(("door", f"{name}: {door['passed']:,} passed, {door['waiting']:,} wait"))
+    if "focus" in result:
+        seconds = result["focus"]["seconds"]
+        rows.append(
+            ("focus", f"for {seconds:g} s. Distant people were stepped coarsely, so figures are approximate")
+        )
     if result["stuck"]:
         rows.append(("stuck", result["stuck"]["message"]))
     for each in result.get("expectations", ()):

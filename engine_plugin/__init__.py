@@ -2,6 +2,7 @@
 
 from ..protocol.alias_importer import keep_old_names
 from .bindings.avatars import Avatar
+from .bindings.focus import BoundFocus
 from .bindings.obstacles import Obstacle
 from .characters.character import Character
 from .crowd_view import CrowdView
@@ -9,6 +10,6 @@ from .figures.figures import Figures
 from .level import Level
 from .shown_people import ShownPeople
 
-__all__ = ["Avatar", "Character", "CrowdView", "Figures", "Level", "Obstacle", "ShownPeople"]
+__all__ = ["Avatar", "BoundFocus", "Character", "CrowdView", "Figures", "Level", "Obstacle", "ShownPeople"]
 
 keep_old_names()

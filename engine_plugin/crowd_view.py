@@ -16,6 +16,7 @@ from ..protocol import Frame, JostleError, Region, Roster, Source, World
 from .animator import Animator
 from .bindings.avatars import Avatar
 from .bindings.binding import Binding
+from .bindings.focus import BoundFocus
 from .bindings.obstacles import Obstacle
 from .bindings.prediction import Prediction
 from .character_mix import CharacterMix, Characters
@@ -36,7 +37,7 @@ if TYPE_CHECKING:
 
 # After a game's own tasks and intervals have moved its things, and before the picture is drawn.
 TASK_SORT = 40
-_GOODBYE = 0.5  # s that `destroy` waits for its avatars and obstacles to be taken out
+_GOODBYE = 0.5  # s that `destroy` waits for its avatars, obstacles and foci to be taken out
 
 
 class CrowdView:
@@ -261,6 +262,16 @@ class CrowdView:
         obstacle = Obstacle(node, self._renderer.root, self.source, name, outline)
         self._bindings.append(obstacle)
         return obstacle
+
+    def bind_focus(
+        self, node: NodePath | None = None, radius: float = 60.0, *, name: str | None = None
+    ) -> BoundFocus:
+        """Keep a focus on the camera, or on a node. People outside every focus are stepped coarsely."""
+        focus = BoundFocus(
+            _base().cam if node is None else node, self._renderer.root, self.source, radius, name
+        )
+        self._bindings.append(focus)
+        return focus
 
     def destroy(self) -> None:
         """Remove every node and task, and close the source unless it came ready opened."""

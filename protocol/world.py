@@ -21,6 +21,11 @@ TRAITS = ("openness", "conscientiousness", "extraversion", "agreeableness", "neu
 AGES = ("adult", "child", "elderly")
 PREFERENCES = ("neighbour_distance", "max_neighbours", "time_horizon", "personal_radius", "preferred_speed")
 
+# For whatever gives figures of such a run.
+FOCUS_NOTE = (
+    "the run had a focus, outside which people were stepped coarsely, so its figures are approximate."
+)
+
 
 def area_of(geometry: Any) -> Area:
     """The polygons of a Shapely geometry. Points and lines have none."""
@@ -100,6 +105,7 @@ class World:
     stimuli: dict[str, WorldStimulus] = field(default_factory=dict, kw_only=True)  # set by commands
     # In a recording of one region, that rectangle. The people outside it are left out.
     region: tuple[float, float, float, float] | None = field(default=None, kw_only=True)
+    had_focus: bool = field(default=False, kw_only=True)  # at any time in this run so far: see FOCUS_NOTE
     zones: dict[str, WorldZone] = field(default_factory=dict)
     seats: dict[str, NDArray[np.float64]] = field(default_factory=dict)  # by goal: rows of x, y and heading
     capacities: dict[str, int] = field(default_factory=dict)  # of the goals that are given one

@@ -11,3 +11,11 @@ MODEL_CLASSES = {
 }
 # Why some cannot walk a scene with storeys.
 FLAT_ONLY = {"rvo2": "the RVO2 library knows one plane", "cellular": "its cells lie on one flat lattice"}
+# Why some cannot step distant people coarsely.
+WITHOUT_FOCUS = {"cellular": "its people stand on cells, which coarse strides would leave"}
+
+
+def focus_refusal(model: str) -> str | None:
+    if model not in WITHOUT_FOCUS:
+        return None
+    return f"the model '{model}' cannot have a focus: {WITHOUT_FOCUS[model]}. Use hybrid, orca or fuzzy."

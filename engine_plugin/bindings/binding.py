@@ -1,4 +1,4 @@
-"""What avatars and obstacles share: telling the simulation about a NodePath."""
+"""What avatars, obstacles and foci share: telling the simulation about a NodePath."""
 
 import logging
 from concurrent.futures import Future
@@ -54,6 +54,8 @@ class Binding:
             return
         self._watch(now, frame, world)
         self._collect(now)
+        if now < self._asked_at:  # with `realtime=False`, a reset turns the clock back
+            self._quiet_until = self._asked_at = -np.inf
         if self._pending is None and now >= self._quiet_until and (command := self._next(now, frame, world)):
             self._pending = self._source.send(command)
             self._asked_at, self._quiet_until = now, now + 0.5 * world.step

@@ -100,6 +100,7 @@ class Inspector:
             _draw_weights(canvas, x, _draw_sectors(canvas, x, y + 8, self.thoughts), self.thoughts)
         else:
             reason = f"The {world.model} model has no sectors" if live else "A recording holds no sectors"
+            reason = "Stepped coarsely, outside every focus" if self.thoughts.get("coarse") else reason
             canvas.text(
                 reason if self.thoughts or not live else "", (x, y + 12), MUTED, 12, room=WIDTH - 2 * _PAD
             )

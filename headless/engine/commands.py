@@ -20,6 +20,7 @@ from ..routing import Destination
 from ..spawning.initial_state import give_personalities
 from . import live_counts
 from .directing import DIRECTING_HANDLERS
+from .focusing import FOCUS_HANDLERS
 from .run import Run
 from .selecting import rows_of
 from .sensing import SENSING_HANDLERS
@@ -69,6 +70,8 @@ def _teleport(run: Run, command: commands.Teleport) -> None:
     body.vx[rows] = body.vy[rows] = 0
     run.people[Person].jumps[rows] += 1
     run.nearby.forget()
+    if run.foci.distant:
+        run.foci.distant.displace(rows)
     run.itineraries.displace(int(rows[0]))
 
 
@@ -131,7 +134,8 @@ def _inspect(run: Run, command: commands.Inspect) -> dict[str, Any]:
         "goal": run.itineraries.goal_of(row),
         "distance": distance if distance < limits.COORDINATE else None,
         "party": body.id[party_of(people[Destination].party, row)].tolist(),
-        **run.model.inspect(people, row),
+        # The model has not looked at somebody coarse, and what it last saw would mislead.
+        **({"coarse": True} if run.foci.coarse[row] else run.model.inspect(people, row)),
     }
 
 
@@ -147,6 +151,7 @@ _HANDLERS: dict[type, Callable[[Run, Any], Any]] = {
     commands.Remove: _remove,
     **DIRECTING_HANDLERS,
     **STIMULUS_HANDLERS,
+    **FOCUS_HANDLERS,
     commands.SetPersonality: _set_personality,
     commands.Teleport: _teleport,
     commands.OpenDoor: _set_door,

@@ -23,6 +23,7 @@ def counts(run: Run, _: Counts) -> dict[str, Any]:
         "to_come": to_come if math.isinf(to_come) else int(to_come),
         "lines": {name: line_summary(run, name) for name in run.counter.logs},
         **({"zones": run.zones.counts} if run.zones.names else {}),
+        **({"focus": run.foci.summary()} if run.foci.ever_used else {}),
     }
 
 
@@ -33,9 +34,10 @@ def line_summary(run: Run, name: str) -> dict[str, Any]:
 
 
 def place_summaries(run: Run) -> dict[str, Any]:
-    """For a run's summary: only what its scene has, and `to_come` while a known number are."""
+    """For a run's summary: what its scene has, `to_come` while a known number are, and any focus."""
     found: dict[str, Any] = {"zones": run.zones.summary(), "doors": run.door_rules.summary()}
     found["to_come"] = 0 if math.isinf(to_come := run.spawner.to_come) else int(to_come)
+    found["focus"] = run.foci.ever_used and run.foci.summary()
     return {key: value for key, value in found.items() if value}
 
 

@@ -97,6 +97,8 @@ class Publisher:
         self._scene = run.goal_changes.scene
         if (run.emotions.stimuli or world.stimuli) and (stimuli := _stimuli(run)) != world.stimuli:
             world = dataclasses.replace(world, stimuli=stimuli)
+        if world.had_focus != run.foci.ever_used:
+            world = dataclasses.replace(world, had_focus=run.foci.ever_used)
         renamed = len(world.groups) != len(run.spawner.names) or world.actions != run.actions.names
         at_red = run.door_rules.at_red if run.door_rules.names else self._at_red
         if floor is not self._floor or renamed or at_red != self._at_red:

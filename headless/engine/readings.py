@@ -131,6 +131,12 @@ class Readings:
             return np.zeros(self.people.count) if levels is None else levels.astype(np.float64)
 
     @property
+    def coarse(self) -> Array:
+        """Who was stepped coarsely in the last step, outside every focus. With no focus, nobody is."""
+        with self._lock:
+            return self._run.foci.coarse
+
+    @property
     def spawned(self) -> int:
         """How many have come in. Avatars count neither here nor in `remaining`."""
         return self._run.spawner.spawned

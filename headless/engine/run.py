@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
+from ...protocol.commands import SetFocus
 from ...scenes import Problem, Scene, SceneError
 from ...scenes.doorways import doorway_problems, with_doorways
 from ...scenes.errors import suggestion
-from ...scenes.models import FLAT_ONLY, MODEL_CLASSES
+from ...scenes.models import FLAT_ONLY, MODEL_CLASSES, focus_refusal
 from ...scenes.tables import joined
 from ..activities.columns import ActivityTuning
 from ..activities.itineraries import Itineraries
@@ -21,6 +22,7 @@ from ..core.state import Saved, Stateful
 from ..core.tuning import declared_constants, override_problems, tuned
 from ..core.workers import Workers
 from ..fear.emotions import Emotions
+from ..focus.foci import Foci
 from ..models.interface import model_class
 from ..personality.ages import Aged, AgeTuning
 from ..personality.effective import EffectivePreferences, GivenSpeed
@@ -91,6 +93,10 @@ class Run(Stateful):
             scene, (ActivityTuning, AgeTuning, StoreyTuning, *Router.tuning_tables, *kind.tuning_tables)
         )
         tuning = {} if problems else scene.tuning
+        if (refusal := focus_refusal(model)) and any(
+            isinstance(one.command, SetFocus) for one in scene.events
+        ):
+            problems.append(Problem("events", f"set_focus: {refusal}"))
         activity_tuning = tuned(ActivityTuning, tuning)
         scene = with_doorways(scene)
         alike = alike if alike and alike.scene is scene and alike.seed == seed else None
@@ -107,19 +113,21 @@ class Run(Stateful):
         own = (Body, BasePreferences, Preferences, Person, Progress, self.counter.block)
         self.people = people = People(
             (*own, *Itineraries.blocks, *Router.blocks, *DoorRules.blocks(scene.doors)),
-            cached=(Desired, *self.router.cached_blocks, *Emotions.cached_blocks, *kind.blocks),
+            cached=(Desired, *self.router.cached_blocks, *Emotions.cached_blocks, *kind.blocks, *Foci.blocks),
             optional=(
                 Aged,
                 GivenSpeed,
                 *Itineraries.optional_blocks,
                 *Emotions.blocks,
                 *Emotions.cached_blocks,
+                *Foci.blocks,
             ),
         )
         self.preferences = EffectivePreferences(people)
         self.nearby = Nearby(people, place.floor, workers)
         self.zones = Zones(scene.zones, place, people, self.preferences, setting.events)
         self.door_rules = DoorRules(scene.doors, place, people, self.nearby, clock)
+        self.foci = Foci(people, place, clock, setting)
         self.links = (
             Links(place, self.router, people, setting) if isinstance(self.router, StoreyRouter) else None
         )
@@ -169,7 +177,8 @@ class Run(Stateful):
                 self.warnings.warn(str(problem))
 
     def state(self) -> Saved:
-        return super().state() | {"goal_changes": self.goal_changes.state()}
+        foci = {"foci": self.foci.state()} if self.foci.ever_used else {}
+        return super().state() | {"goal_changes": self.goal_changes.state()} | foci
 
     def restore(self, state: Saved) -> None:
         self.actions.restore(state.get("actions", {}))
@@ -180,6 +189,8 @@ class Run(Stateful):
             self.emotions.restore_dangers(state["emotions"])
         self._hand_on_floor()
         super().restore(state)
+        if "foci" in state:
+            self.foci.restore(state["foci"])
         self.router.check(self.people)
         self.event_log.end_step(self.clock.tick)
 

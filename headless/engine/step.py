@@ -9,7 +9,7 @@ from .run import Run
 
 def take_step(run: Run, lap: Callable[[str], None]) -> None:
     """`lap` is told the name of each stage as it ends."""
-    people, model, tick = run.people, run.model, run.clock.tick
+    people, model, tick, distant = run.people, run.model, run.clock.tick, run.foci.distant
     run.spawner.let_in()
     lap("let people in")
     if run.emotions.in_use:
@@ -22,11 +22,20 @@ def take_step(run: Run, lap: Callable[[str], None]) -> None:
     any_done = _guide(run)
     lap("guide")
     run.unnoticed.hide()
-    model.perceive(people, tick)
+    steered = people
+    if distant:
+        steered = distant.begin(tick)
+        run.foci.steps += 1
+        lap("step the distant")
+    model.perceive(steered, tick)
     lap("perceive")
-    model.weigh_behaviours(people, tick)
+    model.weigh_behaviours(steered, tick)
     lap("weigh behaviours")
-    model.avoid(people, tick)
+    model.avoid(steered, tick)
+    if distant:
+        lap("avoid")
+        distant.finish(model.blocks)
+        lap("step the distant")
     run.unnoticed.show()
     lap("avoid")
     _move(run)

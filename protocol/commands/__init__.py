@@ -11,6 +11,7 @@ from .people import *
 from .directing import *
 from .stimuli import *
 from .floor import *
+from .focus import *
 from .avatars import *
 from .sensors import *
 from .run import *
@@ -23,6 +24,7 @@ class Commandable(
     DirectingCommands,
     StimulusCommands,
     FloorCommands,
+    FocusCommands,
     AvatarCommands,
     SensorCommands,
     RunCommands,

@@ -12,6 +12,7 @@ def summarise(recording: Recording) -> dict[str, Any]:
     """Plain data, which `jostle info --json` prints. It reads the whole file once."""
     frames = missed = most = people = 0
     runs, seen, last = 1, np.empty(0, np.uint32), None
+    had_focus = False
     for _, snapshot in recording.timeline():
         frame = snapshot.frame
         if last and frame.run != last.frame.run:
@@ -20,6 +21,7 @@ def summarise(recording: Recording) -> dict[str, Any]:
             missed += max(0, frame.tick - last.frame.tick - 1)
         if last is None or not len(seen) or not np.array_equal(frame.ids, last.frame.ids):
             seen = np.union1d(seen, frame.ids)
+        had_focus |= snapshot.world.had_focus
         frames, most, last = frames + 1, max(most, len(frame)), snapshot
     names: Counter[str] = Counter()
     senders: Counter[str] = Counter()
@@ -45,5 +47,6 @@ def summarise(recording: Recording) -> dict[str, Any]:
         **({"region": list(world.region)} if world.region else {}),
         "commands": dict(names.most_common()),
         "senders": dict(senders.most_common()),
+        **({"had_focus": True} if had_focus else {}),
         "bookmarks": [mark._asdict() for mark in recording.bookmarks],
     }

@@ -56,6 +56,7 @@ def fixture_fields(world: World) -> dict[str, Any]:
         + [name for name, link in world.links.items() if not link.open],
         "movable": {name: _pack_area(area) for name, area in world.movable.items()},
         **({"movable_on": world.placed["movable"]} if world.placed.get("movable") else {}),
+        **({"had_focus": True} if world.had_focus else {}),
         **({} if world.actions == ACTIONS else {"actions": list(world.actions)}),
         **(
             {"stimuli": {name: one._asdict() for name, one in world.stimuli.items()}} if world.stimuli else {}
@@ -95,6 +96,7 @@ def read_fixtures(message: Message) -> Callable[[World], World]:
     movable = message.get("movable", _by_name(_area))
     movable_on = message.get("movable_on", _by_name(typed(str)), {})
     stimuli = message.get("stimuli", _by_name(_stimulus), {})
+    had_focus = message.get("had_focus", typed(bool), False)
     actions = tuple(message.get("actions", _each(typed(str)), ACTIONS))
 
     def furnish(world: World) -> World:
@@ -103,7 +105,14 @@ def read_fixtures(message: Message) -> Callable[[World], World]:
             links = {name: link._replace(open=name not in closed) for name, link in world.links.items()}
             world = replace(world, links=links, placed=world.placed | {"movable": movable_on})
         return replace(
-            world, seed=seed, groups=groups, doors=doors, movable=movable, actions=actions, stimuli=stimuli
+            world,
+            seed=seed,
+            groups=groups,
+            doors=doors,
+            movable=movable,
+            actions=actions,
+            stimuli=stimuli,
+            had_focus=had_focus,
         )
 
     return furnish

@@ -11,7 +11,7 @@ import numpy as np
 from ....protocol.errors import JostleError
 from ....protocol.files import whole_file
 from ....protocol.frame import Frame
-from ....protocol.world import Roster, World, area_of
+from ....protocol.world import FOCUS_NOTE, Roster, World, area_of
 from ....scenes.errors import suggestion
 from ..storey_plans import StoreyPlan, plan_numbers, plan_of_surface, plans_of_world
 from .foxglove import foxglove_writer
@@ -46,6 +46,7 @@ class Export:
         self.frames = self.rows = 0
         self._write, self._world, self._every = write, world, every
         self._last: Frame | None = None
+        self.had_focus = world.had_focus
         self.ended = False  # by a reset, after which ticks and ids would repeat
 
     def write(self, frame: Frame, roster: Roster, world: World | None = None) -> None:
@@ -56,6 +57,7 @@ class Export:
         if self.ended or (self._last is not None and frame.tick <= self._last.tick):
             return
         self._last, world = frame, world or self._world
+        self.had_focus |= world.had_focus
         if isinstance(self._write, WatchingWriter):
             self._write.watch(frame, roster, world)
         if frame.tick % self._every == 0:
@@ -96,6 +98,8 @@ def open_export(
         if isinstance(write, WatchingWriter):
             write.finish()
             export.rows = export.rows if write.rows is None else write.rows
+    if export.had_focus:
+        log.warning("%s", FOCUS_NOTE)
     if plan and not export.rows:
         log.warning("nobody was on %r, so %s has no rows.", plan.name, path)
 

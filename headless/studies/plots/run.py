@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ....protocol.errors import JostleError
 from ....protocol.frame import Frame
 from ....protocol.source import Snapshot
-from ....protocol.world import World
+from ....protocol.world import FOCUS_NOTE, World
 from ..measures import crossings
 from ..movement import wrap_period
 from ..storey_plans import StoreyPlan, plan_numbers, plans_of_world
@@ -56,6 +56,8 @@ def gather(snapshots: Iterable[Snapshot]) -> PlottedRun:
         gathering.add(snapshot)
     if gathering is None or not gathering.entered:
         raise JostleError("nobody is in this run, so there is nothing to plot.")
+    if gathering.last.world.had_focus:
+        log.warning("%s", FOCUS_NOTE)
     return gathering.run()
 
 

@@ -53,7 +53,8 @@ def plot_run(
     figure = Figure(figsize=(9, 6.5) if len(chosen) == 1 else (13, 4.6 * rows), layout="constrained")
     for index, panel in enumerate(chosen):
         panel(figure.add_subplot(rows, columns, index + 1), run)
-    figure.suptitle(f"{run.world.name} ({run.world.model}, seed {run.world.seed})", parse_math=False)
+    focus = ", with a focus" * run.world.had_focus
+    figure.suptitle(f"{run.world.name} ({run.world.model}, seed {run.world.seed}{focus})", parse_math=False)
     return figure
 
 

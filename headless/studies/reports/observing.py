@@ -9,7 +9,7 @@ import numpy as np
 
 from ....protocol.frame import Frame, State
 from ....protocol.logged_warnings import logged_warnings
-from ....protocol.world import World
+from ....protocol.world import FOCUS_NOTE, World
 from ...activities.columns import Doing
 from ...activities.states import FLEEING, UNDER_WAY
 from ..shortfall import shortfall, to_come
@@ -58,6 +58,7 @@ def observe_run(
         figures = figures_of(sim, observer.look)
         maps = [meter.maps() for meter in observer.meters]
         unmet = [f"an expectation is not met: {figures['unmet']}"] * bool(figures["unmet"])
+        focus = [FOCUS_NOTE] * sim.world().had_focus
         run = ObservedRun(
             seed=seed,
             figures=figures,
@@ -72,7 +73,7 @@ def observe_run(
             level_seconds=np.sum([meter.level_seconds for meter in observer.meters], axis=0),
             peak_densities=[float(each.peaks.max(initial=0)) for each in maps],
             zone_peaks=observer.zone_peaks,
-            warnings=list(dict.fromkeys([*at_the_start, *sim.warnings, *observer.warnings, *unmet])),
+            warnings=list(dict.fromkeys([*at_the_start, *sim.warnings, *observer.warnings, *focus, *unmet])),
         )
     return run, world, maps
 

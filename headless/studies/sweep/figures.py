@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ....protocol.world import FOCUS_NOTE
 from ....scenes import scene_from_dict
 from ...engine.flow import egress_time
 from ..expectations import ExpectationChecker
@@ -58,7 +59,8 @@ def figures_of(sim: Any, after_step: Callable[[], None] = lambda: None) -> Figur
     }
     for line, counted in summary["lines"].items():
         figures |= {f"lines.{line}.{name}": counted[name] for name in OF_EACH_LINE}
-    texts = {"digest": summary["digest"], "warnings": joined(summary["warnings"]), "unmet": joined(unmet)}
+    warnings = summary["warnings"] + [FOCUS_NOTE] * ("focus" in summary)
+    texts = {"digest": summary["digest"], "warnings": joined(warnings), "unmet": joined(unmet)}
     return {name: tidy(value) for name, value in figures.items()} | {"status": status, **texts}
 
 

@@ -1,0 +1,1 @@
+"""Distant crowds: outside every focus, people are stepped coarsely."""
