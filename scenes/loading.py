@@ -22,6 +22,7 @@ from .sections import read_sections
 from .shapes import ShapeReader
 from .text_files import find_file, read_text
 from .toml_hints import typing_hint
+from .town import with_town
 
 log = logging.getLogger("jostle")
 
@@ -77,7 +78,11 @@ def examine_scene(
 def _examine(
     data: Any, overrides: Mapping[str, Any], name: str, shapes: ShapeReader, problems: list[Problem]
 ) -> tuple[Scene | None, list[Problem]]:
-    data = with_numbers(overridden(data, overrides, problems), overrides, problems)
+    of_town = {key: value for key, value in overrides.items() if str(key).partition(".")[0] == "town"}
+    data = with_town(overridden(data, of_town, problems), problems)  # first, so that its keys can be changed
+    if data is not UNREADABLE:
+        others = {key: value for key, value in overrides.items() if key not in of_town}
+        data = with_numbers(overridden(data, others, problems), overrides, problems)
     data = data if data is UNREADABLE else expanded(data, shapes, problems)
     scene = None if data is UNREADABLE else read_sections(data, name, shapes, problems)
     return scene, [*problems, *shapes.warnings.values()]
