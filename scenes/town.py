@@ -98,7 +98,9 @@ class _Town:
             "goals": self._goals,
             "doors": self._doors,
             "groups": self._groups(people),
-            "events": sorted((*self._shuttings(), *self._deliveries(), *self._carts()), key=lambda e: e["at"]),
+            "events": sorted(
+                (*self._shuttings(), *self._deliveries(), *self._carts()), key=lambda e: e["at"]
+            ),
         }
 
     def _between(self, low: float, high: float) -> float:
@@ -126,7 +128,10 @@ class _Town:
         name, near, back = f"shop-{number}", front + inward * WALL, front + inward * SHOP[1]
         doorway = _box(x - SHOP_DOOR / 2, front, x + SHOP_DOOR / 2, near)
         if number % 4:
-            self._goals[name] = {"area": _box(x - half, near + inward * 2.5, x + half, back), "wait": [20, 60]}
+            self._goals[name] = {
+                "area": _box(x - half, near + inward * 2.5, x + half, back),
+                "wait": [20, 60],
+            }
         else:
             counter = [round(x - half + 1, 2), round(back - inward, 2)]
             self._goals[name] = {"point": counter, "wait": [3, 6], "queue": True}
@@ -148,10 +153,14 @@ class _Town:
             x, y = street * self._pitch[0], street * self._pitch[1]
             for side, edge, out in (("south", 0.0, -1), ("north", height, 1)):
                 roads.append(_box(x, edge, x + STREET, edge + out * 14))
-                self._goals[f"{side}-{number}"] = {"area": _box(x, edge + out * 12, x + STREET, edge + out * 14)}
+                self._goals[f"{side}-{number}"] = {
+                    "area": _box(x, edge + out * 12, x + STREET, edge + out * 14)
+                }
             for side, edge, out in (("west", 0.0, -1), ("east", width, 1)):
                 roads.append(_box(edge, y, edge + out * 14, y + STREET))
-                self._goals[f"{side}-{number}"] = {"area": _box(edge + out * 12, y, edge + out * 14, y + STREET)}
+                self._goals[f"{side}-{number}"] = {
+                    "area": _box(edge + out * 12, y, edge + out * 14, y + STREET)
+                }
         if self._across > 2:  # a barrier across one street, from wall to wall
             west, east = self._blocks[self._across * self._across // 2 + self._across // 2 - 1 :][:2]
             self._doors["barrier"] = {"area": _box(west.east, west.south + 2, east.west, west.south + 2.3)}

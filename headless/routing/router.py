@@ -16,6 +16,7 @@ from ..core.setting import Setting
 from ..core.state import CACHE, Saved, Stateful, require, require_within, saved
 from ..core.tuning import tuned
 from .fields import off_path
+from .fields.changeover import change_over
 from .fields.choice import choose
 from .fields.detours import Detours, keep_parties_together
 from .fields.field_set import FieldSet
@@ -24,6 +25,7 @@ from .fields.gathering import EASING_TIME, gather
 from .fields.moving_obstacles import go_round_obstacles
 from .fields.path_following import ASTRAY, UNDECIDED, follow
 from .fields.registry import FieldRegistry
+from .fields.reviews import Reviews
 from .fields.static_geometry import StaticGeometry, least_gap
 from .fields.tables import (
     BACKING,
@@ -37,14 +39,14 @@ from .fields.tables import (
     Walkers,
 )
 from .fields.throughput import Bottleneck, NextGate, Throughput
-from .fields.traffic import no_traffic, survey
+from .fields.traffic import carried_over, no_traffic
 from .fields.turn_taking import TurnTaking
 from .navmesh.mesh import NavMesh
 from .navmesh.obstructions import Obstructions
 from .navmesh.rebuild import Rebuilder
 
 SURVEY_PERIOD = 1.0  # s, to the nearest power of two in ticks
-SURVEYS_A_CHOICE = 4  # people think again in turns, so that they do not all swing to one door
+SURVEYS_A_TRIM = 16  # between two looks for fields that nobody needs
 SPARE_GOALS = 1024  # numbers after the scene's own, for those that commands add
 
 Block = TypeVar("Block", bound=tuple[Any, ...])
@@ -57,7 +59,15 @@ class Router(Stateful):
     cached_blocks: ClassVar[tuple[type, ...]] = (PathCache, Turn, NextGate)
     tuning_tables: ClassVar[tuple[type, ...]] = (RoutingTuning,)
     lasting = ("_registry",)
-    cached = ("goal_waits", "_obstructions", "_rebuilder", "_detours", "_turn_taking", "_throughput")
+    cached = (
+        "goal_waits",
+        "_obstructions",
+        "_rebuilder",
+        "_reviews",
+        "_detours",
+        "_turn_taking",
+        "_throughput",
+    )
 
     def __init__(
         self, floor: Floor, goals: Mapping[str, BaseGeometry], setting: Setting, alike: "Router | None" = None
@@ -73,9 +83,10 @@ class Router(Stateful):
         self._period = 1 << max(int(1.4 * SURVEY_PERIOD / setting.step).bit_length() - 1, 0)
         self._static = StaticGeometry(floor, goals)
         self._obstructions = Obstructions(self._static.walkable, self._static.period, floor)
-        self._rebuilder: Rebuilder[FieldSet] = Rebuilder(
-            partial(FieldSet, self._static, alike=self._lenders), self._obstructions, setting.step
-        )
+        opened = FieldSet(self._static, alike=self._lenders)
+        build = partial(FieldSet, self._static, opened=opened, alike=self._lenders)
+        self._rebuilder: Rebuilder[FieldSet] = Rebuilder(opened, build, self._obstructions, setting.step)
+        self._reviews = Reviews(self._period, self._tuning)
         self._registry = FieldRegistry(len(goals))
         self._detours = Detours(self._registry, self._tuning)
         self._turn_taking = TurnTaking(setting.step)
@@ -95,9 +106,8 @@ class Router(Stateful):
             require_within(list(placed), 0, self.first_free_goal + SPARE_GOALS, "goals")
             self._place_goals(placed)
         super().restore(state)
-        rebuilder, specs = self._rebuilder, self._registry.specs
-        rebuilder.resume(partial(FieldSet, self._static, specs=specs, alike=self._lenders))
-        rebuilder.current.cover(specs)
+        rebuilder = self._rebuilder
+        rebuilder.resume(partial(FieldSet, self._static, opened=rebuilder.open, alike=self._lenders))
         self._lenders = []
         surveys = state.get(CACHE, {}).get("traffic", ())
         for one, (flow, ahead) in zip((rebuilder.open, rebuilder.current), surveys, strict=False):
@@ -114,7 +124,8 @@ class Router(Stateful):
         require_within(path.gate, -1, len(self._rebuilder.current.mesh.origin), "paths")
         require_within(people[Turn].mouth, 0, len(self._rebuilder.current.mesh.origin), "turns")
         require_within(people[NextGate].edge, -1, len(self._rebuilder.current.mesh.origin), "gates")
-        windows = np.append(np.diff(self._rebuilder.current.packed.offset), 2**31)
+        field_set = self._supplied(self._rebuilder.current, path.plan)
+        windows = np.array([*(field_set.field(number).count for number in range(len(registry.specs))), 2**31])
         require_within(path.window, BACKING, np.maximum(windows[path.field], 0), "paths")
 
     def check_destinations(self, ids: Array) -> None:
@@ -143,12 +154,11 @@ class Router(Stateful):
 
     def set_goals(self, shapes: Mapping[int, BaseGeometry], people: People) -> None:
         """Add or move goals, by number. Whoever is bound for one finds their way anew."""
-        path, field_set = people[PathCache], self._rebuilder.current
+        path = people[PathCache]
         if fields := [field for field, spec in enumerate(self._registry.specs) if spec.goal in shapes]:
             rows = np.flatnonzero(np.isin(path.field, fields))
             path.plan[rows] = path.field[rows] = path.window[rows] = people[Destination].goal[rows] = -1
         self._place_goals(shapes)
-        field_set.cover(self._registry.specs)
 
     @property
     def mesh(self) -> NavMesh:
@@ -157,16 +167,15 @@ class Router(Stateful):
     def _place_goals(self, shapes: Mapping[int, BaseGeometry]) -> None:
         self._placed |= shapes
         self._extend(shapes)
-        self._static.changed = self._static.changed.union(shapes)
 
     def _extend(self, shapes: Mapping[int, BaseGeometry]) -> None:
         self._static = self._static.with_goals(shapes)
         self.goal_waits = np.pad(self.goal_waits, (0, len(self._static.goals) - len(self.goal_waits)))
         self.goal_waits[list(shapes)] = 0
-        self._registry.renew(shapes, len(self.goal_waits))
+        self._registry.goal_count = len(self.goal_waits)
         self._reached = {key: reached for key, reached in self._reached.items() if key[0] not in shapes}
         for field_set in (self._rebuilder.open, self._rebuilder.current):
-            field_set.take_up(self._static, shapes)
+            field_set.take_up(self._static)
 
     def set_floor(self, floor: Floor) -> None:
         """Follow doors and obstacles. It is cheap: the work is done, within a budget, by `route`."""
@@ -191,12 +200,14 @@ class Router(Stateful):
         crowd, turns = _columns(people), people[Turn].state
         if tick % self._period == 0:
             self._obstructions.watch_avatars(people[Body])
-        if self._rebuilder.keep_up(tick, partial(FieldSet, self._static, specs=self._registry.specs)):
-            self._turn_taking.forget(people)
-            self._throughput.forget(people)
-            self._change_fields(crowd, turns)
-        if tick % self._period == 0:
-            self._review(crowd, turns, tick // self._period)
+        if self._rebuilder.has_work:
+            self._keep_up(people, crowd)
+        if self._reviews.is_due(tick, people.count):
+            self._review(crowd, turns)
+        if tick % (SURVEYS_A_TRIM * self._period) == self._period + 1:
+            for field_set in (self._rebuilder.current, self._rebuilder.open):
+                field_set.number(self._registry.specs)
+                field_set.trim(self._needed(crowd.path.plan))
         field_set = self._rebuilder.current
         self._follow(field_set, crowd, tick)
         if self._alarms[UNDECIDED]:
@@ -230,6 +241,16 @@ class Router(Stateful):
         field_set = self._rebuilder.current
         return self._throughput.count(people, _columns(people), field_set) if field_set.has_corners else []
 
+    def _needed(self, plans: Array) -> Array:
+        """The numbers of the fields that must be at hand for people with these plans."""
+        return self._registry.options_of(plans)
+
+    def _supplied(self, field_set: FieldSet, plans: Array) -> FieldSet:
+        field_set.number(self._registry.specs)
+        if not field_set.is_whole:
+            field_set.supply(self._needed(plans))
+        return field_set
+
     def _follow(self, field_set: FieldSet, crowd: RoutingColumns, tick: int = -1) -> None:
         """Given a tick, it also reviews those whose turn that is."""
         period = self._period if field_set.has_corners else 4 * self._period  # there are no lanes to keep up
@@ -240,7 +261,7 @@ class Router(Stateful):
         self._setting.workers.run(follow, len(crowd.desired.x), *arguments, light=not field_set.has_corners)
 
     def _choose(self, field_set: FieldSet, crowd: RoutingColumns, rows: Array) -> None:
-        field_set.cover(self._registry.specs)
+        self._supplied(field_set, crowd.path.plan[rows])
         tables = (
             self._registry.plans,
             field_set.mesh,
@@ -259,42 +280,47 @@ class Router(Stateful):
         path.lane[rows] = path.gate[rows] = -1
         self._choose(self._rebuilder.current, crowd, rows)
 
-    def _change_fields(self, crowd: RoutingColumns, turns: Array) -> None:
-        """Only those whose way has become worse choose again now: the queues are not yet known."""
-        field_set, path = self._rebuilder.current, crowd.path
-        field_set.take_up(self._static, ())
-        field_set.cover(self._registry.specs)
-        field_set.traffic = no_traffic(field_set.mesh)
-        rows = np.flatnonzero(path.field >= 0)
-        before = path.rest[rows] + np.sqrt(
-            np.square(path.root_x[rows] - path.x[rows]) + np.square(path.root_y[rows] - path.y[rows])
-        )
-        after = field_set.distances(path.field[rows], np.column_stack([path.x[rows], path.y[rows]]))
-        path.triangle[:] = path.window[:] = path.slack[:] = path.gate[:] = -1
-        self._choose(field_set, crowd, rows[np.isinf(after) | (after > before + 1)])
-        self._follow(field_set, crowd)
-        field_set.traffic = survey(
-            field_set.mesh, field_set.packed, path, crowd.desired, turns, field_set.traffic, self._tuning
-        )
+    def _keep_up(self, people: People, crowd: RoutingColumns) -> None:
+        before, opened, plans = self._rebuilder.current, self._rebuilder.open, crowd.path.plan
+        if not self._rebuilder.keep_up(
+            self._tick,
+            people.count,
+            partial(FieldSet, self._static, opened=opened),
+            lambda: self._supplied(opened, plans).fields_for(self._needed(plans)),
+        ):
+            return
+        self._turn_taking.forget(people)
+        self._throughput.forget(people)
+        self._reviews.forget()
+        field_set, traffic = self._rebuilder.current, before.traffic
+        field_set.take_up(self._static)
+        before.number(self._registry.specs)
+        worse = change_over(crowd.path, before, self._supplied(field_set, plans))
+        field_set.traffic = no_traffic(field_set.mesh)  # the queues are not yet known
+        self._choose(field_set, crowd, worse)
+        field_set.traffic = carried_over(traffic, field_set.mesh)
+        if self._reviews.slices == 1:
+            self._follow(field_set, crowd)
+            self._reviews.survey(field_set, crowd, people[Turn].state, self._tick)
 
-    def _review(self, crowd: RoutingColumns, turns: Array, turn: int) -> None:
-        field_set, path = self._rebuilder.current, crowd.path
-        if field_set.has_corners:
-            field_set.traffic = survey(
-                field_set.mesh, field_set.packed, path, crowd.desired, turns, field_set.traffic, self._tuning
-            )
-            self._detours.consider(field_set, path, turn)
-        has_options = len(self._registry.plans.options) > len(self._registry.plans.destination)
+    def _review(self, crowd: RoutingColumns, turns: Array) -> None:
+        field_set, reviews, plans = self._rebuilder.current, self._reviews, self._registry.plans
+        if field_set.has_corners and reviews.survey(field_set, crowd, turns, self._tick):
+            self._detours.consider(field_set, crowd.path, self._tick // self._period)
+            plans = self._registry.plans
+        has_options = len(plans.options) > len(plans.destination)
         if not (has_options or field_set.has_corners):
             return
-        due = crowd.walkers.id % SURVEYS_A_CHOICE == turn % SURVEYS_A_CHOICE
-        rows = np.flatnonzero(due & (path.field >= 0))
+        rows = reviews.thinkers(crowd, self._tick)
         if field_set.has_corners:
-            tables = field_set.mesh, field_set.packed, field_set.traffic
-            choose_gates(rows, crowd, *tables, self._tuning, (int(self._setting.seed), self._tick))
+            tables, clock = (
+                (field_set.mesh, field_set.packed, field_set.traffic),
+                (int(self._setting.seed), self._tick),
+            )
+            choose_gates(rows, crowd, *tables, self._tuning, clock, reviews.slices)
         if has_options:
             self._choose(field_set, crowd, rows)
-            keep_parties_together(crowd, field_set.packed.base)
+            keep_parties_together(crowd.destination.party, crowd.path, field_set.packed.base)
 
     def _lead_back(self, crowd: RoutingColumns) -> None:
         field_set, (walkers, _, path, _) = self._rebuilder.current, crowd

@@ -75,15 +75,19 @@ class Reachability:
 
     def _reachable(self, goals: tuple[str, ...], radius: float) -> BaseGeometry:
         if (goals, radius) not in self._reaches:
-            _remember(self._reaches, (goals, radius), self._router().reachable(goals, radius))
+            found = self._router().reachable(goals, radius)
+            known = {id(one): one for one in self._reaches.values()}.values()  # most goals share theirs
+            found = next((one for one in known if one.equals_exact(found, 0)), found)
+            _remember(self._reaches, (goals, radius), found)
         return self._reaches[goals, radius]
 
     def _usable(self, key: str, group: Group, area: BaseGeometry) -> BaseGeometry:
         local = self._dynamic_floor.local(area, group.floor)
         shape = local if group.route else self._dynamic_floor.standing_room(local, group.radius)
-        lost = None
+        lost, last = None, None
         for goals in _needed(group.route):
-            shape = areas(shape.intersection(self._reachable(goals, group.radius)))
+            if (reachable := self._reachable(goals, group.radius)) is not last:
+                shape, last = areas(shape.intersection(reachable)), reachable
             if shape.is_empty:
                 lost = goals
                 break

@@ -132,6 +132,10 @@ class StoreyRouter(Router):
         calm[riders] |= ~np.isin(transit.island[riders], crossings["source"][~is_shut])
         return calm
 
+    def _needed(self, plans: Array) -> Array:
+        """Ways through the building are measured on all of them."""
+        return np.arange(len(self._registry.specs))
+
     def _choose_exits(self, people: People, rows: Array, tick: int) -> None:
         """Those with no way open then take the one that they would if it were, and wait where it is shut."""
         body, destination = people[Body], people[Destination]
@@ -150,7 +154,8 @@ class StoreyRouter(Router):
             self._tables = self._tabulate()
             self._solved.clear()
         journeys, crossings = self._tables, len(self.seams.crossings)
-        field_set.cover(self._registry.specs)
+        field_set.number(self._registry.specs)
+        field_set.supply()
         ways = Ways(field_set.mesh, field_set.packed, self._static.outlines)
         waits = np.zeros(len(self.goal_waits))
         waits[: len(self._surveyed_waits)] = self._surveyed_waits[: len(waits)]

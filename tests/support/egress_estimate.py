@@ -44,13 +44,9 @@ def estimate(floor, goals, groups, gates):
 def _narrows(walk, row):
     """The middle and the width of each cross-section on somebody's shortest way."""
     fields, path = walk.router._rebuilder.current, walk.people[PathCache]
-    mesh, windows, index = (
-        fields.mesh,
-        fields.packed.windows[fields.packed.offset[path.field[row]] :],
-        path.window[row],
-    )
-    while index >= 0 and (edge := windows[index]["edge"]) >= 0:
+    mesh, field, index = fields.mesh, fields.field(path.field[row]), path.window[row]
+    while index >= 0 and (edge := field.window(index)["edge"]) >= 0:
         if mesh.throat[edge]:
             ends = mesh.origin[[edge, mesh.twin[edge]]]
             yield (round(mesh.x[ends].mean(), 2), round(mesh.y[ends].mean(), 2)), mesh.width[edge]
-        index = windows[index]["parent"]
+        index = field.window(index)["parent"]

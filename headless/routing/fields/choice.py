@@ -8,6 +8,7 @@ from ...core.kernels import inline, kernel
 from ...core.people import Array
 from ...core.rng import stream_named, uniform
 from ..navmesh.mesh import NavMesh, locate
+from .field import Windows, windows_of
 from .lookup import best_window, in_goal
 from .sight_lines import window_at_gate
 from .tables import FieldOptions, Outlines, PackedFields, RoutingColumns, RoutingTuning, Traffic
@@ -42,7 +43,7 @@ def temper(traits: Array, row: int) -> tuple[float, float]:
 def wait_ahead(
     mesh: NavMesh,
     traffic: Traffic,
-    windows: Array,
+    windows: Windows,
     index: int,
     distance: float,
     speed: float,
@@ -124,7 +125,7 @@ def choose(
             if in_goal(outlines, packed.goal[field], x, y):
                 distance = 0.0
             elif index >= 0:
-                windows = packed.windows[packed.offset[field] :]
+                windows = windows_of(packed, field)
                 wait += wait_ahead(mesh, traffic, windows, index, distance, speed, tuning.door_capacity)
                 distance += surcharge_through(windows[index], x, y)
             prospect = Prospect(distance / speed, tuning.queue_weight * impatience * wait)

@@ -9,20 +9,24 @@ from typing import Any
 
 import numpy as np
 
+from ...core.kernels import kernel
 from ...core.people import Array
 from ...core.state import Saved, Stateful, require_within
+from .field import windows_of
 from .field_set import FieldSet
 from .registry import FieldRegistry
-from .tables import PathCache, RoutingColumns, RoutingTuning
+from .tables import PackedFields, PathCache, RoutingTuning
 from .traffic import queue_tolls
 
 MOST_DETOURS = 8  # of one field
 MOST_WINDOWS = 3_000_000  # in the detours of one field, some 300 MB; one is always allowed
+SHARED_WINDOWS = 200_000  # in the detours of all fields, once they are more than one field may have
 WALKING_SPEED = 1.3  # m/s
 LEAST_PAUSE = 2  # surveys between two detours
 WINDOWS_A_SURVEY = 2_000  # the budget for making them
 HURRIED_PAUSE = 16  # surveys; the budget gives way to this while all of a field's detours find takers
-WINDOWS_AT_ONCE = 100_000  # a larger field is spread on another thread, and given a survey for each so many
+WINDOWS_AT_ONCE = 5_000  # a larger field is spread on another thread,
+WINDOWS_MEANWHILE = 100_000  # and given a survey, and one more for each so many
 
 
 class Detours(Stateful):
@@ -49,10 +53,10 @@ class Detours(Stateful):
         base, places, tolls = self._coming
         spec = replace(self._registry.specs[base], tolls=(places, tolls))
         if turn < self._made[base]:
-            field_set.prepare(spec)
+            field_set.prepare([spec])
             return
         self._coming = ()
-        if (field := self._spare(field_set, path, base, reuse=True)) is not None:
+        if (field := self._spare(field_set, self._followers(path), base, reuse=True)) is not None:
             self._registry.set_detour(field, spec)
 
     def _begin(self, field_set: FieldSet, path: PathCache, turn: int) -> None:
@@ -64,44 +68,51 @@ class Detours(Stateful):
         jammed = tolls > self._tuning.switch_gain * WALKING_SPEED
         if not jammed.any():
             return
-        queueing = _queueing(field_set, path, jammed)
-        bases = np.flatnonzero(queueing).tolist()
+        queueing = np.zeros(len(field_set.specs), np.int64)
+        _count_queueing(field_set.packed, path, jammed, queueing)
+        bases, followers = np.flatnonzero(queueing).tolist(), self._followers(path)
         for base in sorted(bases, key=lambda base: queueing[base] * (self._made.get(base, -1) - turn)):
-            if field_set.has_other_ways(base) and self._spare(field_set, path, base, in_budget) is not None:
-                places, work = field_set.places(np.flatnonzero(jammed)), field_set.work(base)
+            if self._spare(field_set, followers, base, in_budget) is not None and field_set.has_other_ways(
+                base
+            ):
+                places, work = field_set.store.places(np.flatnonzero(jammed)), field_set.field(base).count
                 order = np.argsort(places, kind="stable")
                 self._coming = base, places[order], tolls[jammed][order]
-                self._made[base] = turn + work // WINDOWS_AT_ONCE
+                self._made[base] = turn + (work > WINDOWS_AT_ONCE) + work // WINDOWS_MEANWHILE
                 self._next_turn = turn + max(LEAST_PAUSE, work // WINDOWS_A_SURVEY)
                 return
 
-    def _spare(self, field_set: FieldSet, path: PathCache, base: int, reuse: bool) -> int | None:
+    def _followers(self, path: PathCache) -> Array:
+        return np.bincount(path.field + 1, minlength=len(self._registry.specs) + 1)[1:]
+
+    def _spare(self, field_set: FieldSet, followers: Array, base: int, reuse: bool) -> int | None:
         """A number for a new detour: that of one which nobody follows, or else an unused one."""
-        taken = self._registry.detours(base)
-        followers = np.bincount(path.field[path.field >= 0], minlength=len(self._registry.specs))
-        if idle := [field for field in taken if not followers[field]]:
+        field_set.supply(np.array([base]))
+        specs, work = self._registry.specs, max(field_set.field(base).count, 1)
+        own, everyone = self._registry.detours(base), self._registry.detours()
+        is_full = len(everyone) >= max(MOST_DETOURS, SHARED_WINDOWS // work)
+        if idle := [field for field in own + everyone * is_full if not followers[field]]:
             return idle[0] if reuse else None
-        most = min(MOST_DETOURS, max(MOST_WINDOWS // max(field_set.work(base), 1), 1))
-        return len(self._registry.specs) if len(taken) < most else None
+        return None if is_full or len(own) >= min(MOST_DETOURS, max(MOST_WINDOWS // work, 1)) else len(specs)
 
 
-def keep_parties_together(crowd: RoutingColumns, base: Array) -> None:
+@kernel
+def keep_parties_together(party: Array, path: PathCache, base: Array) -> None:
     """Those who are bound for the same goal as the first of their party go the same way."""
-    party, path = crowd.destination.party, crowd.path
-    rows = np.flatnonzero(party)
-    if len(rows) == 0:
-        return
-    leads = np.append(True, party[rows[1:]] != party[rows[:-1]])
-    own, theirs = path.field[rows], path.field[rows[leads]][np.cumsum(leads) - 1]
-    parted = (own != theirs) & (own >= 0) & (theirs >= 0) & (base[own] == base[theirs])
-    path.field[rows[parted]] = theirs[parted]
-    path.slack[rows[parted]] = path.window[rows[parted]] = path.gate[rows[parted]] = -1
+    last, theirs = 0, -1
+    for row in range(len(party)):
+        own = path.field[row]
+        if party[row] and party[row] != last:
+            last, theirs = party[row], own
+        elif party[row] and own != theirs and min(own, theirs) >= 0 and base[own] == base[theirs]:
+            path.field[row], path.slack[row], path.window[row], path.gate[row] = theirs, -1, -1, -1
 
 
-def _queueing(field_set: FieldSet, path: PathCache, jammed: Array) -> Array:
+@kernel
+def _count_queueing(packed: PackedFields, path: PathCache, jammed: Array, queueing: Array) -> None:
     """By field of shortest ways: how many of its people have a jam as their next gate."""
-    packed, led = field_set.packed, (path.field >= 0) & (path.window >= 0)
-    fields = path.field[led]
-    gates = packed.windows["gate"][packed.offset[fields] + path.window[led]]
-    held = (gates >= 0) & jammed[packed.windows["edge"][packed.offset[fields] + gates]]
-    return np.bincount(packed.base[fields[held]])
+    for row in range(len(path.field)):
+        if path.field[row] >= 0 and path.window[row] >= 0:
+            windows = windows_of(packed, path.field[row])
+            gate = windows[path.window[row]].gate
+            queueing[packed.base[path.field[row]]] += gate >= 0 and jammed[windows[gate].edge]

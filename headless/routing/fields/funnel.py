@@ -11,6 +11,7 @@ from ...core.kernels import inline
 from ...core.people import Array
 from ..navmesh.halfedges import after
 from ..navmesh.mesh import NavMesh
+from .field import Windows
 from .tables import RoutingTuning
 from .windows import norm
 
@@ -28,7 +29,7 @@ SPIRAL = 0.995  # someone inside their lane's disc still closes on the corner
 
 
 @inline
-def _next_throat(mesh: NavMesh, windows: Array, index: int) -> int:
+def _next_throat(mesh: NavMesh, windows: Windows, index: int) -> int:
     """The first throat on the way, or a narrower one at the same corner; or -1.
 
     From a corner, an edge may run along a corridor to its far end. Lanes do not lie across such an edge.
@@ -57,7 +58,7 @@ def _opening(mesh: NavMesh, vertex: int, hand: int, out_x: float, out_y: float) 
 
 
 @inline
-def observed_lane(mesh: NavMesh, windows: Array, index: int, x: float, y: float, radius: float) -> float:
+def observed_lane(mesh: NavMesh, windows: Windows, index: int, x: float, y: float, radius: float) -> float:
     """Where a person stands across the next throat, from 0 at its left to 1 at its right; or -1."""
     edge = _next_throat(mesh, windows, index)
     if edge < 0:
@@ -133,7 +134,7 @@ def _tangent(ahead: float, aside: float, away: float, disc: float) -> float:
 def turn_for_clearance(
     mesh: NavMesh,
     flow: Array,
-    windows: Array,
+    windows: Windows,
     index: int,
     edges: Array,
     count: int,

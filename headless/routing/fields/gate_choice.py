@@ -15,6 +15,7 @@ from ...core.rng import stream_named, uniform
 from ..navmesh.halfedges import after, before, i64
 from ..navmesh.mesh import NavMesh, locate
 from .choice import least_saving, temper, wait_ahead
+from .field import Windows, windows_of
 from .lookup import best_window
 from .sight_lines import line_of_sight, window_at_gate
 from .tables import PackedFields, RoutingColumns, RoutingTuning, Traffic
@@ -57,10 +58,11 @@ def choose_gates(
     traffic: Traffic,
     tuning: RoutingTuning,
     clock: tuple[int, int],
+    slices: int,
 ) -> None:
     """`clock` is the seed and the tick. The first of a party chooses for all of it."""
     walkers, destination, path, _ = crowd
-    credit = VAIN_LOOKS + len(walkers.x) // 128
+    credit = (VAIN_LOOKS + len(walkers.x) // 128) // slices
     first = int(uniform(clock[0], 0, clock[1], _GLANCE) * len(rows))
     for order in range(len(rows)):
         row = rows[(first + order * 7919) % len(rows)]  # scattered, since neighbouring rows stand together
@@ -71,7 +73,7 @@ def choose_gates(
             continue
         x, y, radius = np.float64(walkers.x[row]), np.float64(walkers.y[row]), np.float64(walkers.radius[row])
         distance = path.rest[row] + norm(path.root_x[row] - x, path.root_y[row] - y)
-        windows, speed = packed.windows[packed.offset[held] :], max(np.float64(walkers.free_speed[row]), 0.1)
+        windows, speed = windows_of(packed, held), max(np.float64(walkers.free_speed[row]), 0.1)
         impatience, loyalty = temper(walkers.traits, row)
         impatience *= tuning.queue_weight
         wait = impatience * wait_ahead(mesh, traffic, windows, index, distance, speed, tuning.door_capacity)
@@ -98,9 +100,7 @@ def choose_gates(
             while party != 0 and end < len(walkers.x) and destination.party[end] == party:
                 end += 1
             join_queues(traffic, windows, index, distance, row - end)
-            join_queues(
-                traffic, packed.windows[packed.offset[field] :], best.window, best.distance, end - row
-            )
+            join_queues(traffic, windows_of(packed, field), best.window, best.distance, end - row)
             for member in range(row, end):
                 if path.field[member] >= 0 and packed.base[path.field[member]] == field:
                     path.field[member], path.gate[member] = field, best.gate
@@ -108,7 +108,7 @@ def choose_gates(
 
 
 @inline
-def _to_gate(windows: Array, index: int, distance: float) -> float:
+def _to_gate(windows: Windows, index: int, distance: float) -> float:
     return distance - windows[windows[index].gate].rest if windows[index].gate >= 0 else distance
 
 
@@ -124,7 +124,7 @@ def _felt_time(
     tuning: RoutingTuning,
 ) -> float:
     """A nearer gate is taken for a slight saving. That makes nobody dither, and undoes paths that cross."""
-    windows = packed.windows[packed.offset[field] :]
+    windows = windows_of(packed, field)
     wait = wait_ahead(mesh, traffic, windows, index, distance, me.speed, tuning.door_capacity)
     is_nearer = _to_gate(windows, index, distance) < me.to_gate - NEARER
     distance += surcharge_through(windows[index], me.body[0], me.body[1])
@@ -144,7 +144,7 @@ def _best_in_sight(
 ) -> Offer:
     """The view spreads outward from triangle to triangle, each time through a narrower angle."""
     body, reach = me.body, min(SIGHT, best.time * me.speed)
-    windows = packed.windows[packed.offset[field] :]
+    windows = windows_of(packed, field)
     edges, angles = scratch(PENDING, i32), scratch_table(4, PENDING)
     taken = added = 0
     for edge in range(3 * triangle, 3 * triangle + 3 * (triangle >= 0)):

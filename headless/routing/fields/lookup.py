@@ -6,21 +6,23 @@ from ...core.kernels import inline, kernel
 from ...core.people import Array
 from ..navmesh.halfedges import i64
 from ..navmesh.mesh import NavMesh, locate
+from .field import first_window, windows_of
 from .tables import Outlines, PackedFields
 from .windows import cost_through, rounding_through, walk_for
 
 
 @inline
 def best_window(packed: PackedFields, field: int, triangle: int, x: float, y: float) -> tuple[int, float]:
-    """The window to leave by, counted from the field's offset, and the distance to go; or -1 and inf."""
+    """The window to leave by, and the distance to go; or -1 and inf."""
     best, least = -1, np.inf
-    if triangle >= 0:
-        for index in range(packed.starts[field, triangle], packed.starts[field, triangle + 1]):
-            cost = cost_through(packed.windows[packed.offset[field] + index], x, y)
-            if cost < least:
-                best, least = index, cost
+    windows, index = windows_of(packed, field), first_window(packed, field, triangle)
+    while index >= 0:
+        cost = cost_through(windows[index], x, y)
+        if cost < least:
+            best, least = index, cost
+        index = i64(windows[index].sibling)
     if best >= 0:
-        window = packed.windows[packed.offset[field] + best]
+        window = windows[best]
         least = walk_for(window, least) + rounding_through(window, x, y)
     return best, least
 

@@ -9,6 +9,7 @@ from ...core.kernels import inline
 from ...core.people import Array
 from ..navmesh.halfedges import i64
 from ..navmesh.mesh import NavMesh, locate
+from .field import Windows, windows_of
 from .lookup import best_window
 from .passages import Passages
 from .sight_lines import window_at_gate
@@ -52,7 +53,7 @@ CLAIMANT = np.dtype(
 
 
 @inline
-def first_narrow(passages: Passages, windows: Array, index: int, least_rest: float) -> int:
+def first_narrow(passages: Passages, windows: Windows, index: int, least_rest: float) -> int:
     for _ in range(LOOK_AHEAD):
         if index < 0 or windows[index].edge < 0 or windows[index].rest < least_rest:
             break
@@ -63,7 +64,7 @@ def first_narrow(passages: Passages, windows: Array, index: int, least_rest: flo
 
 
 @inline
-def onward_in_passage(mesh: NavMesh, passages: Passages, windows: Array, index: int) -> int:
+def onward_in_passage(mesh: NavMesh, passages: Passages, windows: Windows, index: int) -> int:
     """The next window on a way through a passage, or -1 where it comes out or ends.
 
     A passage that follows closely is part of it, since those who waited between the two would block both.
@@ -93,7 +94,7 @@ def find_passage(
     slowed = norm(body.vx[row], body.vy[row]) < 0.3 * desired.speed[row] or turn.state[row] >= HELD
     me.slowed, notice = slowed, NOTICE_IN_A_CROWD if slowed else NOTICE
     if walks and turn.state[row] == FREE and passages.stretch[path.triangle[row]] < 0:
-        windows = packed.windows[packed.offset[field] :]
+        windows = windows_of(packed, field)
         distance = path.rest[row] + norm(path.root_x[row] - x, path.root_y[row] - y)
         if first_narrow(passages, windows, i64(path.window[row]), distance - notice - 1) < 0:
             return
@@ -106,7 +107,7 @@ def find_passage(
         chosen, distance = window_at_gate(mesh, packed, field, i64(path.gate[row]), x, y)
         if chosen >= 0:
             index, me.distance = chosen, distance
-    windows = packed.windows[packed.offset[field] :]
+    windows = windows_of(packed, field)
     me.window = index if me.stretch >= 0 else first_narrow(passages, windows, index, me.distance - notice)
     if me.window >= 0 and me.stretch < 0:
         me.away = max(distance_to_edge(mesh, i64(windows[me.window].edge), x, y), 0.0)
@@ -125,7 +126,7 @@ def lay_claim(
     tick: int,
     step: float,
 ) -> None:
-    windows, held = packed.windows[packed.offset[crowd.path.field[me.row]] :], turn.state[me.row] >= HELD
+    windows, held = windows_of(packed, crowd.path.field[me.row]), turn.state[me.row] >= HELD
     last = index = i64(me.window)
     while index >= 0:
         last, index = index, onward_in_passage(mesh, passages, windows, index)

@@ -11,6 +11,7 @@ from ...core.people import Array
 from ...core.rng import stream_named, uniform
 from ..navmesh.halfedges import i64
 from ..navmesh.mesh import NavMesh, locate
+from .field import windows_of
 from .funnel import LOOK_AHEAD, observed_lane, turn_for_clearance
 from .lookup import best_window, in_goal
 from .sight_lines import line_of_sight, window_at_gate
@@ -123,7 +124,7 @@ def _look(
     triangle = path.triangle[row] = locate(mesh, i64(path.triangle[row]), x, y)
     if in_goal(outlines, packed.goal[field], x, y):
         return
-    windows, edges = packed.windows[packed.offset[field] :], scratch(LOOK_AHEAD, i32)
+    windows, edges = windows_of(packed, field), scratch(LOOK_AHEAD, i32)
     index, distance, crossings = -1, np.inf, -1
     if path.gate[row] >= 0:
         index, distance = window_at_gate(mesh, packed, field, i64(path.gate[row]), x, y)

@@ -1,13 +1,12 @@
 """The registry of destinations, of the plans that people hold, and of the fields that those need."""
 
 from collections.abc import Container, Iterable
-from dataclasses import replace
 
 import numpy as np
 
 from ...core.people import Array
 from ...core.state import CACHE, Saved, Stateful, require, require_within
-from .field_set import FieldSpec
+from .field_store import FieldSpec
 from .static_geometry import SIZE_STEP, least_gap
 from .tables import FieldOptions
 
@@ -17,7 +16,7 @@ class FieldRegistry(Stateful):
     cached = ("_plans",)
 
     def __init__(self, goals: int) -> None:
-        self._goal_count = goals
+        self.goal_count = goals
         self.specs: tuple[FieldSpec, ...] = ()  # by field
         self._destinations: dict[tuple[int, ...], int] = {}
         self._goal_sets: list[tuple[int, ...]] = []  # by destination; empty for a number that is free
@@ -48,7 +47,7 @@ class FieldRegistry(Stateful):
             and list(self._plans.values()) == list(range(len(self._plans))),
             "routes",
         )
-        require_within(goals, 0, self._goal_count, "goals")
+        require_within(goals, 0, self.goal_count, "goals")
         require_within([spec.base for spec in self.specs], 0, len(self.specs), "fields")
         self._tabulate()
 
@@ -84,33 +83,33 @@ class FieldRegistry(Stateful):
         return self._fields[goal, gap]
 
     def plans_for(self, destinations: Array, radii: Array) -> Array:
-        sizes = np.ceil(radii / SIZE_STEP - 0.01).astype(np.int64)
-        kinds, kind = np.unique(sizes << 32 | destinations, return_inverse=True)
-        keys = [(both & 0xFFFFFFFF, least_gap((both >> 32) * SIZE_STEP)) for both in kinds.tolist()]
-        known = len(self._plans)
-        plans = np.array([self._plans.setdefault(key, len(self._plans)) for key in keys])
+        kinds = np.ceil(radii / SIZE_STEP - 0.01).astype(np.int64) << 32 | destinations
+        distinct, known = np.unique(kinds), len(self._plans)
+        keys = [(both & 0xFFFFFFFF, least_gap((both >> 32) * SIZE_STEP)) for both in distinct.tolist()]
+        plans = np.array([self._plans.setdefault(key, len(self._plans)) for key in keys], np.int32)
         if len(self._plans) > known:
             self._tabulate()
-        return plans[kind]
+        return plans[distinct.searchsorted(kinds)]
 
-    def renew(self, moved: Container[int], goals: int) -> None:
-        """Give the fields of goals that have moved new specs. There are now so many goals in all."""
-        self._goal_count = goals
-        self.specs = tuple(replace(spec) if spec.goal in moved else spec for spec in self.specs)
+    def options_of(self, plans: Array) -> Array:
+        """The fields that people with these plans, or -1 for none, may take."""
+        is_held = np.bincount(plans + 1, minlength=len(self.plans.starts))[1:] > 0
+        return self.plans.options[np.repeat(is_held, np.diff(self.plans.starts))]
 
     def set_detour(self, field: int, spec: FieldSpec) -> None:
         """`field` is a detour that nobody follows, or the first unused number."""
         self.specs = (*self.specs[:field], spec, *self.specs[field + 1 :])
         self._tabulate()
 
-    def detours(self, base: int) -> list[int]:
-        return [field for field, spec in enumerate(self.specs) if spec.base == base != field]
+    def detours(self, base: int | None = None) -> list[int]:
+        """Of one field, or of all."""
+        return [field for field in self._detours if base in (None, self.specs[field].base)]
 
     def _tabulate(self) -> None:
+        self._detours = [field for field, spec in enumerate(self.specs) if spec.base != field]
         detours: dict[int, list[int]] = {}
-        for field, spec in enumerate(self.specs):
-            if spec.base != field:
-                detours.setdefault(spec.base, []).append(field)
+        for field in self._detours:
+            detours.setdefault(self.specs[field].base, []).append(field)
         options = []
         for destination, gap in self._plans:
             direct = [self.field(goal, gap) for goal in self._goal_sets[destination]]

@@ -4,7 +4,7 @@ from ...core.kernels import inline
 from ...core.people import Array
 from ..navmesh.halfedges import after, i64, side
 from ..navmesh.mesh import NavMesh, locate
-from .wave import MADE, TOUCH, Wave, clip, open_window, push
+from .wave import MADE, OUTSIDE, TOUCH, Wave, clip, open_window, push
 from .windows import is_side, norm
 
 
@@ -33,7 +33,7 @@ def seed_field(mesh: NavMesh, wave: Wave, source: Array, number: int) -> None:
                 wave.seen[beyond] = number
                 wave.stack[waiting] = beyond
                 waiting += 1
-        if mesh.floor[triangle]:
+        if mesh.floor[triangle] and wave.region.part[triangle] != OUTSIDE:
             _start_wave(mesh, wave, source, triangle, low, high)
 
 
@@ -52,7 +52,7 @@ def _start_wave(mesh: NavMesh, wave: Wave, source: Array, triangle: int, low: fl
     piece.surcharge, piece.weight = 0.0, mesh.weight[triangle]
     piece.ox, piece.oy, piece.rounding = 0.0, 0.0, 0.0
     piece.nx, piece.ny = (source[5], -source[4]) if ex != 0 or ey != 0 else (0.0, 0.0)
-    piece.edge, piece.triangle, piece.parent, piece.gate = -1, triangle, -1, -1
+    piece.edge, piece.parent, piece.gate, wave.original[index] = ~triangle, -1, -1, -1
     push(wave, index, -1.0)
     for edge in range(3 * triangle, 3 * triangle + 3):
         a, b = mesh.origin[after(edge)], mesh.origin[edge]

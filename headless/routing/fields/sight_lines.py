@@ -6,6 +6,7 @@ from ...core.kernels import inline, subroutine
 from ...core.people import Array
 from ..navmesh.halfedges import after, i64, side
 from ..navmesh.mesh import NavMesh
+from .field import Windows, first_window, windows_of
 from .tables import PackedFields
 from .windows import cost_through, first_bend, rounding_through, walk_for
 
@@ -27,11 +28,13 @@ def window_at_gate(
     From within the gate it is a later window of that way, since the field itself may lead back out.
     """
     best, least = -1, np.inf
-    windows = packed.windows[packed.offset[field] :]
-    for index in range(packed.starts[field, gate // 3], packed.starts[field, gate // 3 + 1]):
+    windows = windows_of(packed, field)
+    index = first_window(packed, field, gate // 3)
+    while index >= 0:
         cost = cost_through(windows[index], x, y) if windows[index].edge == gate else np.inf
         if cost < least:
             best, least = index, cost
+        index = i64(windows[index].sibling)
     while best >= 0 and not _is_before(mesh, i64(windows[best].edge), x, y):
         within = windows[best].gate >= 0 and windows[best].gate != best
         best = windows[best].parent if within else -1
@@ -43,7 +46,7 @@ def window_at_gate(
 
 @subroutine
 def line_of_sight(
-    mesh: NavMesh, windows: Array, index: int, triangle: int, body: tuple[float, float, float], edges: Array
+    mesh: NavMesh, windows: Windows, index: int, triangle: int, body: tuple[float, float, float], edges: Array
 ) -> int:
     """How many edges lie between a body (x, y, radius) and a window, or -1 if it cannot walk straight there.
 

@@ -45,7 +45,7 @@ class StaticGeometry:
             tuple((self.repeated(area), weight) for area, weight in floor.weights),
         )
         self.frame = floor.walkable.envelope
-        self.changed: frozenset[int] = frozenset()  # the goals that are not as the scene has them
+        self.keys = [goal.wkb for goal in self.goals]  # by which fields know their goals
         self._rooms: dict[float, Array] = {}
         self._targets: dict[tuple[int, float], BaseGeometry] = {}
 
@@ -56,10 +56,12 @@ class StaticGeometry:
             self.goals + [shapely.MultiPoint()] * more,
             np.pad(self.breadths, (0, more)),
         )
+        other.keys = self.keys + [b""] * more
         bounds, starts, sides = self.outlines
         bounds, starts = np.pad(bounds, ((0, more), (0, 0))), np.pad(starts, (0, more), "edge")
         for goal, shape in shapes.items():
             other.goals[goal], other.breadths[goal] = self.repeated(shape), _breadth(shape)
+            other.keys[goal] = other.goals[goal].wkb
             own = _outlines([other.goals[goal]])
             bounds[goal], sides = (
                 own.bounds[0],

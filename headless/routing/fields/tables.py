@@ -106,11 +106,9 @@ class RoutingTuning(NamedTuple):
 
 
 class PackedFields(NamedTuple):
-    """All fields on one mesh, end to end."""
+    """The fields on one mesh, by number. One that nobody needs may lead nowhere."""
 
-    windows: Array
-    offset: Array  # by field: where its windows begin
-    starts: Array  # by field and triangle, counted from that offset
+    addresses: Array  # by field; read them through `field`
     goal: Array  # by field
     breadth: Array  # by field: m, half the size of its goal
     base: Array  # by field: itself, or for a detour the field of shortest ways to the same goal

@@ -8,6 +8,7 @@ from ...core.columns import Body
 from ...core.kernels import kernel
 from ...core.people import Array, Column, People
 from ...core.state import Stateful
+from .field import windows_of
 from .field_set import FieldSet
 from .tables import HELD, PackedFields, RoutingColumns, Turn
 from .traffic import next_gate
@@ -98,7 +99,7 @@ def _tally(
         distance = path.rest[row] + norm(path.root_x[row] - body.x[row], path.root_y[row] - body.y[row])
         edge, rest = -1, 0.0
         if path.field[row] >= 0 and path.window[row] >= 0:
-            windows = packed.windows[packed.offset[path.field[row]] :]
+            windows = windows_of(packed, path.field[row])
             gate = windows[path.window[row]].gate
             if gate >= 0 and distance - windows[gate].rest < QUEUE_REACH:
                 edge, rest, onward = windows[gate].edge, windows[gate].rest, next_gate(windows, gate)

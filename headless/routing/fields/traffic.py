@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ...core.columns import Desired
 from ...core.kernels import inline, kernel
 from ...core.people import Array
 from ..navmesh.mesh import NavMesh
+from .field import Windows, windows_of
 from .funnel import LOOK_AHEAD
-from .tables import HELD, PackedFields, PathCache, RoutingTuning, Traffic
+from .tables import HELD, PackedFields, RoutingColumns, RoutingTuning, Traffic
 from .wave import WIDEST_GATE
 from .windows import norm
 
@@ -19,7 +19,6 @@ STREAM_REACH = 30.0  # m
 # A steady stream of one person a second, at 1.3 m/s, sums to this when weighted by 1 / (distance + 2 m).
 UNIT_STREAM = 2.13
 AGAINST_THE_FLOW = 10  # people in the queue that a gate is as bad as, while it is the other side's turn
-SAMPLE = 20_000  # people surveyed at most; each then stands for several
 
 
 def no_traffic(mesh: NavMesh) -> Traffic:
@@ -28,18 +27,18 @@ def no_traffic(mesh: NavMesh) -> Traffic:
     return Traffic(np.zeros(len(gate), np.float32), gate, np.zeros((gates.sum(), BANDS), np.float32))
 
 
-def survey(
-    mesh: NavMesh,
-    packed: PackedFields,
-    path: PathCache,
-    desired: Desired,
-    turns: Array,
-    last: Traffic,
-    tuning: RoutingTuning,
-) -> Traffic:
-    traffic = Traffic(np.zeros_like(last.flow), last.gate, np.zeros_like(last.ahead))
-    _count(mesh, packed, path, desired, turns, last.flow, traffic, tuning, len(desired.x) // SAMPLE + 1)
+def carried_over(last: Traffic, mesh: NavMesh) -> Traffic:
+    """Onto another mesh of the same floor. Where the two differ, it is wrong until the next survey."""
+    traffic, edges = no_traffic(mesh), min(len(last.flow), len(mesh.origin))
+    traffic.flow[:edges] = last.flow[:edges]
+    gates = np.flatnonzero((last.gate[:edges] >= 0) & (traffic.gate[:edges] >= 0))
+    traffic.ahead[traffic.gate[gates]] = last.ahead[last.gate[gates]]
     return traffic
+
+
+def accumulate(counted: Traffic) -> Traffic:
+    """From the people in each band, to those in it or nearer."""
+    return counted._replace(ahead=np.cumsum(counted.ahead, axis=1))
 
 
 @inline
@@ -48,7 +47,7 @@ def _band(distance: float) -> float:
 
 
 @inline
-def next_gate(windows: Array, gate: int) -> int:
+def next_gate(windows: Windows, gate: int) -> int:
     return windows[windows[gate].parent].gate
 
 
@@ -61,7 +60,7 @@ def people_ahead(traffic: Traffic, edge: int, distance: float) -> float:
 
 
 @inline
-def join_queues(traffic: Traffic, windows: Array, index: int, distance: float, people: int) -> None:
+def join_queues(traffic: Traffic, windows: Windows, index: int, distance: float, people: int) -> None:
     """Count people in, or out if negative, at the gates on a way, between two surveys."""
     gate = windows[index].gate
     for _ in range(GATES_AHEAD):
@@ -74,22 +73,26 @@ def join_queues(traffic: Traffic, windows: Array, index: int, distance: float, p
 
 
 @kernel
-def _count(
+def count_traffic(
     mesh: NavMesh,
     packed: PackedFields,
-    path: PathCache,
-    desired: Desired,
+    crowd: RoutingColumns,
     turns: Array,
     last: Array,
     traffic: Traffic,
     tuning: RoutingTuning,
-    stride: int,
+    sample: tuple[int, int, int],
 ) -> None:
+    """`sample` is the stride of rows, the tick and the number of slices. `last` is the flow as it was."""
+    walkers, _, path, desired = crowd
+    stride, tick, slices = sample
     for row in range(0, len(desired.x), stride):
+        if (tick + walkers.id[row]) & (slices - 1):  # these are about to look at their way, too
+            continue
         held = turns[row] >= HELD
         if path.field[row] < 0 or path.window[row] < 0 or not (held or desired.speed[row] > 0):
             continue
-        windows = packed.windows[packed.offset[path.field[row]] :]
+        windows = windows_of(packed, path.field[row])
         index, distance, share = path.window[row], desired.distance[row], 1.0
         gate = windows[index].gate
         if held:  # their `Desired` is not their way
@@ -112,9 +115,6 @@ def _count(
             # Of a jam, only what gets through the narrows flows beyond them.
             share = min(share, mesh.useful_width[edge] * tuning.door_capacity / (last[edge] + 1e-6))
             index = windows[index].parent
-    for gate in range(len(traffic.ahead)):
-        for band in range(1, BANDS):
-            traffic.ahead[gate, band] += traffic.ahead[gate, band - 1]
 
 
 def queue_tolls(mesh: NavMesh, traffic: Traffic, tuning: RoutingTuning, speed: float) -> Array:

@@ -15,6 +15,7 @@ from ...core.people import Array, People
 from ...core.state import Stateful
 from ..navmesh.halfedges import i64
 from ..navmesh.mesh import NavMesh
+from .field import windows_of
 from .field_set import FieldSet
 from .passage_claims import (
     CLAIM,
@@ -134,7 +135,7 @@ def _wait_if_need_be(
     step: float,
 ) -> None:
     row, index = i64(me.row), i64(me.window)
-    windows, against = packed.windows[packed.offset[crowd.path.field[row]] :], np.inf
+    windows, against = windows_of(packed, crowd.path.field[row]), np.inf
     while index >= 0:
         edge = windows[index].edge
         if edge >= 0 and passages.narrow[edge] and claims[mesh.twin[edge]].stamp == tick + 1:
@@ -171,7 +172,7 @@ def _go_with_the_flow(
     row, own, chosen, least = i64(me.row), -1, -1, me.claim
     x, y = np.float64(crowd.walkers.x[row]), np.float64(crowd.walkers.y[row])
     if me.window >= 0:
-        windows = packed.windows[packed.offset[crowd.path.field[row]] :]
+        windows = windows_of(packed, crowd.path.field[row])
         index = first_narrow(passages, windows, i64(me.window), 0.0)
         own = windows[index].edge if index >= 0 else -1
     first, last = passages.starts[me.stretch], passages.starts[me.stretch + 1]

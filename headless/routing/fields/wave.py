@@ -24,7 +24,15 @@ WIDEST_GATE = 8.0  # m
 NARROW_GATE = 1.5  # m
 NEAR_MISS = 1.5  # m
 GATE_SPACING = 3.0  # m; a throat this soon before one as narrow has no queue of its own
-MADE, WAITING, KEPT = range(3)
+MADE, WAITING, KEPT, COPIED = range(4)
+OUTSIDE, RIM, INSIDE = range(3)
+
+
+class Region(NamedTuple):
+    """Where a wave spreads. Round that lies a rim, whose windows are known already."""
+
+    triangles: Array
+    part: Array  # by triangle: OUTSIDE, RIM or INSIDE
 
 
 class Wave(NamedTuple):
@@ -34,7 +42,8 @@ class Wave(NamedTuple):
     kept: Array  # the windows that were spread, in that order
     latest: Array  # by half-edge: the last window made on it
     earlier: Array  # by window: the one made before it on its edge
-    counts: Array  # MADE, WAITING, KEPT
+    original: Array  # by window: the one of the base that it is a copy of, or -1
+    counts: Array  # MADE, WAITING, KEPT, and how many of those kept are COPIED
     best: Array  # by half-edge: the least cost so far at its origin, from within its triangle
     best_window: Array  # the one that gave it
     turned: Array  # by half-edge and end: the least cost at which a way has bent there
@@ -42,6 +51,7 @@ class Wave(NamedTuple):
     passable: Array  # by half-edge
     seen: Array  # by triangle: the last source that came upon it
     stack: Array
+    region: Region
 
 
 @inline
@@ -90,7 +100,7 @@ def _make_window(
     ex, ey = mesh.x[b] - mesh.x[a], mesh.y[b] - mesh.y[a]
     window.px, window.py = mesh.x[a] + low * ex, mesh.y[a] + low * ey
     window.qx, window.qy = mesh.x[b] - (1 - high) * ex, mesh.y[b] - (1 - high) * ey
-    window.edge, window.triangle, window.parent = edge, edge // 3, parent
+    window.edge, window.parent, wave.original[index] = edge, parent, -1
     if bend >= 0:
         _take_root(window, wave.windows[parent], mesh.x[bend], mesh.y[bend])
     if window.weight != mesh.weight[edge // 3]:
@@ -128,7 +138,7 @@ def _take_root(window: Window, parent: Window, x: float, y: float) -> None:
 @inline
 def _reweigh(mesh: NavMesh, window: Window) -> None:
     """Into another zone a way runs straight on. Its cost is kept where that is dearest along the window."""
-    weight, before = mesh.weight[window.triangle], window.weight
+    weight, before = mesh.weight[window.edge // 3], window.weight
     x, y = nearest_point(window, window.x, window.y)
     near_x, near_y = ray(window, x, y)
     p_x, p_y = ray(window, window.px, window.py)

@@ -5,83 +5,131 @@ triangle, and a corner at its end becomes the root for what lies in its shadow. 
 going by an end of its edge is shorter everywhere on it, which keeps their number near that of the edges.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ...core.kernels import inline, kernel
 from ...core.people import Array
 from ..navmesh.halfedges import after, before, i64
 from ..navmesh.mesh import NavMesh
+from .field import Field, no_ways
+from .packing import pack
 from .seeds import seed_field
-from .wave import DOUBT, KEPT, MADE, TOUCH, WAITING, Wave, clip, excess, is_second_best, open_window, pop
-from .windows import WINDOW, Window, cost_through, direct_cost, is_side
+from .wave import (
+    COPIED,
+    DOUBT,
+    INSIDE,
+    KEPT,
+    MADE,
+    RIM,
+    TOUCH,
+    WAITING,
+    Region,
+    Wave,
+    clip,
+    excess,
+    is_second_best,
+    open_window,
+    pop,
+    push,
+)
+from .windows import WINDOW, Window, cost_through, direct_cost, is_side, nearest_point, triangle_of
 
 SLIGHT_BEND = 0.03  # rad; a smaller bend gets no root of its own, or a curve would cost its points squared
 MISMATCH = 0.05  # m
 RIVALS = 24  # windows on the same edge that each is compared with
 
 
-class Field(NamedTuple):
-    windows: Array  # in order of triangle
-    starts: Array  # where each triangle's windows begin, and where the last one's end
+def spread_field(
+    mesh: NavMesh,
+    sources: Array,
+    least_width: float,
+    tolls: Array,
+    base: Field | None = None,
+    region: Region | None = None,
+) -> Field:
+    """`sources` has a row (p, q, direction before, direction after) for each side or corner of the goal.
 
-
-def spread_field(mesh: NavMesh, sources: Array, least_width: float, tolls: Array | None = None) -> Field:
-    """`sources` has a row (p, q, direction before, direction after) for each side or corner of the goal."""
-    edges, room = len(mesh.origin), 8 * len(mesh.floor) + 16 * len(sources)
+    With a `base`, that serves outside the `region`.
+    """
+    edges, triangles = len(mesh.origin), len(mesh.floor)
+    region = region or Region(np.arange(triangles, dtype=np.int32), np.full(triangles, INSIDE, np.int8))
+    known, room = base or no_ways(0), 8 * len(region.triangles) + 16 * len(sources) + 2
     while True:
+        heap, kept, earlier, original = np.empty((4, room), np.int32)
+        latest, best_window = np.empty((2, edges), np.int32)
         wave = Wave(
             np.empty(room, WINDOW),
             np.empty(room),
-            np.empty(room, np.int32),
-            np.empty(room, np.int32),
-            np.full(edges, -1, np.int32),
-            np.empty(room, np.int32),
-            np.zeros(3, np.int64),
-            np.full(edges, np.inf),
-            np.empty(edges, np.int32),
-            np.full((edges, 2), np.inf),
-            np.zeros(edges) if tolls is None else tolls,
-            (mesh.width >= least_width) & ~mesh.barred[mesh.twin],
-            np.full(len(mesh.floor), -1, np.int32),
-            np.empty(len(mesh.floor), np.int32),
+            heap,
+            kept,
+            latest,
+            earlier,
+            original,
+            np.zeros(4, np.int64),
+            np.empty(edges),
+            best_window,
+            np.empty((edges, 2)),
+            tolls,
+            np.empty(edges, np.bool_),
+            np.full(triangles, -1, np.int32),
+            np.empty(triangles, np.int32),
+            region,
         )
-        _spread(mesh, wave, sources)
+        _spread(mesh, wave, sources, least_width, known.windows, known.first)
         if wave.counts[MADE] < room - 1:
             break
         room *= 4
-    field = Field(np.empty(wave.counts[KEPT], WINDOW), np.zeros(len(mesh.floor) + 1, np.int32))
-    _pack(wave, field)
-    return field
+    windows, first = np.empty(wave.counts[KEPT] - wave.counts[COPIED], WINDOW), np.empty(triangles, np.int32)
+    first[: len(known.first)], first[len(known.first) :] = known.first, -1
+    pack(wave, len(known.windows), np.empty((3, wave.counts[MADE]), np.int32), windows, first)
+    return Field(windows, first, sources, base)
 
 
 @kernel
-def _spread(mesh: NavMesh, wave: Wave, sources: Array) -> None:
+def _spread(
+    mesh: NavMesh, wave: Wave, sources: Array, least_width: float, known: Array, first: Array
+) -> None:
+    for triangle in wave.region.triangles:
+        for edge in range(3 * triangle, 3 * triangle + 3):
+            across = mesh.twin[edge]
+            wave.latest[edge], wave.best[edge] = -1, np.inf
+            wave.turned[edge, 0] = wave.turned[edge, 1] = np.inf
+            fits = mesh.width[edge] >= least_width and not mesh.barred[across]
+            wave.passable[edge] = fits and wave.region.part[across // 3] == INSIDE
     for source in range(len(sources)):
         seed_field(mesh, wave, sources[source], source)
+    for triangle in wave.region.triangles:
+        index = first[triangle] if wave.region.part[triangle] == RIM else -1
+        while index >= 0:
+            if known[index].edge >= 0:  # pieces of the goal have been seeded anew
+                _start_from(wave, known, i64(index))
+            index = known[index].sibling
     while wave.counts[WAITING] and wave.counts[MADE] < len(wave.windows) - 1:
         _advance(mesh, wave, pop(wave))
         if not wave.counts[WAITING]:
-            _mend(mesh, wave)
+            _restart(mesh, wave)
 
 
-@kernel
-def _pack(wave: Wave, field: Field) -> None:
-    """A counting sort by triangle. Parents come before their children in `kept`."""
-    starts, place = field.starts, wave.heap
-    for order in range(len(field.windows)):
-        starts[wave.windows[wave.kept[order]].triangle] += 1
-    for triangle in range(1, len(starts)):
-        starts[triangle] += starts[triangle - 1]
-    for order in range(len(field.windows)):
-        index = wave.kept[order]
-        window = wave.windows[index]
-        starts[window.triangle] -= 1
-        place[index] = starts[window.triangle]
-        window.parent = place[window.parent] if window.parent >= 0 else -1
-        window.gate = place[window.gate] if window.gate >= 0 else -1
-        field.windows[place[index]] = window
+@inline
+def _copy(wave: Wave, known: Array, original: int) -> int:
+    index = wave.counts[MADE]
+    wave.windows[index] = known[original]
+    wave.original[index], wave.earlier[index] = original, -1
+    wave.counts[MADE] = min(index + 1, len(wave.windows) - 1)
+    return index
+
+
+@inline
+def _start_from(wave: Wave, known: Array, original: int) -> None:
+    """Let the wave go on from a window of the base. Those that it makes will ask about its gate."""
+    gate = i64(known[original].gate)
+    gate = _copy(wave, known, gate) if gate >= 0 else gate
+    index = _copy(wave, known, original)
+    window = wave.windows[index]
+    window.gate = gate
+    x, y = nearest_point(window, window.x, window.y)
+    if index < len(wave.windows) - 1:
+        push(wave, index, direct_cost(window, x, y))
 
 
 @inline
@@ -94,9 +142,10 @@ def _advance(mesh: NavMesh, wave: Wave, index: int) -> None:
         return
     wave.kept[wave.counts[KEPT]] = index
     wave.counts[KEPT] += 1
+    wave.counts[COPIED] += wave.original[index] >= 0
     if longer > DOUBT:
         return
-    for edge in range(3 * window.triangle, 3 * window.triangle + 3):
+    for edge in range(3 * triangle_of(window), 3 * triangle_of(window) + 3):
         cost = cost_through(window, mesh.x[mesh.origin[edge]], mesh.y[mesh.origin[edge]])
         if cost < wave.best[edge]:
             wave.best[edge], wave.best_window[edge] = cost, index
@@ -105,12 +154,13 @@ def _advance(mesh: NavMesh, wave: Wave, index: int) -> None:
 
 
 @inline
-def _mend(mesh: NavMesh, wave: Wave) -> None:
+def _restart(mesh: NavMesh, wave: Wave) -> None:
     """Start the wave again at any edge whose nearer end is much nearer from one side than from the other.
 
     Ignoring slight bends can make two windows each look better than the other, and so lose both.
     """
-    for edge in range(len(mesh.origin)):
+    for place in range(3 * len(wave.region.triangles)):
+        edge = 3 * i64(wave.region.triangles[place // 3]) + place % 3
         if wave.passable[edge]:
             across = mesh.twin[edge]
             near, far = (

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.kernels import inline
+from ...core.kernels import inline, intp
 
 # m; a body's way round a corner is longer than a point's by this times the turn. Of two at a door,
 # that puts the one in its mouth ahead of the one beside the jamb, who cannot pass first.
@@ -30,8 +30,8 @@ WINDOW = np.dtype(
         *((name, np.float32) for name in ("ox", "oy")),  # the way on from the root; zero at the goal
         ("rounding", np.float32),  # m that a body adds by going round the corners after the root
         ("rest", np.float32),  # m to the goal from the best point of the window
-        ("edge", np.int32),  # the triangle's half-edge; -1 for a piece of the goal, from p to q, inside it
-        ("triangle", np.int32),
+        ("edge", np.int32),  # the triangle's half-edge; or ~triangle for a piece of the goal, p to q, in it
+        ("sibling", np.int32),  # the next window of its triangle, or -1
         ("parent", np.int32),
         ("gate", np.int32),  # this or the first window after it where a queue can form, or -1
     ],
@@ -42,6 +42,11 @@ WINDOW = np.dtype(
 @inline
 def norm(x: float, y: float) -> float:
     return math.sqrt(x * x + y * y)
+
+
+@inline
+def triangle_of(window: Window) -> int:
+    return intp(window.edge // 3 if window.edge >= 0 else ~window.edge)
 
 
 @inline

@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from ...core.kernels import inline
 from ...core.people import Array
 from .halfedges import i64, walk
-from .triangulation import triangulate
+from .triangulation import insertion_order, triangulate
 
 LEAN = 0.25  # a wall may lean this far (a cosine) over a cross-section that still counts as a throat
 
@@ -34,12 +34,47 @@ class NavMesh(NamedTuple):
     useful_width: Array  # m of plain doorway that would pass as many
 
 
-def build_mesh(floor: BaseGeometry) -> NavMesh:
-    starts, ends = outline(_snapped(floor))
+class WallPlan(NamedTuple):
+    """A floor's corners and walls, in the order in which they join its mesh."""
+
+    points: Array  # complex
+    walls: Array  # pairs of their indices, with the floor on the left
+    step: float  # m, to which the points are snapped
+
+
+def wall_plan(floor: BaseGeometry, whole: WallPlan | None = None) -> WallPlan:
+    """Order settles ties. So a part of a `whole` floor keeps to its order, and gets its triangles."""
+    step = whole.step if whole else snap_step(floor)
+    starts, ends = outline(_snapped(floor, step))
     if not len(starts):  # all blocked: a speck of floor keeps the arrays in shape
         starts, ends = outline(shapely.box(0, 0, 2**-10, 2**-10))
     points, index = np.unique(np.vstack([starts, ends]).view(np.complex128).ravel(), return_inverse=True)
-    draft = triangulate(points.view(np.float64).reshape(-1, 2), index.reshape(2, -1).T.copy())
+    if whole is None:
+        order = insertion_order(_pairs(points))
+        return WallPlan(points[order], np.argsort(order)[index.reshape(2, -1).T], step)
+    kept = places_in(points, whole.points) >= 0
+    # Corners that are now covered stay, off the floor, unless rounding could put them on it.
+    kept[~kept] = ~shapely.dwithin(floor, shapely.points(_pairs(whole.points[~kept])), 8 * step)
+    ordered = np.append(whole.points[kept], points[places_in(whole.points, points) < 0])
+    walls = places_in(ordered, points)[index.reshape(2, -1).T]
+    old = np.where(kept, np.cumsum(kept) - 1, -1)[whole.walls]
+    rank = places_in(old[:, 0] << 32 | old[:, 1], walls[:, 0] << 32 | walls[:, 1])
+    return WallPlan(ordered, walls[np.argsort(np.where(rank < 0, len(old), rank), kind="stable")], step)
+
+
+def places_in(known: Array, keys: Array) -> Array:
+    """The index of each key among some that are known, or -1."""
+    order = np.argsort(known, kind="stable")
+    found = order.take(np.searchsorted(known[order], keys), mode="clip")
+    return np.where(known[found] == keys, found, -1)
+
+
+def _pairs(points: Array) -> Array:
+    return points.view(np.float64).reshape(-1, 2)
+
+
+def build_mesh(plan: WallPlan) -> NavMesh:
+    draft = triangulate(_pairs(plan.points), np.ascontiguousarray(plan.walls))
     vertices, triangles = draft.used
     x, y, floor_mask = draft.x[:vertices].copy(), draft.y[:vertices].copy(), draft.floor[:triangles].copy()
     origin, twin, wall = (array[: 3 * triangles].copy() for array in (draft.origin, draft.twin, draft.wall))
@@ -62,10 +97,9 @@ def snap_step(floor: BaseGeometry) -> float:
     return 2.0 ** max(math.frexp(max(right - left, top - bottom) + 20)[1] - 26, -14)
 
 
-def _snapped(floor: BaseGeometry) -> BaseGeometry:
+def _snapped(floor: BaseGeometry, step: float) -> BaseGeometry:
     if floor.is_empty:
         return floor
-    step = snap_step(floor)
     rounded = shapely.transform(floor, lambda points: np.round(points / step) * step + 0.0)
     return rounded if rounded.is_valid else shapely.set_precision(floor, step)
 

@@ -14,7 +14,7 @@ from ...core.floor import Passing
 from ...core.geometry import areas
 from ...core.people import Array
 from .halfedges import NEXT
-from .mesh import NavMesh, build_mesh
+from .mesh import NavMesh, WallPlan, build_mesh, wall_plan
 
 SPECK = 0.002  # m from the middle of a speck or a nick to its corners
 SPACING = 2.5  # m between specks
@@ -29,10 +29,14 @@ class Terrain(NamedTuple):
     doors: tuple[Passing, ...] = ()
     zones: tuple[tuple[BaseGeometry, float], ...] = ()  # each with what a metre in it counts for
 
-    def mesh_of(self, floor: BaseGeometry) -> NavMesh:
-        if not (self.doors or self.zones) or floor.is_empty:
-            return build_mesh(floor)
-        mesh = build_mesh(self._marked(floor))
+    def plan_of(self, floor: BaseGeometry, whole: WallPlan | None = None) -> WallPlan:
+        is_plain = not (self.doors or self.zones) or floor.is_empty
+        return wall_plan(floor if is_plain else self._marked(floor), whole)
+
+    def mesh_of(self, plan: WallPlan) -> NavMesh:
+        mesh = build_mesh(plan)
+        if not (self.doors or self.zones):
+            return mesh
         corners = np.column_stack([mesh.x, mesh.y])[mesh.origin]
         if self.zones:
             self._weigh(mesh, shapely.polygons(corners.reshape(-1, 3, 2)))

@@ -21,18 +21,15 @@ PASSES = 8
 
 
 def triangulate(points: Array, walls: Array) -> Draft:
-    """`points` are distinct and snapped; `walls` are pairs of their indices, with the floor on the left."""
-    order = _insertion_order(points)
-    rank = np.empty(len(points), np.int64)
-    rank[order] = np.arange(len(points)) + FRAME
+    """`points` are distinct, snapped and in `insertion_order`. `walls` pair them, floor on the left."""
     (left, bottom), (right, top) = np.floor(points.min(axis=0)) - 8, np.ceil(points.max(axis=0)) + 8
-    framed = np.vstack([[[left, bottom], [right, bottom], [right, top], [left, top]], points[order]])
+    framed = np.vstack([[[left, bottom], [right, bottom], [right, top], [left, top]], points])
     draft = _framed_draft(framed, room=5 * len(framed))
-    _build(draft, rank[walls])
+    _build(draft, walls + FRAME)
     return draft
 
 
-def _insertion_order(points: Array) -> Array:
+def insertion_order(points: Array) -> Array:
     """Random rounds that double in size, each swept to and fro: few flips, and short walks between."""
     lots = (np.arange(len(points), dtype=np.uint64) * np.uint64(2654435761)) % np.uint64(2**32)
     rounds = np.frexp(lots * (len(points) / 2**32) + 1)[1]

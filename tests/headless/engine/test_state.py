@@ -33,7 +33,10 @@ NO_STATE = {
     "Router": {"_alarms", "_tick", "_reached", "_lenders"},
     "StaticGeometry": {"_rooms", "_targets"},
     "TurnTaking": {"_claims"},
-    "FieldSet": {"_passages", "_ready", "walls", "floors"},
+    "FieldSet": {"_passages", "walls", "floors", "packed"},
+    "FieldStore": {"_fields", "_jobs"},
+    "Field": {"addresses"},
+    "Rebuilder": {"_mending"},
     "Obstructions": {"_walls", "moving"},
     "SpawnSource": {"_keys"},
     "WallCache": {"_fixed", "_blockers", "_floor"},
@@ -85,10 +88,10 @@ def left_out(sim):
     loaded = Simulation.from_checkpoint(Checkpoint.unpack(sim.checkpoint().pack()))
     for run in (sim._run, loaded._run):
         run.spawner._sources.sort()  # a heap has many orders
-        if run.router._rebuilder.open is not run.router._rebuilder.current:
-            run.router._rebuilder.open.cover(run.router._registry.specs)  # it is brought up to date on use
-        if escape := run.emotions._escape:
-            escape.router._rebuilder.open.cover(escape.router._registry.specs)
+        for router in (run.router, *[run.emotions._escape.router] * bool(run.emotions._escape)):
+            for field_set in (router._rebuilder.open, router._rebuilder.current):
+                field_set.number(router._registry.specs)  # they are brought up to date on use
+                field_set.supply()
     return differences(sim._run, loaded._run)
 
 

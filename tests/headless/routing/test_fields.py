@@ -10,7 +10,7 @@ from support.wayfinding import Walk, scatter
 
 from jostle.headless.routing.fields.static_geometry import least_gap
 from jostle.headless.routing.fields.windows import TURNING_RADIUS
-from jostle.headless.routing.navmesh.mesh import build_mesh
+from jostle.headless.routing.navmesh.mesh import build_mesh, wall_plan
 
 
 def rubble(seed, count=25):
@@ -45,7 +45,7 @@ def largest(area):
     ],
 )
 def test_the_triangles_tile_the_floor(floor):
-    mesh = build_mesh(floor)
+    mesh = build_mesh(wall_plan(floor))
     corners = np.column_stack([mesh.x, mesh.y])[mesh.origin.reshape(-1, 3)]
     u, v = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
     areas = (u[:, 0] * v[:, 1] - u[:, 1] * v[:, 0]) / 2
@@ -133,4 +133,4 @@ def test_a_finely_drawn_curve_costs_in_proportion_to_its_points(sides):
     ring = centre.buffer(200, quad_segs=sides // 8) - centre.buffer(190, quad_segs=sides // 8)
     walk = Walk(ring, shapely.Point(190.5, 0)).add([-190.5, 0]).route()
     assert walk.desired.distance[0] == pytest.approx(np.pi * 190, rel=0.003)
-    assert len(walk.router._rebuilder.current.packed.windows) < 15 * sides
+    assert walk.router._rebuilder.current.field(0).count < 15 * sides
