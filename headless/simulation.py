@@ -1,5 +1,6 @@
 """A crowd in a scene, one step at a time."""
 
+import gc
 import os
 from typing import Any, Self
 
@@ -147,6 +148,7 @@ class Simulation(Readings, Commandable):
         """
         prepare_all([self.model], self.threads, None)
         exercise(Simulation, self.model)
+        gc.collect()  # or the first look through all that is now loaded would fall in a step
 
     def close(self) -> None:
         """End the worker threads. Dropping the last reference does so too."""

@@ -1,3 +1,4 @@
+import itertools
 import os
 import subprocess
 import sys
@@ -8,6 +9,24 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def named_tuples_keep_their_types():
+    """Kernels are called on that promise, so every eleventh call holds the arguments to it."""
+    from jostle.headless.core.direct_calls import DirectDispatcher, _kinds
+
+    call, calls = DirectDispatcher.__call__, itertools.count()
+
+    def checked(kernel, *arguments):
+        if next(calls) % 11 or _kinds(arguments) not in kernel.entries:
+            return call(kernel, *arguments)
+        known = len(kernel.overloads)
+        result = super(DirectDispatcher, kernel).__call__(*arguments)
+        assert len(kernel.overloads) == known, f"{kernel} was given a named tuple with other types"
+        return result
+
+    DirectDispatcher.__call__ = checked
 
 
 @pytest.fixture(scope="session")

@@ -6,6 +6,7 @@ nothing to do in an ordinary step.
 """
 
 import math
+from itertools import compress
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -82,7 +83,11 @@ class Depenetrator(Stateful):
     def _find_trapped(self, body: Body, overlaps: Overlap, floor: Floor, grid: Grid) -> None:
         if self._trapped:
             overlaps.escape_x[:] = overlaps.escape_y[:] = self._trapped = False
-        for blocker in floor.blockers:
+        if not floor.blockers:
+            return
+        is_occupied = np.zeros(len(floor.blockers), np.bool_)
+        _mark_occupied(grid, floor.blocker_bounds, is_occupied)
+        for blocker in compress(floor.blockers, is_occupied):
             left, bottom, right, top = blocker.area.bounds
             rows = grid.rows_between(bottom, top)
             rows = rows[(body.x[rows] > left) & (body.x[rows] < right)]
@@ -92,6 +97,23 @@ class Depenetrator(Stateful):
                 escapes = _ways_out(points, float(body.radius[rows].max()), blocker.area.bounds, floor)
                 overlaps.escape_x[rows], overlaps.escape_y[rows] = escapes.T
                 overlaps.pressed[rows] = self._trapped = True
+
+
+@kernel
+def _mark_occupied(grid: Grid, boxes: Array, is_occupied: Array) -> None:
+    for box in range(len(boxes)):
+        left, bottom, right, top = (
+            f32(boxes[box, 0]),
+            f32(boxes[box, 1]),
+            f32(boxes[box, 2]),
+            f32(boxes[box, 3]),
+        )
+        for strip in range(strip_at(grid, bottom), strip_at(grid, top) + 1):
+            start, stop = span(grid, strip, left, right)
+            for slot in range(start, stop):
+                is_occupied[box] |= (
+                    left <= grid.fields[X, slot] <= right and bottom <= grid.fields[Y, slot] <= top
+                )
 
 
 def _ways_out(points: Array, radius: float, bounds: tuple[float, ...], floor: Floor) -> Array:

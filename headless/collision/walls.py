@@ -45,6 +45,7 @@ class WallCache(Stateful):
         self._tolerance = tolerance
         self._floor: Floor | None = None
         self._fixed: Walls | None = None
+        self._outlines: dict[int, tuple[BaseGeometry, list[Array]]] = {}  # by the `id` of a blocker's area
         self._fixed_reach = self._blocker_reach = -1.0
 
     def restore(self, state: Saved) -> None:
@@ -61,7 +62,11 @@ class WallCache(Stateful):
     def blockers(self, floor: Floor, reach: float) -> Walls:
         if reach > self._blocker_reach or floor is not self._floor:
             self._floor, self._blocker_reach = floor, _with_headroom(max(reach, self._blocker_reach))
-            parts = (_moving(_segments(ring), blocker) for ring, blocker in blocker_rings(floor))
+            known, self._outlines = self._outlines, {}
+            for area in (blocker.area for blocker in floor.blockers):
+                outline = known.get(id(area)) or (area, list(map(_segments, _solid_rings(area, floor))))
+                self._outlines[id(area)] = outline
+            parts = (_moving(ring, one) for one in floor.blockers for ring in self._outlines[id(one.area)][1])
             self._blockers = _listed(parts, self._blocker_reach)
         return self._blockers
 
@@ -86,12 +91,11 @@ def floor_rings(floor: Floor, tolerance: float = TOUCH_TOLERANCE) -> list[Array]
 
 
 def blocker_rings(floor: Floor) -> list[tuple[Array, Blocker]]:
-    return [
-        (ring, blocker)
-        for blocker in floor.blockers
-        for area in _repeated(blocker.area, floor)
-        for ring in _rings(area, TOUCH_TOLERANCE, solid=True)
-    ]
+    return [(ring, blocker) for blocker in floor.blockers for ring in _solid_rings(blocker.area, floor)]
+
+
+def _solid_rings(area: BaseGeometry, floor: Floor) -> list[Array]:
+    return [ring for copy in _repeated(area, floor) for ring in _rings(copy, TOUCH_TOLERANCE, solid=True)]
 
 
 def _repeated(area: BaseGeometry, floor: Floor) -> list[BaseGeometry]:
@@ -124,6 +128,7 @@ def _segments(ring: Array) -> Array:
 def _moving(segments: Array, blocker: Blocker) -> Array:
     ux, uy = blocker.velocity
     if speed := math.sqrt(ux * ux + uy * uy):
+        segments = segments.copy()
         across = (segments[:, AY] * ux - segments[:, AX] * uy) / speed
         segments[:, UX:] = ux, uy, (across.max() + across.min()) / 2, (across.max() - across.min()) / 2
     return segments

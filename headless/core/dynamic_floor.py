@@ -205,12 +205,18 @@ class DynamicFloor(Stateful):
     def clear_of_blockers(self, points: Array, radius: float) -> Array:
         """Which points are more than `radius` from every closed door and movable obstacle."""
         clear = np.ones(len(points), np.bool_)
-        for blocker in self.floor.blockers:
-            west, south, east, north = blocker.area.bounds
-            inside = (points >= (west - radius, south - radius)) & (points <= (east + radius, north + radius))
-            near = np.flatnonzero(inside.all(axis=1))
-            if len(near):
-                clear[near] &= ~shapely.dwithin(blocker.area, shapely.points(points[near]), radius)
+        if not self.floor.blockers or not len(points):
+            return clear
+        bounds, low, high = (
+            self.floor.blocker_bounds,
+            points.min(axis=0) - radius,
+            points.max(axis=0) + radius,
+        )
+        for index in np.flatnonzero(((bounds[:, :2] <= high) & (bounds[:, 2:] >= low)).all(axis=1)):
+            inside = (points >= bounds[index, :2] - radius) & (points <= bounds[index, 2:] + radius)
+            if len(near := np.flatnonzero(inside[:, 0] & inside[:, 1])):
+                area = self.floor.blockers[index].area
+                clear[near] &= ~shapely.dwithin(area, shapely.points(points[near]), radius)
         return clear
 
     def _blocker(

@@ -1,8 +1,10 @@
 """The floor as the stages see it: in metres about a local origin, where float32 is fine enough."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
+import shapely
 from shapely.geometry.base import BaseGeometry
 
 from .people import Array
@@ -45,7 +47,11 @@ class Floor:
     passings: tuple[Passing, ...] = ()
     weights: tuple[tuple[BaseGeometry, float], ...] = ()  # zones, and what a metre in each counts for
 
-    @property
+    @cached_property
+    def blocker_bounds(self) -> Array:
+        return shapely.bounds([blocker.area for blocker in self.blockers]).reshape(-1, 4)
+
+    @cached_property
     def blockers(self) -> list[Blocker]:
         return [Blocker(self.doors[name]) for name in sorted(self.closed)] + [
             Blocker(area, one.velocity)

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
@@ -52,6 +53,18 @@ def _move_bytes(typing_context: Any, to: Any, start: Any, length: Any) -> Any:
     return types.void(types.intp, types.intp, types.intp), generate
 
 
+@intrinsic
+def _prefetch(typing_context: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word, pointer = ir.IntType(32), cgutils.voidptr_t
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [builder.inttoptr(arguments[0], pointer), word(0), word(3), word(1)])
+        return context.get_dummy_value()
+
+    return types.void(types.intp), generate
+
+
 # scratch(SIZE, f32) is an uninitialised array on the calling function's stack. SIZE is a constant,
 # and the array must not outlive that function.
 scratch: Any = _stack_array
@@ -60,3 +73,6 @@ scratch_table: Any = _stack_table
 
 # move_bytes(to, start, length) copies between two addresses; the two ranges may overlap.
 move_bytes: Any = _move_bytes
+
+# prefetch(address) starts to read memory that will soon be wanted. Any address will do.
+prefetch: Any = _prefetch

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
+from .direct_calls import call_directly
 from .kernel_cache import KernelCache
 from .part_compiler import PartCompiler
 from .processors import target_shipped_family
@@ -60,5 +61,6 @@ def _part(function: Function, **options: bool) -> Function:
 def _cached(function: Function, **options: bool) -> Function:
     compiled: Any = _njit(nogil=True, **_COMMON, **options)(function)
     compiled._cache = KernelCache(compiled)
+    call_directly(compiled)
     KERNELS.append(compiled)
     return cast(Function, compiled)

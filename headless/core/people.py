@@ -7,6 +7,7 @@ holds those columns, so it can be handed to a kernel as it is.
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
+from operator import itemgetter
 from typing import Any, TypeVar, get_type_hints
 
 import numpy as np
@@ -18,6 +19,7 @@ from .kernels import kernel
 from .state import CACHE, Saved, Stateful, require, require_within
 
 Array = NDArray[Any]
+FEW = 64  # rows, which one kernel fills sooner than a call for each column does
 Block = TypeVar("Block", bound=tuple[Any, ...])
 
 
@@ -46,7 +48,7 @@ class People(Stateful):
         """
         self._optional = dict.fromkeys(optional)
         self._cached = dict.fromkeys(cached)
-        self.count = 0
+        self.count, self._in_use = 0, itemgetter(slice(0))
         self.version = 0  # rises whenever rows are added or removed
         self._declared = {
             block: list(declared_columns(block).values())
@@ -62,7 +64,7 @@ class People(Stateful):
         """A block's columns, `count` rows long. Good until rows are next added or removed."""
         view = self._views.get(block)
         if view is None:
-            view = self._views[block] = block(*(array[: self.count] for array in self._storage[block]))
+            view = self._views[block] = block._make(map(self._in_use, self._storage[block]))  # type: ignore[attr-defined]
         return view
 
     def has(self, block: type) -> bool:
@@ -93,9 +95,11 @@ class People(Stateful):
         rows = slice(self.count, self.count + count)
         if rows.stop > self._capacity:
             self._reserve(max(rows.stop, self._capacity * 3 // 2))
-        for block, columns in self._declared.items():
-            for array, column in zip(self._storage[block], columns, strict=True):
-                array[rows] = column.initial
+        if count < FEW:
+            _fill_rows(self._layout, rows.start, rows.stop)
+        else:
+            for array, initial in zip(self._arrays, self._initials, strict=True):
+                array[rows] = initial
         self._resize(rows.stop)
         return rows
 
@@ -146,7 +150,7 @@ class People(Stateful):
         raise TypeError("the table of people holds addresses, and cannot be copied. Use Simulation.copy()")
 
     def _resize(self, count: int) -> None:
-        self.count = count
+        self.count, self._in_use = count, itemgetter(slice(count))
         self.version += 1
         self._views.clear()
 
@@ -160,9 +164,21 @@ class People(Stateful):
         self._note_layout()
 
     def _note_layout(self) -> None:
-        # Each column's address and bytes a row, so that one call closes the gaps in all of them.
-        arrays = [array for block in self._storage.values() for array in block]
-        self._layout = np.array([(array.ctypes.data, array.strides[0]) for array in arrays], np.intp)
+        # Each column's address, bytes a row and initial row, so that one call serves all of them.
+        self._arrays = [array for block in self._storage.values() for array in block]
+        columns = [column for block in self._storage for column in self._declared[block]]
+        self._initials = [np.full((1, *one.shape), one.initial, one.dtype) for one in columns]
+        pairs = zip(self._arrays, self._initials, strict=True)
+        self._layout = np.array(
+            [(one.ctypes.data, one.strides[0], new.ctypes.data) for one, new in pairs], np.intp
+        )
+
+
+@kernel
+def _fill_rows(layout: Array, begin: int, end: int) -> None:
+    for column in range(len(layout)):
+        for row in range(begin, end):
+            move_bytes(layout[column, 0] + row * layout[column, 1], layout[column, 2], layout[column, 1])
 
 
 @kernel

@@ -1,16 +1,19 @@
 """Candidate places for bodies in a part of the floor: at random, or on a lattice."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from .kernels import kernel
 from .people import Array
-from .rng import stream_named, uniforms
+from .rng import stream_named, uniform
 
 ROW_PITCH = math.sqrt(3) / 2  # of a hexagonal lattice, over the distance between its neighbours
 _MOST_TILES = 8000
+_MOST_BOXES = 32
 _TILE, _ALONG, _ACROSS = (stream_named(f"place {what}") for what in ("tile", "x", "y"))
 _QUARTERS = np.array([[0, 0], [1, 0], [0, 1], [1, 1]])
 
@@ -35,13 +38,19 @@ class PointSampler:
             self._tiles = corners[
                 shapely.intersects(shape, shapely.box(*corners.T, *(corners + self._size).T))
             ]
+        self._tiles, self._hit_rate = np.ascontiguousarray(self._tiles), max(round(self._filled(), 2), 0.01)
+
+    @cached_property
+    def boxes(self) -> Array:
+        """A few that cover it. A gate on each side of a town is then not the whole town."""
+        parts = shapely.get_parts(self.shape)
+        return np.round(shapely.bounds(parts), 4) if len(parts) <= _MOST_BOXES else self.bounds[None]
 
     def draw(self, about: int, seed: int, batch: int) -> Array:
         """About so many points, uniformly at random. Each `batch` is another draw."""
-        darts = np.arange(int(about / max(round(self._filled(), 2), 0.01)) + 4)
-        tiles = (uniforms(seed, darts, batch, _TILE) * len(self._tiles)).astype(np.intp)
-        within = np.column_stack([uniforms(seed, darts, batch, stream) for stream in (_ALONG, _ACROSS)])
-        return self.inside(self._tiles[tiles] + within * self._size)
+        darts = np.empty((int(about / self._hit_rate) + 4, 2))
+        _throw_darts(self._tiles, self._size, int(seed), int(batch), darts)
+        return self.inside(darts)
 
     def lattice(self, pitch: float, anchor: Array, period: float = 0.0) -> Array:
         """The points of a hexagonal lattice through `anchor`, stretched in x to repeat with `period`."""
@@ -65,3 +74,11 @@ class PointSampler:
 
     def _filled(self) -> float:
         return float(self.area / (max(len(self._tiles), 1) * self._size[0] * self._size[1]))
+
+
+@kernel
+def _throw_darts(tiles: Array, size: Array, seed: int, batch: int, darts: Array) -> None:
+    for dart in range(len(darts)):
+        tile = int(np.float64(uniform(seed, dart, batch, _TILE)) * len(tiles))
+        darts[dart, 0] = tiles[tile, 0] + uniform(seed, dart, batch, _ALONG) * size[0]
+        darts[dart, 1] = tiles[tile, 1] + uniform(seed, dart, batch, _ACROSS) * size[1]

@@ -49,6 +49,8 @@ SURVEY_PERIOD = 1.0  # s, to the nearest power of two in ticks
 SURVEYS_A_TRIM = 16  # between two looks for fields that nobody needs
 SPARE_GOALS = 1024  # numbers after the scene's own, for those that commands add
 
+_EVERYBODY = np.zeros(0, np.int64)
+
 Block = TypeVar("Block", bound=tuple[Any, ...])
 
 
@@ -209,10 +211,10 @@ class Router(Stateful):
                 field_set.number(self._registry.specs)
                 field_set.trim(self._needed(crowd.path.plan))
         field_set = self._rebuilder.current
-        self._follow(field_set, crowd, tick)
+        self._alarms[UNDECIDED] = self._alarms[ASTRAY] = False
+        self._follow(field_set, crowd, tick=tick)
         if self._alarms[UNDECIDED]:
-            self._decide(crowd)
-            self._follow(field_set, crowd)
+            self._follow(field_set, crowd, self._decide(crowd))
         if self._alarms[ASTRAY]:
             self._lead_back(crowd)
         if obstacles := self._obstructions.moving:
@@ -251,14 +253,17 @@ class Router(Stateful):
             field_set.supply(self._needed(plans))
         return field_set
 
-    def _follow(self, field_set: FieldSet, crowd: RoutingColumns, tick: int = -1) -> None:
+    def _follow(
+        self, field_set: FieldSet, crowd: RoutingColumns, rows: Array = _EVERYBODY, tick: int = -1
+    ) -> None:
         """Given a tick, it also reviews those whose turn that is."""
         period = self._period if field_set.has_corners else 4 * self._period  # there are no lanes to keep up
         clock = int(self._setting.seed), int(tick), period - 1
         tables = self._registry.plans.destination, field_set.mesh, field_set.packed, self._static.outlines
-        arguments = crowd, *tables, field_set.traffic.flow, self._tuning, clock, self._alarms
-        self._alarms[:] = False
-        self._setting.workers.run(follow, len(crowd.desired.x), *arguments, light=not field_set.has_corners)
+        arguments = rows, crowd, *tables, field_set.traffic.flow, self._tuning, clock, self._alarms
+        self._setting.workers.run(
+            follow, len(rows) or len(crowd.desired.x), *arguments, light=not field_set.has_corners
+        )
 
     def _choose(self, field_set: FieldSet, crowd: RoutingColumns, rows: Array) -> None:
         self._supplied(field_set, crowd.path.plan[rows])
@@ -272,13 +277,14 @@ class Router(Stateful):
         outlook = self.goal_waits, self._tuning, (int(self._setting.seed), self._tick)
         self._setting.workers.run(choose, len(rows), rows, crowd, *tables, *outlook)
 
-    def _decide(self, crowd: RoutingColumns) -> None:
+    def _decide(self, crowd: RoutingColumns) -> Array:
         """For newcomers, those with a new destination, and those who have jumped."""
         walkers, destination, path, _ = crowd
         rows = np.flatnonzero((path.field < 0) & (destination.id >= 0))
         path.plan[rows] = self._registry.plans_for(destination.id[rows], walkers.radius[rows])
         path.lane[rows] = path.gate[rows] = -1
         self._choose(self._rebuilder.current, crowd, rows)
+        return rows
 
     def _keep_up(self, people: People, crowd: RoutingColumns) -> None:
         before, opened, plans = self._rebuilder.current, self._rebuilder.open, crowd.path.plan
@@ -336,7 +342,7 @@ class Router(Stateful):
             path.slack[rows] = np.where(hopeful.path.slack > 0, hopeful.path.slack, off_path.SLACK)
             easing = 0 <= (self._tick - self._rebuilder.changed_at) * self._setting.step < EASING_TIME
             gather(field_set, walkers, path, rows, easing)
-        self._follow(field_set, crowd)
+        self._follow(field_set, crowd, astray)
 
 
 def _columns(people: People) -> RoutingColumns:

@@ -5,7 +5,7 @@ import numpy as np
 from ...scenes import Group, Personality
 from ...scenes.timing import Timing
 from ..activities.columns import ALONE
-from ..core.columns import BasePreferences, Body, preference_columns
+from ..core.columns import BasePreferences, Body
 from ..core.people import Array, People
 from ..core.rng import normals, stream_named
 from ..core.times import draw_times
@@ -14,6 +14,7 @@ from ..personality.manners import MANNERS, manners_of
 from ..routing import Destination
 
 SLOWEST = 0.2  # of the group's speed: a wide spread must not leave anybody standing for ever
+PREFERENCE_COLUMNS = BasePreferences._fields[1:6]
 _SPEED, _DELAY, _FACE_X, _FACE_Y = map(stream_named, ("free speed", "delay", "facing x", "facing y"))
 
 
@@ -26,27 +27,35 @@ def add_bodies(people: People, first_id: int, points: Array, radius: float) -> s
     return rows
 
 
-def give_speeds(people: People, rows: slice, group: Group, seed: int) -> None:
-    speeds = group.speed
+def base_preferences(group: Group, seed: int, ids: Array, traits: Array | None) -> dict[str, Array]:
+    """The columns of `BasePreferences`, by name."""
+    speeds = np.full(len(ids), group.speed)
     if group.speed_spread:
-        lots = normals(seed, people[Body].id[rows], 0, _SPEED).clip(-3, 3)
+        lots = normals(seed, ids, 0, _SPEED).clip(-3, 3)
         speeds = np.maximum(speeds + group.speed_spread * lots, SLOWEST * speeds)
-    people[BasePreferences].group_speed[rows] = speeds
+    return {"group_speed": speeds, **_personal_columns(group.personality, seed, ids, traits)}
 
 
-def give_personalities(
-    people: People, rows: slice | Array, personality: Personality, seed: int, traits: Array | None = None
-) -> None:
+def give_personalities(people: People, rows: slice | Array, personality: Personality, seed: int) -> None:
+    give_preferences(people, rows, _personal_columns(personality, seed, people[Body].id[rows], None))
+
+
+def give_preferences(people: People, rows: slice | Array, columns: dict[str, Array]) -> None:
     """Write `BasePreferences`. The caller then refreshes the effective ones."""
-    drawn = sample_personalities(personality, seed, people[Body].id[rows], traits)
-    people[BasePreferences].traits[rows] = drawn.traits
-    for column, values in zip(preference_columns(people), drawn.preferences.T, strict=True):
-        column[rows] = values
+    base, parties = people[BasePreferences], people[Destination].party[rows]
+    alone = parties == ALONE if parties.any() else None  # straying or hesitating would break a party up
+    for name, values in columns.items():
+        getattr(base, name)[rows] = values if alone is None or name not in MANNERS else values * alone
+
+
+def _personal_columns(
+    personality: Personality, seed: int, ids: Array, traits: Array | None
+) -> dict[str, Array]:
+    drawn = sample_personalities(personality, seed, ids, traits)
     # Traits that were only fitted to given preferences would add manners that nobody asked for.
-    given = traits is not None or personality.form in ("traits", "random")
-    alone = people[Destination].party[rows, None] == ALONE  # straying or hesitating would break a party up
-    for name, values in zip(MANNERS, manners_of(drawn.traits * (given & alone)).T, strict=True):
-        getattr(people[BasePreferences], name)[rows] = values
+    manners = manners_of(drawn.traits * (traits is not None or personality.form in ("traits", "random")))
+    names = *PREFERENCE_COLUMNS, *MANNERS
+    return {"traits": drawn.traits, **dict(zip(names, (*drawn.preferences.T, *manners.T), strict=True))}
 
 
 def face(people: People, rows: slice, x: Array, y: Array) -> None:
@@ -65,6 +74,8 @@ def face_anywhere(people: People, rows: slice, seed: int) -> None:
 
 def party_column(first_id: int, parties: Array) -> Array:
     """For each member of parties of these sizes, `Destination.party`."""
+    if not len(parties) or parties.max() == 1:
+        return np.full(len(parties), ALONE)
     firsts = first_id + np.cumsum(parties) - parties
     return np.repeat(np.where(parties > 1, firsts + 1, ALONE), parties)
 

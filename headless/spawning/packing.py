@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from ..core.kernels import inline, kernel
+from ..core.kernels import f32, inline, kernel
 from ..core.people import Array
 
+_ROUNDING = 0.01  # m
 _ROW_STRIDE = 40503  # odd, and unlike any power of two: rows of cells land far apart in the table
 
 
@@ -20,11 +21,11 @@ class Packing:
         self._links = np.empty(most, np.int32)
         self._heads = np.full(1 << (2 * most + 8).bit_length(), -1, np.int32)
 
-    def put(self, points: Array, radii: Array | float) -> None:
+    def put(self, x: Array, y: Array, radii: Array) -> None:
         """Add bodies that are there already, whatever they overlap."""
-        end = self.count + len(points)
-        self._bodies[self.count : end, :2] = points
-        self._bodies[self.count : end, 2] = radii
+        end = self.count + len(x)
+        new = self._bodies[self.count : end]
+        new[:, 0], new[:, 1], new[:, 2] = x, y, radii
         _link(self._bodies, self._links, self._heads, self._cell, self.count, end)
         self.count = end
 
@@ -36,6 +37,23 @@ class Packing:
         count = _take(*table, self.count, self._period, points, float(radius), float(gap), taken)
         self.count += count
         return taken[:count]
+
+
+def rows_near(x: Array, y: Array, boxes: Array, reach: float, period: float) -> Array:
+    """All who are within `reach` of a box, and some more. Where the floor wraps, any x will do."""
+    is_near = np.zeros(len(x), np.bool_)
+    places = x.astype(np.float32, copy=False), y.astype(np.float32, copy=False)
+    _mark_near(*places, boxes, math.inf if period else reach + _ROUNDING, reach + _ROUNDING, is_near)
+    return is_near.nonzero()[0]
+
+
+@kernel
+def _mark_near(x: Array, y: Array, boxes: Array, along: float, across: float, is_near: Array) -> None:
+    for box in range(len(boxes)):
+        west, east = f32(boxes[box, 0] - along), f32(boxes[box, 2] + along)
+        south, north = f32(boxes[box, 1] - across), f32(boxes[box, 3] + across)
+        for row in range(len(x)):
+            is_near[row] |= (x[row] >= west) & (x[row] <= east) & (y[row] >= south) & (y[row] <= north)
 
 
 @inline

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..core.dynamic_floor import DynamicFloor
 from ..core.people import Array
 from ..core.point_sampler import ROW_PITCH, PointSampler
 from ..core.rng import stream_named, uniforms
-from .packing import Packing
+from .packing import Packing, rows_near
 
 LEAST_GAP = 0.004  # m between bodies: more than float32 loses at the edge of the largest floor
 ELBOW_ROOM = 0.4  # m between bodies, where there is room for it
@@ -20,6 +21,7 @@ ENTRY_GAP = 0.1  # m around someone who joins a running crowd at a rate
 # Above this many a square metre, whoever is next in order stands near enough to be of the same party.
 CLOSE_CROWD = 1.5
 STRIP = 2.0  # m; ids rise along strips this wide, so that neighbours lie near each other in memory
+_THIRDS = np.array([1, 2 / 3, 1 / 3])[:, None, None]
 _SHUFFLE, _BESIDE_X, _BESIDE_Y = (stream_named(f"scatter {what}") for what in ("order", "x", "y"))
 
 
@@ -31,7 +33,7 @@ class PlacementRequest:
     radius: float
     parties: Array  # their sizes, in order
 
-    @property
+    @cached_property
     def count(self) -> int:
         return int(self.parties.sum())
 
@@ -75,8 +77,7 @@ class Scatter:
 
     def vacant(self, points: Array, radius: float) -> Array:
         """The given places, up to the first that somebody or something is in."""
-        bounds = np.concatenate([points.min(axis=0), points.max(axis=0)])
-        packing = self._packing_in(bounds, radius, len(points))
+        packing = self._packing_in(_box_of(points), radius, len(points))
         free = np.zeros(len(points), np.bool_)
         free[packing.take(points, radius, LEAST_GAP, len(points))] = True
         return points[: _leading(free & self.dynamic_floor.clear_of_blockers(points, radius))]
@@ -86,7 +87,7 @@ class Scatter:
         sites = sites[self.dynamic_floor.clear_of_blockers(sites, radius)]
         if len(sites) == 0:
             return sites
-        packing = self._packing_in(np.concatenate([sites.min(axis=0), sites.max(axis=0)]), radius, most)
+        packing = self._packing_in(_box_of(sites), radius, most)
         return sites[packing.take(sites, radius, LEAST_GAP, most)]
 
     def _at_random(self, lots: Sequence[PlacementRequest]) -> dict[PlacementRequest, Array] | None:
@@ -162,8 +163,8 @@ class Scatter:
             offsets = (np.column_stack(lots_drawn) * 2 - 1) * (2 * lot.radius + 0.5 + 0.05 * attempt)
             beside = points[rows] + offsets
             usable = self.dynamic_floor.clear_of_blockers(beside, lot.radius)
-            for part in (1, 2 / 3, 1 / 3):  # nobody is put across a wall from their leader
-                usable &= lot.region.holds(points[rows] + part * offsets)
+            on_the_way = (points[rows] + _THIRDS * offsets).reshape(-1, 2)  # so never across a wall
+            usable &= lot.region.holds(on_the_way).reshape(len(_THIRDS), -1).all(axis=0)
             rows, beside = rows[usable], beside[usable]
             taken = packing.take(beside, lot.radius, gap, len(rows))
             points[rows[taken]], placed[rows[taken]] = beside[taken], True
@@ -191,24 +192,19 @@ class Scatter:
         return candidates[packing.take(candidates, lot.radius, gap, most)]
 
     def _packing(self, lots: Sequence[PlacementRequest]) -> Packing:
-        corners = np.array([lot.region.bounds for lot in lots])
-        bounds = np.concatenate([corners[:, :2].min(axis=0), corners[:, 2:].max(axis=0)])
-        return self._packing_in(bounds, max(lot.radius for lot in lots), sum(lot.count for lot in lots))
+        boxes = np.concatenate([lot.region.boxes for lot in lots])
+        return self._packing_in(boxes, max(lot.radius for lot in lots), sum(lot.count for lot in lots))
 
-    def _packing_in(self, bounds: Array, radius: float, newcomers: int) -> Packing:
-        """A packing that holds those already present in or near the bounds."""
+    def _packing_in(self, boxes: Array, radius: float, newcomers: int) -> Packing:
+        """A packing that holds those already present in or near some boxes."""
         if len(self._present) > 1:
             x, y, radii = map(np.concatenate, zip(*self._present, strict=True))
             self._present = [(x, y, radii)]
         x, y, radii = self._present[0]
         reach = radius + max(radius, float(radii.max(initial=0))) + ELBOW_ROOM
-        west, south, east, north = (bounds + np.array([-reach, -reach, reach, reach])).tolist()
-        near = (y >= south) & (y <= north)
-        if not self.dynamic_floor.period:
-            near &= (x >= west) & (x <= east)
-        rows = np.flatnonzero(near)
+        rows = rows_near(x, y, boxes, reach, self.dynamic_floor.period)
         packing = Packing(len(rows) + newcomers, reach, self.dynamic_floor.period)
-        packing.put(np.column_stack([x[rows], y[rows]]), radii[rows])
+        packing.put(x[rows], y[rows], radii[rows])
         return packing
 
 
@@ -218,6 +214,10 @@ def in_strips(points: Array) -> Array:
         return points
     strip = np.floor(points[:, 1] / STRIP)
     return points[np.argsort(strip * 2**16 + points[:, 0] * (1 - strip % 2 * 2), kind="stable")]
+
+
+def _box_of(points: Array) -> Array:
+    return np.concatenate([points.min(axis=0), points.max(axis=0)])[None]
 
 
 def _leading(flags: Array) -> int:

@@ -21,6 +21,7 @@ from ..personality.ages import Ages, AgeTuning
 from ..personality.effective import EffectivePreferences
 from ..routing import Destination
 from . import initial_state, precision
+from .drawn_ahead import DrawnAhead
 from .placement import Start, place_groups, waiting_outside
 from .reachability import Reachability
 from .scatter import Scatter
@@ -62,6 +63,7 @@ class Spawner(Stateful):
         self.scene = scene  # with the goals that there are now
         self._preferences = preferences
         self._ages = Ages(people, preferences, tuned(AgeTuning, setting.tuning))
+        self._drawn_ahead = DrawnAhead(setting.seed)
         self._sources: list[tuple[int, int, SpawnSource]] = []  # a heap, by the tick that each is next due
         self._serial = 0  # of the next source
         self._turned = 0  # ids below this have faced their way
@@ -193,8 +195,8 @@ class Spawner(Stateful):
         self.spawned += len(points)
         people[Person].group[rows] = index
         people[Destination].party[rows] = parties
-        initial_state.give_speeds(people, rows, group, self._seed)
-        initial_state.give_personalities(people, rows, group.personality, self._seed, traits)
+        drawn = self._drawn_ahead.columns(group, self.next_id - len(points), len(points), traits)
+        initial_state.give_preferences(people, rows, drawn)
         if group.age:
             self._ages.give(rows, group.age, self._seed)
         self._preferences.refresh(rows)

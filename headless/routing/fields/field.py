@@ -12,6 +12,7 @@ import numpy as np
 from numba.core import types
 from numba.extending import intrinsic, overload
 
+from ...core.intrinsics import prefetch
 from ...core.kernels import i32, inline
 from ...core.people import Array
 from ..navmesh.halfedges import i64
@@ -20,6 +21,7 @@ from .windows import WINDOW
 
 _BASE, _OWN, _BASE_COUNT, _FIRST = range(4)
 ADDRESS_COLUMNS = 4
+READ_AHEAD = 6  # people; about as many as are handled while memory answers
 _RECORD, _BYTES = numba.from_dtype(WINDOW), WINDOW.itemsize
 
 Windows = Any  # in a kernel: the windows of one field, to be indexed like an array
@@ -92,6 +94,21 @@ def windows_of(packed: PackedFields, field: int) -> Windows:
 @inline
 def first_window(packed: PackedFields, field: int, triangle: int) -> int:
     return i64(_int32(packed.addresses[field, _FIRST] + 4 * triangle)) if triangle >= 0 else -1
+
+
+@inline
+def expect_triangle(packed: PackedFields, field: int, triangle: int) -> None:
+    """Fields are far larger than any cache. Asking for many people's ahead lets the waits overlap."""
+    prefetch(packed.addresses[field, _FIRST] + 4 * triangle)
+
+
+@inline
+def expect_window(packed: PackedFields, field: int, index: int, lines: int) -> None:
+    """So many lines of cache from a window on, which is where its way leads."""
+    windows = windows_of(packed, field)
+    address = (windows.base if index < windows.base_count else windows.own) + index * _BYTES
+    for line in range(lines):
+        prefetch(address + 64 * line)
 
 
 @inline

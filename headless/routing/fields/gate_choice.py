@@ -15,7 +15,7 @@ from ...core.rng import stream_named, uniform
 from ..navmesh.halfedges import after, before, i64
 from ..navmesh.mesh import NavMesh, locate
 from .choice import least_saving, temper, wait_ahead
-from .field import Windows, windows_of
+from .field import READ_AHEAD, Windows, expect_window, windows_of
 from .lookup import best_window
 from .sight_lines import line_of_sight, window_at_gate
 from .tables import PackedFields, RoutingColumns, RoutingTuning, Traffic
@@ -66,6 +66,8 @@ def choose_gates(
     first = int(uniform(clock[0], 0, clock[1], _GLANCE) * len(rows))
     for order in range(len(rows)):
         row = rows[(first + order * 7919) % len(rows)]  # scattered, since neighbouring rows stand together
+        soon = rows[(first + (order + READ_AHEAD) * 7919) % len(rows)]
+        expect_window(packed, path.field[soon], path.window[soon], 3)
         held, index, party = i64(path.field[row]), i64(path.window[row]), destination.party[row]
         if credit <= 0:
             return

@@ -11,7 +11,7 @@ from ...core.people import Array
 from ...core.rng import stream_named, uniform
 from ..navmesh.halfedges import i64
 from ..navmesh.mesh import NavMesh, locate
-from .field import windows_of
+from .field import expect_triangle, expect_window, first_window, windows_of
 from .funnel import LOOK_AHEAD, observed_lane, turn_for_clearance
 from .lookup import best_window, in_goal
 from .sight_lines import line_of_sight, window_at_gate
@@ -34,6 +34,7 @@ JUMP = 4.0  # m; someone who has moved further since the last look chooses afres
 FAR = 300.0  # m; a root this far behind a goal's side stands in for the side
 LANE_DRIFT = 0.3  # how much of the way a lane moves to where its person is, at each review
 ROUNDING = 0.5  # the sine of a turn beyond which someone is rounding a corner, and holds their lane
+LOOKS_AT_ONCE = 16
 LANES = stream_named("lane")
 UNDECIDED, ASTRAY = range(2)
 
@@ -42,6 +43,7 @@ UNDECIDED, ASTRAY = range(2)
 def follow(
     begin: int,
     end: int,
+    rows: Array,
     crowd: RoutingColumns,
     destinations: Array,
     mesh: NavMesh,
@@ -52,30 +54,62 @@ def follow(
     clock: tuple[int, int, int],
     alarms: Array,
 ) -> None:
-    """`clock` is the seed, the tick (-1 to review nobody), and a mask of the ticks between reviews.
+    """For some `rows`, or with none for all.
 
+    `clock` is the seed, the tick (-1 to review nobody), and a mask of the ticks between reviews.
     People who need a field are left without one, and those with no way with a slack of -1. Both raise alarms.
     """
     seed, tick, period = clock
     walkers, destination, path, desired = crowd
-    for row in range(begin, end):
+    lookers, count = scratch(LOOKS_AT_ONCE, i32), 0
+    for place in range(begin, end):
+        row = rows[place] if len(rows) else place
         wanted, plan = destination.id[row], path.plan[row]
+        x, y, slack = walkers.x[row], walkers.y[row], path.slack[row]
+        moved = (x - path.x[row]) * (x - path.x[row]) + (y - path.y[row]) * (y - path.y[row])
         if wanted < 0:
             if plan >= 0:
                 path.plan[row] = path.field[row] = destination.goal[row] = -1
-            continue
-        x, y, slack = walkers.x[row], walkers.y[row], path.slack[row]
-        moved = (x - path.x[row]) * (x - path.x[row]) + (y - path.y[row]) * (y - path.y[row])
-        if plan < 0 or destinations[plan] != wanted or moved > f32(JUMP * JUMP):
+        elif plan < 0 or destinations[plan] != wanted or moved > f32(JUMP * JUMP):
             path.field[row] = -1
             alarms[UNDECIDED] = True
-            continue
-        review = tick >= 0 and (tick + walkers.id[row]) & period == 0
-        if review or slack < 0 or (moved > slack * slack and not _keeps_course(path, row, x, y)):
-            _look(walkers, path, row, mesh, packed, outlines, flow, tuning, review, seed)
-            if path.slack[row] < 0:
-                alarms[ASTRAY] = True
-        _point_the_way(path, desired, row, x, y)
+        elif (
+            _is_reviewed(walkers, row, tick, period)
+            or slack < 0
+            or (moved > slack * slack and not _keeps_course(path, row, x, y))
+        ):
+            path.triangle[row] = locate(mesh, i64(path.triangle[row]), np.float64(x), np.float64(y))
+            expect_triangle(packed, path.field[row], path.triangle[row])
+            lookers[count] = row
+            count += 1
+        else:
+            _point_the_way(path, desired, row, x, y)
+        if count == LOOKS_AT_ONCE or place == end - 1:
+            _expect_ways(path, packed, lookers[:count])
+            for index in range(count):
+                looker = i64(lookers[index])
+                review = _is_reviewed(walkers, looker, tick, period)
+                _look(walkers, path, looker, mesh, packed, outlines, flow, tuning, review, seed)
+                if path.slack[looker] < 0:
+                    alarms[ASTRAY] = True
+                _point_the_way(path, desired, looker, walkers.x[looker], walkers.y[looker])
+            count = 0
+
+
+@inline
+def _is_reviewed(walkers: Walkers, row: int, tick: int, period: int) -> bool:
+    return tick >= 0 and (tick + walkers.id[row]) & period == 0
+
+
+@inline
+def _expect_ways(path: PathCache, packed: PackedFields, rows: Array) -> None:
+    for row in rows:
+        expect_window(packed, path.field[row], first_window(packed, path.field[row], path.triangle[row]), 6)
+    for row in rows:
+        index = first_window(packed, path.field[row], path.triangle[row])
+        windows = windows_of(packed, path.field[row])
+        if index >= 0:
+            expect_window(packed, path.field[row], windows[index].sibling, 6)
 
 
 @inline
@@ -121,7 +155,7 @@ def _look(
     path.x[row] = path.aim_x[row] = path.root_x[row] = x
     path.y[row] = path.aim_y[row] = path.root_y[row] = y
     path.window[row], path.rest[row], path.slack[row] = STANDING, 0, 0
-    triangle = path.triangle[row] = locate(mesh, i64(path.triangle[row]), x, y)
+    triangle = i64(path.triangle[row])
     if in_goal(outlines, packed.goal[field], x, y):
         return
     windows, edges = windows_of(packed, field), scratch(LOOK_AHEAD, i32)

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.kernels import inline, kernel
 from ...core.people import Array
 from ..navmesh.mesh import NavMesh
-from .field import Windows, windows_of
+from .field import READ_AHEAD, Windows, expect_window, windows_of
 from .funnel import LOOK_AHEAD
 from .tables import HELD, PackedFields, RoutingColumns, RoutingTuning, Traffic
 from .wave import WIDEST_GATE
@@ -87,6 +87,9 @@ def count_traffic(
     walkers, _, path, desired = crowd
     stride, tick, slices = sample
     for row in range(0, len(desired.x), stride):
+        soon = row + READ_AHEAD * slices * stride
+        if soon < len(desired.x) and (tick + walkers.id[soon]) & (slices - 1) == 0 and path.field[soon] >= 0:
+            expect_window(packed, path.field[soon], path.window[soon], 12)
         if (tick + walkers.id[row]) & (slices - 1):  # these are about to look at their way, too
             continue
         held = turns[row] >= HELD

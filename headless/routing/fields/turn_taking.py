@@ -15,7 +15,7 @@ from ...core.people import Array, People
 from ...core.state import Stateful
 from ..navmesh.halfedges import i64
 from ..navmesh.mesh import NavMesh
-from .field import windows_of
+from .field import READ_AHEAD, expect_window, windows_of
 from .field_set import FieldSet
 from .passage_claims import (
     CLAIM,
@@ -92,6 +92,9 @@ def take_turns(
     """Returns whether anybody waits or is led out."""
     count, contested = 0, False
     for row in range(len(turn.state)):
+        soon = row + READ_AHEAD
+        if survey and soon < len(turn.state) and crowd.path.field[soon] >= 0:
+            expect_window(packed, crowd.path.field[soon], crowd.path.window[soon], 4)
         if (survey or turn.state[row] != FREE) and not body.avatar[row]:
             me = claimants[count]
             me.row = row
