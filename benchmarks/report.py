@@ -16,6 +16,7 @@ from jostle.headless.core.workers import usable_cores
 HERE = Path(__file__).absolute().parent
 PAGE = HERE.parent / "docs" / "performance.md"
 SCRIPTS = (
+    "lived_in",
     "starting",
     "first_use",
     "serving",

@@ -91,7 +91,7 @@ def left_out(sim):
     loaded = Simulation.from_checkpoint(Checkpoint.unpack(sim.checkpoint().pack()))
     for run in (sim._run, loaded._run):
         run.spawner._sources.sort()  # a heap has many orders
-        for router in (run.router, *[run.emotions._escape.router] * bool(run.emotions._escape)):
+        for router in (part.router for part in (run, run.emotions._escape) if part):
             for field_set in (router._rebuilder.open, router._rebuilder.current):
                 field_set.number(router._registry.specs)  # they are brought up to date on use
                 field_set.supply()

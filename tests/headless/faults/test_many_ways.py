@@ -86,7 +86,7 @@ def test_a_party_takes_one_gate():
 
 
 def test_a_detour_that_is_being_made_on_another_thread_is_saved(monkeypatch):
-    monkeypatch.setattr(detours, "WINDOWS_AT_ONCE", 100)
+    monkeypatch.setattr(detours, "WINDOWS_MEANWHILE", 100)
     sim = advance(started(hidden_passages(4, 100)), 2)
     assert sim._run.router._detours._coming
     loaded = Simulation.from_checkpoint(Checkpoint.unpack(sim.checkpoint().pack()), threads=1)

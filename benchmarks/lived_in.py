@@ -1,0 +1,95 @@
+"""The town, the plaza and the station: the median step, the worst step and the peak of memory.
+
+The town is raced against the open crossing and DetourCrowd, and the plaza against its first release.
+"""
+
+import subprocess
+import sys
+
+import numpy as np
+import worlds
+from peers.checks import MissingPeer
+from peers.detour import DetourCrowd
+from runners import Jostle, interleaved, timed
+from stepper import Stepper
+from tables import figure, table, with_spread
+
+from jostle.scenes import load_scene
+
+RELEASE = "6040026"
+SETTLING = 20  # steps, in which everybody finds their first way
+STEPS = 20  # a round
+TOWN_ROUNDS = 30  # 60 s, in which five doors shut, four open, and a van parks
+SMALL_ROUNDS = 100
+
+
+def twins(scene):
+    """A scene's runs are alike step for step. A step that is slow in only one of two met the machine's noise."""
+    runs = {"ours": Stepper(scene), "again": Stepper(scene)}
+    for run in runs.values():
+        run.seconds_a_step(SETTLING)
+    return runs
+
+
+def costs(name, runs):
+    times = 1e3 * np.array([runs[twin].times[SETTLING:] for twin in ("ours", "again")])
+    ours, least = runs["ours"], times.min(axis=0)
+    for run in runs.values():
+        getattr(run, "close", lambda: None)()
+    worst = (f"{figure(one.max())} ({one.max() / np.median(one):.1f}×)" for one in (times[0], least))
+    return [name, f"{ours.people:,}", figure(np.median(times[0])), *worst, f"{ours.peak_bytes / 1e6:.0f}"]
+
+
+def town(ratios, missing):
+    runs, scene = twins("town"), load_scene("town")
+    people = sum(group.count or 0 for group in scene.groups)
+    runs |= {kind: Jostle(worlds.crossing(people, kind), "hybrid") for kind in ("random", "neutral")}
+    found = interleaved(runs, 5, STEPS)  # before the open crossing has thinned out
+    for kind in ("random", "neutral"):
+        label = f"the town, over as many {kind} people in the open"
+        ratios.append([label, with_spread(found["ours"] / found[kind]), "at most 2"])
+        del runs[kind]
+    ours = Jostle(scene, "hybrid")
+    timed(ours.sim.step, 5 * STEPS)
+    for quality in ("low", "high"):
+        try:
+            found = interleaved({"ours": ours, "theirs": DetourCrowd(ours, quality)}, 5, STEPS // 2)
+            label = f"the town, times as fast as DetourCrowd at {quality} quality"
+            ratios.append([label, with_spread(found["theirs"] / found["ours"]), "at least 10"])
+        except MissingPeer as reason:
+            missing.append(str(reason))
+    interleaved(runs, TOWN_ROUNDS - 5, STEPS)
+    return costs("town", runs)
+
+
+def plaza(ratios, missing):
+    runs = twins("plaza")
+    try:
+        runs["release"] = Stepper("plaza", RELEASE)
+        runs["release"].seconds_a_step(SETTLING)
+    except (OSError, subprocess.CalledProcessError):
+        missing.append(f"commit {RELEASE} is not in this checkout")
+    found = interleaved(runs, SMALL_ROUNDS, STEPS)
+    if "release" in found:
+        label = f"the plaza, over its cost at commit {RELEASE}"
+        ratios.append([label, with_spread(found["ours"] / found["release"]), "at most 0.5"])
+    return costs("plaza", runs)
+
+
+def station(ratios, missing):
+    runs = twins("station")
+    interleaved(runs, SMALL_ROUNDS, STEPS)
+    return costs("station", runs)
+
+
+def main():
+    ratios, missing, races = [], [], {"town": town, "plaza": plaza, "station": station}
+    rows = [races[name](ratios, missing) for name in sys.argv[1:] or races]
+    heads = ["scene", "people", "median step, ms", "worst step, ms", "worst in both runs, ms", "peak, MB"]
+    print(table(heads, rows), table(["ratio", "measured", "goal"], ratios), sep="\n\n")
+    for reason in dict.fromkeys(missing):
+        print(f"\nNot measured: {reason}.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,74 @@
+"""Steps one scene in a process of its own, so that its memory can be told, and any release can be run.
+
+python benchmarks/stepper.py SCENE    answers each number on its input with the times of so many steps
+"""
+
+import io
+import json
+import os
+import resource
+import subprocess
+import sys
+import tarfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).absolute().parent.parent
+
+
+class Stepper:
+    def __init__(self, scene, commit=None):
+        """With a `commit`, it runs the code of that one. That needs a git checkout."""
+        environment = dict(os.environ)
+        if commit:
+            folder = _unpacked(commit)
+            environment |= {"PYTHONPATH": str(folder), "JOSTLE_CACHE": str(folder / "cache")}
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        self._process = subprocess.Popen([sys.executable, __file__, scene], env=environment, **pipes)
+        self.times = []  # s, of every step
+        self.seconds_a_step(0)
+        if commit and not Path(self.code).is_relative_to(folder):
+            raise RuntimeError(f"asked for commit {commit}, Python found {self.code}")
+
+    def seconds_a_step(self, steps):
+        print(steps, file=self._process.stdin, flush=True)
+        times, self.people, self.peak_bytes, self.code = json.loads(self._process.stdout.readline())
+        self.times += times
+        return np.mean(times) if times else np.nan
+
+    def close(self):
+        self._process.communicate()
+
+
+def _unpacked(commit):
+    folder = ROOT / "build" / f"jostle-{commit}"
+    if not (folder / "jostle").exists():
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder / "unpacking", filter="data")
+        (folder / "unpacking").rename(folder / "jostle")
+        (folder / "jostle" / "__init__.py").touch()  # or an installed jostle would join in
+    return folder
+
+
+def _serve(name):
+    from jostle import headless
+    from jostle.scenes import load_scene
+
+    with headless.Simulation(load_scene(name), threads=2) as sim:
+        getattr(sim, "warm", lambda: None)()
+        for line in sys.stdin:
+            marks = [time.perf_counter()]
+            for _ in range(int(line)):
+                sim.step()
+                marks.append(time.perf_counter())
+            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
+                1 if sys.platform == "darwin" else 1024
+            )
+            print(json.dumps([np.diff(marks).tolist(), sim.remaining, peak, headless.__file__]), flush=True)
+
+
+if __name__ == "__main__":
+    _serve(sys.argv[1])
