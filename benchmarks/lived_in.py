@@ -24,7 +24,7 @@ SMALL_ROUNDS = 100
 
 
 def twins(scene):
-    """A scene's runs are alike step for step. A step that is slow in only one of two met the machine's noise."""
+    """Two runs are alike step for step. A step that is slow in only one has met the machine's noise."""
     runs = {"ours": Stepper(scene), "again": Stepper(scene)}
     for run in runs.values():
         run.seconds_a_step(SETTLING)

@@ -19,7 +19,7 @@ SHOP = (12.0, 9.0)  # m along the street, and deep
 SHOP_DOOR = 2.0  # m
 WALL = 0.3  # m
 SQUARE_EVERY = 16  # blocks
-COUNTER_SHARE = 0.25  # of another shop's custom: a counter serves one at a time
+COUNTER_SHARE = 0.5  # of another shop's custom: a counter serves one at a time
 STAY = 250.0  # s that somebody from outside is in town, about
 LIVELY_FOR = 300.0  # s in which doors and carts move
 CART_SPEED, CART_INTERVAL = 0.8, 0.5  # m/s, and s between two events that move it
@@ -89,6 +89,7 @@ class _Town:
         for number, index in enumerate(sorted(order[built_up:]), 1):
             self._lay_out_square(self._blocks[index], f"square-{number}")
         self._gates = self._open_gates()
+        self._place_barrier(set(order[:built_up]))
 
     def keys(self, people: int) -> Data:
         ground = shapely.union_all([shapely.box(0, 0, *self._size), *map(shapely.Polygon, self._gates)])
@@ -161,10 +162,17 @@ class _Town:
                 self._goals[f"{side}-{number}"] = {
                     "area": _box(edge + out * 12, y, edge + out * 14, y + STREET)
                 }
-        if self._across > 2:  # a barrier across one street, from wall to wall
-            west, east = self._blocks[self._across * self._across // 2 + self._across // 2 - 1 :][:2]
-            self._doors["barrier"] = {"area": _box(west.east, west.south + 2, east.west, west.south + 2.3)}
         return roads
+
+    def _place_barrier(self, built_up: set[int]) -> None:
+        """Across a street near the middle, from wall to wall."""
+        across, middle = self._across, (self._across - 1) / 2
+        if sides := [index for index in built_up if index + 1 in built_up and (index + 1) % across]:
+            index = min(
+                sorted(sides), key=lambda one: abs(one // across - middle) + abs(one % across - middle)
+            )
+            west, east = self._blocks[index : index + 2]
+            self._doors["barrier"] = {"area": _box(west.east, west.south + 3, east.west, west.south + 3.3)}
 
     def _groups(self, people: int) -> list[Data]:
         """A quarter are from outside. Those who come through the gates take the places of those who leave."""

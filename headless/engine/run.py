@@ -168,9 +168,7 @@ class Run(Stateful):
         )
         self.personalities_version = 0  # rises when a command changes a personality
         self._followed = place.floor.version  # of the floor that routing and the model have
-        self.reachability.ask_from_now_on(
-            lambda: router_for(DynamicFloor(self.goal_changes.scene), setting, self.router)
-        )
+        self.reachability.ask_from_now_on(lambda: router_for(DynamicFloor(self.goal_changes.scene), setting))
         if state is not None:
             self.restore(state)
         else:
