@@ -13,6 +13,7 @@ from ..core.intrinsics import scratch
 from ..core.kernels import f32, inline, intp, kernel, u32
 from ..core.people import Array
 from ..core.simd import WIDTH, list_chosen, load, numbered, spread, store
+from ..core.transposing import QUAD
 from ..core.workers import Workers
 from .ghosts import GhostFinder
 
@@ -34,6 +35,7 @@ class Grid(NamedTuple):
     strip_cells: Array  # [strip]: least x, and cells a metre
     cell_starts: Array  # first slot of each cell; strip s has its own from strip_starts[s] + 2 s on
     bottom: float  # y of the first strip
+    records: Array  # [slot, field]: `fields` once more, a person at a time. The last row stays zero
 
     def slots_between(self, bottom: float, top: float) -> slice:
         """The slots of everybody between two y, and of some more."""
@@ -73,6 +75,7 @@ class GridBuilder:
             self._strip_cells,
             self._cells,
             self._bottom,
+            self._records,
         )
         _sort_into_strips(grid, y, self._by_strip)
         self._workers.run(_sort_into_cells, slots, grid, x, y, ghosts, columns, self._by_strip, light=True)
@@ -81,6 +84,7 @@ class GridBuilder:
     def _reserve(self, slots: int, fields: int) -> None:
         self._capacity = slots
         self._fields = np.zeros((fields, slots + WIDTH), np.float32)
+        self._records = np.zeros((slots + WIDTH, -(-fields // QUAD) * QUAD), np.float32)
         self._rows = np.zeros(slots, np.int32)
         self._slots = np.zeros(slots, np.int32)
         self._by_strip = np.zeros(slots, np.uint32)
@@ -95,13 +99,6 @@ def _bin(place: float, last: int) -> int:
 @inline
 def strip_at(grid: Grid, y: float) -> int:
     return _bin((y - grid.bottom) * f32(1 / STRIP), len(grid.strip_cells) - 1)
-
-
-@inline
-def _cell_at(grid: Grid, strip: int, x: float) -> int:
-    first = grid.strip_starts[strip]
-    place = (x - grid.strip_cells[strip, 0]) * grid.strip_cells[strip, 1]
-    return intp(u32(first + 2 * strip + _bin(place, grid.strip_starts[strip + 1] - first)))
 
 
 @kernel
@@ -164,6 +161,7 @@ def _sort_into_cells(
         for slot in range(first, last):
             item = u32(grid.rows[slot])
             grid.fields[X, slot], grid.fields[Y, slot] = x[item], y[item]
+            grid.records[slot, X], grid.records[slot, Y] = x[item], y[item]
             if item >= people:
                 grid.rows[slot] = ~ghosts[item - people]
             else:
@@ -172,7 +170,7 @@ def _sort_into_cells(
         for field in range(VX, len(columns)):
             column, copy = columns[field], grid.fields[field]
             for slot in range(first, last):
-                copy[slot] = column[by_strip[slot]]
+                copy[slot] = grid.records[slot, field] = column[by_strip[slot]]
 
 
 @inline
@@ -184,10 +182,13 @@ def row_of(grid: Grid, slot: int) -> int:
 @inline
 def span(grid: Grid, strip: int, left: float, right: float) -> tuple[int, int]:
     """A range of slots with everybody in the strip between two x, and a few more."""
-    if grid.strip_starts[strip] == grid.strip_starts[strip + 1]:
+    own = u32(strip)
+    first, people = grid.strip_starts[own], grid.strip_starts[own + 1] - grid.strip_starts[own]
+    if not people:
         return 0, 0
-    first, last = _cell_at(grid, strip, left), _cell_at(grid, strip, right)
-    return intp(grid.cell_starts[first]), intp(grid.cell_starts[last + 1])
+    least, scale, cells = grid.strip_cells[own, 0], grid.strip_cells[own, 1], first + 2 * strip
+    start, stop = cells + _bin((left - least) * scale, people), cells + _bin((right - least) * scale, people)
+    return intp(grid.cell_starts[u32(start)]), intp(grid.cell_starts[u32(stop + 1)])
 
 
 @inline

@@ -15,9 +15,9 @@ from .grid import NEAR_COLUMNS
 NX, NY, LEAST = range(3)
 WALL_LIMIT = 64  # planes from walls, for one person
 PLANE_COLUMNS = NEAR_COLUMNS + WALL_LIMIT + WIDTH
-_BINDING_LIMIT = 32
-_REDUCED_LIMIT = WALL_LIMIT + _BINDING_LIMIT
-_SLACK = f32(1e-5)  # m/s
+BINDING_LIMIT = 32
+_REDUCED_LIMIT = WALL_LIMIT + BINDING_LIMIT
+SLACK = f32(1e-5)  # m/s
 
 
 @inline
@@ -73,11 +73,11 @@ def _stretch_of_edge(planes: Array, edge: int, limit: float) -> tuple[float, flo
     for other in range(edge):
         slope = planes[NY, other] * nx - planes[NX, other] * ny
         lack = _violation(planes, other, nx * least, ny * least)
-        if abs(slope) > _SLACK:
+        if abs(slope) > SLACK:
             bound = lack / slope
             low = max(low, bound if slope > f32(0) else low)
             high = min(high, high if slope > f32(0) else bound)
-        elif lack > _SLACK:
+        elif lack > SLACK:
             return f32(1), f32(0)
     return low, high
 
@@ -93,15 +93,15 @@ def nearest_permitted(
     planes: Array, count: int, x: float, y: float, limit: float
 ) -> tuple[bool, float, float]:
     """Whether any velocity up to `limit` is permitted, and the one nearest to (x, y)."""
-    binding = scratch_table(3, _BINDING_LIMIT)
+    binding = scratch_table(3, BINDING_LIMIT)
     vx, vy = shortened(x, y, limit)
-    for edge in range(_BINDING_LIMIT):
-        worst = _most_violated(planes, 0, count, vx, vy, _SLACK)
+    for edge in range(BINDING_LIMIT):
+        worst = _most_violated(planes, 0, count, vx, vy, SLACK)
         if worst < 0:
             return True, vx, vy
         put_plane(binding, edge, planes[NX, worst], planes[NY, worst], planes[LEAST, worst])
         low, high = _stretch_of_edge(binding, edge, limit)
-        if low > high + _SLACK:
+        if low > high + SLACK:
             break
         vx, vy = _on_edge(binding, edge, min(max(binding[NX, edge] * y - binding[NY, edge] * x, low), high))
     return False, vx, vy
@@ -113,7 +113,7 @@ def _farthest_along(planes: Array, count: int, x: float, y: float, limit: float)
     for edge in range(count):
         if _violation(planes, edge, vx, vy) > f32(0):
             low, high = _stretch_of_edge(planes, edge, limit)
-            if low > high + _SLACK:
+            if low > high + SLACK:
                 return False, vx, vy
             vx, vy = _on_edge(planes, edge, high if planes[NX, edge] * y > planes[NY, edge] * x else low)
     return True, vx, vy
@@ -125,12 +125,12 @@ def least_violating(planes: Array, firm: int, count: int, limit: float) -> tuple
 
     The firm planes must permit standing still.
     """
-    binding, reduced = scratch_table(3, _BINDING_LIMIT), scratch_table(3, _REDUCED_LIMIT)
+    binding, reduced = scratch_table(3, BINDING_LIMIT), scratch_table(3, _REDUCED_LIMIT)
     for wall in range(firm):
         put_plane(reduced, wall, planes[NX, wall], planes[NY, wall], planes[LEAST, wall])
     vx, vy, depth = f32(0), f32(0), f32(0)
-    for taken in range(_BINDING_LIMIT):
-        worst = _most_violated(planes, firm, count, vx, vy, depth + _SLACK)
+    for taken in range(BINDING_LIMIT):
+        worst = _most_violated(planes, firm, count, vx, vy, depth + SLACK)
         if worst < 0:
             break
         nx, ny, least = planes[NX, worst], planes[NY, worst], planes[LEAST, worst]
@@ -139,7 +139,7 @@ def least_violating(planes: Array, firm: int, count: int, limit: float) -> tuple
             # Where the other is violated no more than this one is.
             mx, my = binding[NX, other] - nx, binding[NY, other] - ny
             length = math.sqrt(mx * mx + my * my)
-            if length > _SLACK:
+            if length > SLACK:
                 scale = f32(1) / length
                 put_plane(reduced, size, mx * scale, my * scale, (binding[LEAST, other] - least) * scale)
                 size += 1

@@ -15,16 +15,21 @@ class Batch(NamedTuple):
     present: Mask  # the other lanes read as 0, and are never written
 
 
+class PickedBatch(NamedTuple):
+    rows: Array  # WIDTH uint32, in any order
+    present: Mask  # the other lanes repeat the last person, so that they read and write the same
+
+
 @inline
 def batch_from(first: int, end: int) -> Batch:
     return Batch(first, numbered(0) < end - first)
 
 
 @inline
-def read(column: Array, batch: Batch) -> Simd:
-    return load_some(column, batch.first, batch.present)
+def read(column: Array, batch: Batch | PickedBatch) -> Simd:
+    return load_some(column, batch[0], batch.present)
 
 
 @inline
-def write(column: Array, batch: Batch, lanes: Simd) -> None:
-    store_some(column, batch.first, batch.present, lanes)
+def write(column: Array, batch: Batch | PickedBatch, lanes: Simd) -> None:
+    store_some(column, batch[0], batch.present, lanes)

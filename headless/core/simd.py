@@ -6,7 +6,7 @@ fixed order, so a processor with narrow registers gets the same bits as one with
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -138,6 +138,9 @@ lowest = _unary(types.float32, _fold(_lesser))
 highest = _unary(types.float32, _fold(_greater))
 how_many = _unary(types.int64, _bit_count("llvm.ctpop.i16"))
 first_set = _unary(types.int64, _bit_count("llvm.cttz.i16", ir.IntType(1)(0)))  # WIDTH if none is
+bits_of = _unary(
+    types.int64, lambda builder, a: builder.zext(builder.bitcast(a, ir.IntType(WIDTH)), ir.IntType(64))
+)
 
 
 @intrinsic
@@ -151,10 +154,11 @@ def _list_chosen(typing_context: Any, column: Any, start: Any, mask: Any, first:
     places = bytes(n for byte in range(256) for n in sorted(range(8), key=lambda n: ~byte >> n & 1))
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        column, start, mask, first = values
+        column, start, bits, first = values
         entries = context.make_array(signature.args[0])(context, builder, column).data
         table = context.insert_const_bytes(builder.module, places, "chosen_places")
-        bits = builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), start.type)
+        if mask == _mask:
+            bits = builder.zext(builder.bitcast(bits, ir.IntType(WIDTH)), start.type)
         numbers, row = ir.VectorType(_INT, 8), ir.VectorType(ir.IntType(8), 8)
         firsts = builder.insert_element(numbers(None), builder.trunc(first, _INT), _INT(0))
         for lowest_lane in range(0, WIDTH, 8):
@@ -168,7 +172,9 @@ def _list_chosen(typing_context: Any, column: Any, start: Any, mask: Any, first:
             start = builder.add(start, builder.ctpop(byte))
         return start
 
-    return types.intp(types.uint32[::1], types.intp, _mask, types.intp), generate
+    return types.intp(
+        types.uint32[::1], types.intp, _mask if mask == _mask else types.intp, types.intp
+    ), generate
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -214,34 +220,58 @@ def _entries(context: Any, builder: Any, signature: Any, values: Any) -> tuple[A
     return address, vector, f"v{WIDTH}{item.intrinsic_name}.p0"
 
 
+def _picked_entries(context: Any, builder: Any, signature: Any, values: Any) -> Iterator[tuple[Any, Any]]:
+    """Each lane, and the address of its entry."""
+    column, rows = (context.make_array(signature.args[n])(context, builder, values[n]).data for n in (0, 1))
+    for lane in map(_INT, range(WIDTH)):
+        row = builder.zext(builder.load(builder.gep(rows, [lane])), ir.IntType(64))
+        yield lane, builder.gep(column, [row])
+
+
+def _start_type(start: Any) -> Any:
+    return types.uint32[::1] if isinstance(start, types.Array) else types.intp
+
+
 @intrinsic
 def _load_some(typing_context: Any, column: Any, start: Any, mask: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address, vector, name = _entries(context, builder, signature, values)
-        found = _call(builder, f"llvm.masked.load.{name}", vector, address, _INT(1), values[2], vector(None))
-        return found if vector == _FLOATS else builder.sitofp(found, _FLOATS)
+        if isinstance(start, types.Array):
+            found = ir.VectorType(context.get_data_type(column.dtype), WIDTH)(None)
+            for lane, address in _picked_entries(context, builder, signature, values):
+                found = builder.insert_element(found, builder.load(address), lane)
+        else:
+            address, vector, name = _entries(context, builder, signature, values)
+            found = _call(
+                builder, f"llvm.masked.load.{name}", vector, address, _INT(1), values[2], vector(None)
+            )
+        return found if found.type == _FLOATS else builder.sitofp(found, _FLOATS)
 
-    return _lanes(column.dtype[::1], types.intp, _mask), generate
+    return _lanes(column.dtype[::1], _start_type(start), _mask), generate
 
 
 @intrinsic
 def _store_some(typing_context: Any, column: Any, start: Any, mask: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address, _, name = _entries(context, builder, signature, values)
-        _call(builder, f"llvm.masked.store.{name}", ir.VoidType(), values[3], address, _INT(1), values[2])
+        if isinstance(start, types.Array):
+            for lane, address in _picked_entries(context, builder, signature, values):
+                builder.store(builder.extract_element(values[3], lane), address)
+        else:
+            address, _, name = _entries(context, builder, signature, values)
+            _call(builder, f"llvm.masked.store.{name}", ir.VoidType(), values[3], address, _INT(1), values[2])
         return context.get_dummy_value()
 
-    return types.void(types.float32[::1], types.intp, _mask, _lanes), generate
+    return types.void(types.float32[::1], _start_type(start), _mask, _lanes), generate
 
 
 lane: Any = _lane  # lane(lanes or mask, index): one of the sixteen
 # load_some(column, start, mask) and store_some(column, start, mask, lanes) touch only the chosen entries
-# of a plain column. The others load as 0, and whole numbers and flags load as floats.
+# of a plain column. The others load as 0, and whole numbers and flags load as floats. If `start` is
+# an array of WIDTH uint32, they touch the entries that it names, whatever the mask.
 load_some: Any = _load_some
 store_some: Any = _store_some
 where: Any = _where  # where(mask, a, b)
 # list_chosen(column, start, mask, first) writes `first + n` for each chosen lane n into a uint32 column,
-# from `start` on, and returns where they end. It may spoil WIDTH entries.
+# from `start` on, and returns where they end. It may spoil WIDTH entries. `bits_of(mask)` serves as a mask.
 list_chosen: Any = _list_chosen
 # load(table, row, start) and store(table, row, start, lanes) reach WIDTH float32 entries of a table's
 # row and check no bounds: leave WIDTH spare columns.

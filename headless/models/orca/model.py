@@ -3,6 +3,26 @@
 import math
 from typing import Annotated, NamedTuple
 
+from ...collision.batch_programs import (
+    BATCH_COLUMNS,
+    add_planes_of,
+    nearest_permitted_each,
+    put_planes,
+    void_planes,
+)
+from ...collision.batch_search import BATCH_FOUND
+from ...collision.blocks import (
+    BLOCK,
+    BLOCK_FOUND,
+    COUNTS,
+    REACHES,
+    SearchBlock,
+    list_neighbours,
+    pick_batch,
+    search_again,
+    search_block,
+    sort_block,
+)
 from ...collision.grid import (
     NEAR_COLUMNS,
     NEAR_LIMIT,
@@ -14,21 +34,25 @@ from ...collision.grid import (
     GridBuilder,
     X,
     Y,
-    collect,
 )
-from ...collision.linear_program import LEAST, NX, NY, PLANE_COLUMNS, best_velocity, end_planes
+from ...collision.linear_program import PLANE_COLUMNS, best_velocity, least_violating
 from ...collision.velocity_obstacles import Disc, wall_planes, way_out_of_cone
 from ...collision.walls import WallCache, Walls, any_listed
+from ...core.batches import PickedBatch, read, write
 from ...core.columns import Body, NextVelocity, Preferences
 from ...core.floor import Floor
-from ...core.intrinsics import scratch_table
-from ...core.kernels import f32, inline, intp, kernel
+from ...core.intrinsics import scratch, scratch_table
+from ...core.kernels import f32, inline, intp, kernel, u32
 from ...core.people import Array, Column, People
 from ...core.setting import Setting
-from ...core.simd import WIDTH, highest, load, maximum, spread, store, where
+from ...core.simd import WIDTH, Simd, how_many, lane, load, maximum, root, spread, store, where
+from ...core.transposing import transpose_records
 from .parameters import Reciprocal, Wish
 
 _FIELDS = RADIUS + 1
+_MOST_SEARCHES = 24
+_SQUARES = BATCH_COLUMNS
+_COLUMNS = _FIELDS * WIDTH  # a line holds the neighbours, and then in their place planes and squares
 
 
 class Search(NamedTuple):
@@ -60,48 +84,75 @@ class Orca(Reciprocal):
 
 
 @inline
-def _collect_enough(grid: Grid, slot: int, wanted: float, guess: float, limit: float, near: Array) -> int:
-    """Collect at least the `wanted` nearest within `limit`, and few more if the guess is good."""
-    too_short, too_long, reach = f32(0), f32(math.inf), min(guess, limit)
-    count = 0
-    for _ in range(24):
-        count = collect(grid, slot, reach, near)
-        if count >= NEAR_LIMIT:
-            too_long = reach
-        elif count >= wanted or reach >= limit:
-            break
-        else:
-            too_short = reach
-        reach = min(limit, f32(1.5) * reach + f32(0.1), f32(0.5) * (too_short + too_long))
-    return count
+def _find_enough(
+    grid: Grid, block: SearchBlock, preferences: Preferences, wish: Wish, search: Search
+) -> None:
+    """Find at least the wanted nearest within each one's distance, and few more if the guess is good."""
+    for person in range(block.people):
+        row = u32(block.first + person)
+        block.tallies[REACHES, person] = min(search.reach[row], preferences.neighbour_distance[row])
+    search_block(grid, block)
+    for person in range(block.people):
+        row, count = u32(block.first + person), intp(block.tallies[COUNTS, person])
+        too_short, too_long, reach = f32(0), f32(math.inf), block.tallies[REACHES, person]
+        limit = preferences.neighbour_distance[row]
+        for _ in range(_MOST_SEARCHES - 1):
+            if count >= NEAR_LIMIT:
+                too_long = reach
+            elif count >= wish.neighbours[row] or reach >= limit:
+                break
+            else:
+                too_short = reach
+            reach = min(limit, f32(1.5) * reach + f32(0.1), f32(0.5) * (too_short + too_long))
+            count = search_again(grid, block, person, reach)
+
+
+@inline
+def _discs_at(table: Array, line: int) -> tuple[Simd, Simd, Simd, Simd, Simd]:
+    x, y = load(table, line, X * WIDTH), load(table, line, Y * WIDTH)
+    vx, vy = load(table, line, VX * WIDTH), load(table, line, VY * WIDTH)
+    return x, y, vx, vy, load(table, line, RADIUS * WIDTH)
 
 
 @inline
 def _neighbour_planes(
-    near: Array, count: int, wanted: float, me: Disc, rates: tuple[float, float], planes: Array, first: int
-) -> float:
-    """Add a plane for each neighbour, void beyond the `wanted` nearest. Returns the last one's distance."""
-    squares = scratch_table(1, NEAR_COLUMNS)
-    for start in range(0, count, WIDTH):
-        px, py = load(near, X, start), load(near, Y, start)
-        store(squares, 0, start, px * px + py * py)
-    farthest = spread(0)
-    for start in range(0, count, WIDTH):
-        square, nearer = load(squares, 0, start), spread(0)
-        for other in range(count):
-            nearer += where(square > squares[0, other], 1, 0)
-        heeded = (nearer < wanted) & (square < NOWHERE)
-        farthest = maximum(farthest, where(heeded, square, 0))
-        wx, wy = me.vx - load(near, VX, start), me.vy - load(near, VY, start)
-        radius = me.radius + load(near, RADIUS, start)
-        px, py = load(near, X, start), load(near, Y, start)
+    grid: Grid, block: SearchBlock, batch: PickedBatch, counts: Simd, rates: tuple[Simd, float], table: Array
+) -> int:
+    """Line n of the table gets the plane of each one's nth neighbour, and the square of their distance."""
+    own, slots, found = scratch_table(1, _COLUMNS), scratch(WIDTH, u32), scratch(BATCH_FOUND, u32)
+    for person in range(WIDTH):
+        slots[person] = grid.slots[batch.rows[person]]
+    transpose_records(own[0], grid.records, _FIELDS, slots, 1)
+    x, y, vx, vy, own_radius = _discs_at(own, 0)
+    lines = list_neighbours(grid, block, batch, found)
+    for line in range(lines):
+        transpose_records(table[line], grid.records, _FIELDS, found[line:], NEAR_COLUMNS)
+    for line in range(lines):
+        px, py, their_vx, their_vy, radius = _discs_at(table, line)
+        px, py, wx, wy, radius = px - x, py - y, vx - their_vx, vy - their_vy, own_radius + radius
         nx, ny, depth = way_out_of_cone(px, py, wx, wy, radius, rates[0], rates[1])
         # Two in one spot with one velocity have no way out; the wobble will part them.
-        heeded = heeded & (nx * nx + ny * ny > 0.5)
-        store(planes, NX, first + start, where(heeded, nx, 0))
-        store(planes, NY, first + start, where(heeded, ny, 0))
-        store(planes, LEAST, first + start, where(heeded, nx * me.vx + ny * me.vy + 0.5 * depth, -1))
-    return math.sqrt(highest(farthest))
+        put_planes(table, line, nx * nx + ny * ny > 0.5, nx, ny, nx * vx + ny * vy + 0.5 * depth)
+        store(table, line, _SQUARES, where(counts > line, px * px + py * py, NOWHERE))
+    return lines
+
+
+@inline
+def _heed_nearest(table: Array, lines: int, wanted: Simd) -> Simd:
+    """Void the planes of those with `wanted` others nearer than they. Returns the last one's distance."""
+    bound = spread(NOWHERE)
+    too_many = bound > 0
+    while how_many(too_many):
+        nearer, below = spread(0), spread(-1)
+        for line in range(lines):
+            square = load(table, line, _SQUARES)
+            nearer += where(square < bound, 1, 0)
+            below = maximum(below, where(square < bound, square, -1))
+        too_many = (nearer >= wanted) & (bound >= 0) | (bound == NOWHERE)
+        bound = where(too_many, below, bound)
+    for line in range(lines):
+        void_planes(table, line, load(table, line, _SQUARES) > bound)
+    return root(maximum(bound, 0))
 
 
 @kernel
@@ -118,22 +169,41 @@ def _avoid(
     wall_horizon: float,
     step_rate: float,
 ) -> None:
-    near, planes = scratch_table(_FIELDS, NEAR_COLUMNS), scratch_table(3, PLANE_COLUMNS)
-    fields = grid.fields
-    for row in range(begin, end):
-        slot = intp(grid.slots[row])
-        me = Disc(fields[X, slot], fields[Y, slot], fields[VX, slot], fields[VY, slot], fields[RADIUS, slot])
-        top_speed, wanted, limit = (
-            wish.top_speed[row],
-            wish.neighbours[row],
-            preferences.neighbour_distance[row],
-        )
-        walled = any_listed(walls, blockers, me.x, me.y)
-        firm = wall_planes(walls, blockers, me, wall_horizon, top_speed, planes) if walled else 0
-        count = _collect_enough(grid, slot, wanted, search.reach[row], limit, near)
-        rates = f32(1) / preferences.time_horizon[row], step_rate
-        last = _neighbour_planes(near, count, wanted, me, rates, planes, firm)
-        search.reach[row] = last * f32(1.05) + f32(0.1) if count >= wanted else limit
-        end_planes(planes, firm + count)
-        vx, vy = best_velocity(planes, firm, firm + count, wish.vx[row], wish.vy[row], top_speed)
-        chosen.vx[row], chosen.vy[row] = vx, vy
+    """It takes sixteen people at a time. Those at a wall, or with no permitted velocity, are taken singly."""
+    table, planes = scratch_table(NEAR_COLUMNS, _COLUMNS), scratch_table(3, PLANE_COLUMNS)
+    found, order, rows = scratch(BLOCK_FOUND, u32), scratch(BLOCK, u32), scratch(WIDTH, u32)
+    block_tallies, tallies = scratch_table(2, BLOCK), scratch_table(2, WIDTH)
+    for first in range(begin, end, BLOCK):
+        block = SearchBlock(first, min(BLOCK, end - first), block_tallies, found, order)
+        _find_enough(grid, block, preferences, wish, search)
+        people = sort_block(block)
+        for start in range(0, people, WIDTH):
+            batch = pick_batch(block, start, people, rows, tallies)
+            counts, wanted = load(tallies, COUNTS, 0), read(wish.neighbours, batch)
+            rates = 1 / read(preferences.time_horizon, batch), step_rate
+            lines = _neighbour_planes(grid, block, batch, counts, rates, table)
+            beyond_last = _heed_nearest(table, lines, wanted) * 1.05 + 0.1
+            limits = read(preferences.neighbour_distance, batch)
+            write(search.reach, batch, where(counts >= wanted, beyond_last, limits))
+            wish_x, wish_y, top_speeds = (
+                read(wish.vx, batch),
+                read(wish.vy, batch),
+                read(wish.top_speed, batch),
+            )
+            possible, vx, vy = nearest_permitted_each(table, lines, wish_x, wish_y, top_speeds)
+            write(chosen.vx, batch, vx)
+            write(chosen.vy, batch, vy)
+
+            for person in range(min(WIDTH, people - start)):
+                row = rows[person]
+                own, top_speed = grid.records[u32(grid.slots[row])], wish.top_speed[row]
+                me = Disc(own[X], own[Y], own[VX], own[VY], own[RADIUS])
+                walled = any_listed(walls, blockers, me.x, me.y)
+                firm = wall_planes(walls, blockers, me, wall_horizon, top_speed, planes) if walled else 0
+                if firm or not lane(possible, person):
+                    count = add_planes_of(table, person, intp(tallies[COUNTS, person]), planes, firm)
+                    chosen.vx[row], chosen.vy[row] = (
+                        best_velocity(planes, firm, count, wish.vx[row], wish.vy[row], top_speed)
+                        if firm
+                        else least_violating(planes, 0, count, top_speed)
+                    )
