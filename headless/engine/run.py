@@ -234,7 +234,11 @@ def start_problems(scene: Scene, seed: int | None = None, model: str | None = No
 
 def _tuning_problems(scene: Scene, tables: Iterable[type]) -> list[Problem]:
     tables = list(tables)
-    if any(all(name not in declared_constants(table) for table in tables) for name in scene.tuning):
+    overrides, in_use = scene.tuning, {name for table in tables for name in declared_constants(table)}
+    if not in_use.issuperset(overrides):
         # One scene serves every model, so it may hold constants of those not now in use.
-        tables = [table for other in MODEL_CLASSES for table in model_class(other).tuning_tables] + tables
-    return override_problems(tables, scene.tuning)
+        kinds = [model_class(name) for name in MODEL_CLASSES]
+        tables = [table for kind in kinds for table in kind.tuning_tables] + tables
+        retired = {name for kind in kinds for name in kind.retired_constants} - in_use
+        overrides = {name: value for name, value in overrides.items() if name not in retired}
+    return override_problems(tables, overrides)

@@ -21,10 +21,17 @@ class Model(Stateful, ABC):
     takes_turns: ClassVar[bool] = False  # at places too narrow to pass in; the papers' people do not
     blocks: ClassVar[tuple[type, ...]] = ()  # its own columns in the table of people
     tuning_tables: ClassVar[tuple[type, ...]] = ()
+    retired_constants: ClassVar[tuple[str, ...]] = ()  # that earlier releases had, and scenes may still tune
 
     def __init__(self, setting: Setting, floor: Floor) -> None:
         self.setting = setting
         self.floor = floor
+        for name in self.retired_constants:
+            if name in setting.tuning:
+                setting.warnings.warn(
+                    f"tuning.{name} has no effect, since this model no longer has that constant. "
+                    "Remove it from the scene."
+                )
 
     def set_floor(self, floor: Floor) -> None:
         """Follow a door or an obstacle that has changed."""

@@ -4,43 +4,42 @@ from ...collision.velocity_obstacles import way_out_of_cone
 from ...core.intrinsics import scratch_table
 from ...core.kernels import inline
 from ...core.people import Array
-from ...core.simd import WIDTH, Simd, load, minimum, spread, store, where
+from ...core.simd import WIDTH, Simd, load, maximum, minimum, spread, store, where
 from ...core.simd_math import ramp
+from .constants import HybridTuning
 from .neighbours import NEIGHBOUR_LINES, Neighbours, other_at
 from .walker import WalkerBatch
 
-_NX, _NY, _LEAST, _WEIGHT, _COLUMNS = range(0, 5 * WIDTH, WIDTH)
+_NX, _NY, _LEAST, _WEIGHT, _COLUMNS = (field * WIDTH for field in range(5))
 
 
 @inline
-def _soft_planes(near: Neighbours, me: WalkerBatch, horizon: Simd, firmness: Simd, planes: Array) -> None:
-    rate, fading = 1 / horizon, 3 / me.attention
+def _soft_planes(near: Neighbours, me: WalkerBatch, room: Simd, tuning: HybridTuning, planes: Array) -> None:
+    rate, fading = 1 / (tuning.horizon * me.care * maximum(room, tuning.shuffle)), 1 / me.attention
     for line in range(near.lines):
         them = other_at(near, line, me)
-        radius = minimum(
-            them.breadth + where(them.faces_me, me.passing_space, me.space), 0.95 * them.distance
-        )
+        radius = minimum(them.breadth + me.space, (them.breadth + them.distance) / 2)
         wx, wy = me.vx - them.vx, me.vy - them.vy
         nx, ny, depth = way_out_of_cone(them.dx, them.dy, wx, wy, radius, rate, rate)
         # About half the work is left to one who walks and faces the walker, and none to anybody else.
-        share = where(them.faces_me & (depth > 0), 0.5 + 0.3 * me.courtesy, 1)
-        heed = minimum(3 - them.distance * fading, 4 * them.ahead / them.distance)
+        share = where(them.faces_me & (depth > 0), (1 + tuning.manner * me.courtesy) / 2, 1)
+        heed = tuning.sharpness * minimum(1 - them.distance * fading, them.ahead / them.distance)
         store(planes, line, _NX, nx)
         store(planes, line, _NY, ny)
         store(planes, line, _LEAST, nx * me.vx + ny * me.vy + share * depth)
-        store(planes, line, _WEIGHT, firmness * ramp(heed))
+        store(planes, line, _WEIGHT, tuning.firmness * room * ramp(heed))
 
 
 @inline
 def anticipate(
-    near: Neighbours, me: WalkerBatch, horizon: Simd, firmness: Simd, wish_x: Simd, wish_y: Simd
+    near: Neighbours, me: WalkerBatch, room: Simd, wish_x: Simd, wish_y: Simd, tuning: HybridTuning
 ) -> tuple[Simd, Simd]:
     """The velocity with the least sum of squares: distance from the wish, and weighted violations.
 
     Newton's method, twice. Unlike a linear program's, the answer moves smoothly with the neighbours.
     """
     planes = scratch_table(NEIGHBOUR_LINES, _COLUMNS)
-    _soft_planes(near, me, horizon, firmness, planes)
+    _soft_planes(near, me, room, tuning, planes)
     vx, vy = wish_x, wish_y
     for _ in range(2):
         xx = yy = spread(1)

@@ -14,17 +14,14 @@ from ...core.simd import WIDTH, Mask, Simd, lane, maximum, minimum, root, where
 from ...core.simd_math import capped, length, ramp
 from .anticipation import anticipate
 from .columns import HybridColumns
-from .constants import HybridTuning
-from .following import DENSITY_RADIUS, density_ahead, gaps_ahead, room_at
+from .constants import AVATAR_RANK, HybridTuning
+from .course import NEUTRAL_DISTANCE, NEUTRAL_NEIGHBOURS
+from .following import density_ahead, gaps_ahead, room_at
 from .neighbours import NEIGHBOUR_COLUMNS, NEIGHBOUR_LINES, Neighbours, gather, other_at
-from .precedence import AVATAR_RANK, backing_out, cart_first, give_way, room_asked, signal_needs
+from .precedence import backing_out, cart_first, give_way, room_asked, signal_needs
 from .sidestepping import keep_apart, keep_off_walls, leave_lane, step_out_of_line
 from .walker import WalkerBatch, walkers_in
 
-_ATTENTION_SHARE = 0.3  # of the neighbour distance; beyond that, the sectors do the seeing
-_VYING_TIME = 0.5  # s
-_MOST_HEEDED = 40
-_FILE_DENSITY = 1.5  # people/m²: about the most that a single file comes to
 _BODY_FIELDS = RADIUS + 1
 
 
@@ -36,16 +33,15 @@ def _wish(
     # To one who comes out of a crush, as at a door, a thinner crowd feels thinner still.
     relief = tuning.relief * maximum(me.accustomed - density, 0)
     room = room_at(maximum(density, me.accustomed), tuning)
-    free = room_at(maximum(density - relief, 0) * (0.8 + 0.2 * me.reserve), tuning)
-    closing_up = 1 + tuning.closing_up * maximum(me.accustomed - _FILE_DENSITY, 0)
-    headway = tuning.headway * (0.7 + 0.3 * me.reserve) / closing_up
+    free = room_at(maximum(density - relief, 0), tuning)
+    closing_up = 1 + tuning.closing_up * maximum(me.accustomed - tuning.file_density, 0)
+    headway = tuning.headway * me.reserve / closing_up
     stride = me.speed * (tuning.shuffle + (f32(1) - tuning.shuffle) * free)
     forward = minimum(stride, gap / headway)
     leftward = tuning.sidestep * step_out_of_line(near, me, stride, room, tuning)
     leftward = (leftward + tuning.spacing * keep_off_walls(walls, me, tuning)) * minimum(me.speed, 1)
     vx, vy = me.course_x * forward - me.course_y * leftward, me.course_y * forward + me.course_x * leftward
-    horizon = tuning.horizon * me.care * maximum(room, 0.1)
-    vx, vy = anticipate(near, me, horizon, tuning.firmness * room, vx, vy)
+    vx, vy = anticipate(near, me, room, vx, vy, tuning)
     apart_x, apart_y = keep_apart(near, me)
     vx, vy = vx + tuning.spacing * apart_x, vy + tuning.spacing * apart_y
     # Wanting space holds a walker back, but never turns one round.
@@ -67,7 +63,7 @@ def _get_used_to(
     """Where people vie for a turn it takes a moment, so a small jam gives a door its full flow."""
     change = minimum(density, tuning.crush) - me.accustomed
     memory = tuning.memory * minimum(density * density, 1)  # in the open, a crush is soon forgotten
-    time = where(change < 0, memory, where(merging, _VYING_TIME, tuning.habituation))
+    time = where(change < 0, memory, where(merging, tuning.vying, tuning.habituation))
     write(crowd.adaptation.accustomed, batch, me.accustomed + change * step / maximum(time, step))
 
 
@@ -76,15 +72,16 @@ def _adapt(
     crowd: HybridColumns, batch: Batch, near: Neighbours, density: Simd, step: float, tuning: HybridTuning
 ) -> None:
     preferences, adaptation = crowd.preferences, crowd.adaptation
-    wanted = minimum(read(preferences.max_neighbours, batch), _MOST_HEEDED)
-    fitting = near.reach * root((wanted + 0.5) / (near.counts + 0.5))
-    fitting = maximum(minimum(fitting, read(preferences.neighbour_distance, batch) * _ATTENTION_SHARE), 0.5)
-    follow, attention = min(f32(1), f32(3) * step), read(adaptation.attention, batch)
+    wanted = minimum(read(preferences.max_neighbours, batch), NEUTRAL_NEIGHBOURS)
+    fitting = near.reach * root((wanted + 1) / (near.counts + 1))
+    farthest = tuning.attention * ramp(read(preferences.neighbour_distance, batch) / NEUTRAL_DISTANCE)
+    fitting = maximum(minimum(fitting, farthest), tuning.patch)
+    follow, attention = step / max(step, tuning.inertia), read(adaptation.attention, batch)
     write(adaptation.attention, batch, attention + (fitting - attention) * follow)
     # Turning fades near a door or a corner, and where there is no room to turn into.
-    room = room_at(0.5 * (density + maximum(density, read(adaptation.accustomed, batch))), tuning)
-    freedom, turn = ramp(0.3 * read(crowd.desired.reach, batch) - 0.2) * room, read(adaptation.turn, batch)
-    write(adaptation.turn, batch, turn + (read(crowd.course.turn, batch) * freedom - turn) * follow)
+    room = room_at(maximum(density, read(adaptation.accustomed, batch)), tuning)
+    distance = ramp(read(crowd.desired.reach, batch) / tuning.funnel)
+    write(adaptation.freedom, batch, distance * distance * room)
 
 
 @inline
@@ -121,12 +118,18 @@ def _keep_clear(
 
 @inline
 def _drive_avatar(
-    grid: Grid, walls: Walls, blockers: Walls, crowd: HybridColumns, row: int, step: float
+    grid: Grid,
+    walls: Walls,
+    blockers: Walls,
+    crowd: HybridColumns,
+    row: int,
+    step: float,
+    tuning: HybridTuning,
 ) -> None:
     desired, chosen, signal, speed = crowd.desired, crowd.chosen, crowd.signal, crowd.desired.speed[row]
     chosen.vx[row], chosen.vy[row] = desired.x[row] * speed, desired.y[row] * speed
     _keep_clear(grid, walls, blockers, crowd, row, f32(0), speed, step)
-    plea = shortened(f32(4) * chosen.vx[row], f32(4) * chosen.vy[row], f32(1))
+    plea = shortened(chosen.vx[row] / tuning.held_up, chosen.vy[row] / tuning.held_up, f32(1))
     signal.plea_x[row], signal.plea_y[row] = plea
     signal.rank[row], crowd.overlap.pressed[row] = AVATAR_RANK, True
 
@@ -152,16 +155,16 @@ def avoid(
         me = walkers_in(crowd, batch, tuning)
         limit = maximum(me.speed, read(crowd.preferences.free_speed, batch))
         needed = touching_reach(me.radius, widest, limit, step)
-        reach = maximum(maximum(needed, me.attention), tuning.look_ahead + f32(DENSITY_RADIUS))
+        reach = maximum(maximum(needed, me.attention), tuning.look_ahead + tuning.patch)
         near = gather(grid, batch, me, reach, needed, table)
 
         density, merging = density_ahead(near, me, tuning)
         gap, gap_in_turn = gaps_ahead(near, me, tuning)
         vx, vy = _wish(near, me, density, gap, walls, tuning)
-        asked = backing_out(room_asked(near, me), me, read(crowd.adaptation.cornered, batch))
-        out_x, out_y = leave_lane(blockers, me)
+        asked = backing_out(room_asked(near, me, tuning), me, read(crowd.adaptation.cornered, batch), tuning)
+        out_x, out_y = leave_lane(blockers, me, tuning)
         asked = cart_first(asked, out_x, out_y)
-        vx, vy = give_way(vx, vy, me, asked, where(asked.rank < 0, limit, tuning.giving_way))
+        vx, vy = give_way(vx, vy, me, asked, where(asked.rank < 0, limit, tuning.giving_way), tuning)
         attainable = length(me.vx, me.vy) + tuning.acceleration * step
         vx, vy = capped(me.vx + (vx - me.vx) * follow, me.vy + (vy - me.vy) * follow, attainable)
         write(crowd.chosen.vx, batch, vx)
@@ -172,7 +175,7 @@ def avoid(
             walker, x, y = row - first, crowd.body.x[row], crowd.body.y[row]
             crowd.overlap.pressed[row] = False
             if lane(avatars, walker):
-                _drive_avatar(grid, walls, blockers, crowd, row, step)
+                _drive_avatar(grid, walls, blockers, crowd, row, step, tuning)
             elif lane(hindered, walker) or any_listed(walls, blockers, x, y):
                 within, fastest = lane(needed, walker), lane(limit, walker)
                 _keep_clear(grid, walls, blockers, crowd, row, within, fastest, step)

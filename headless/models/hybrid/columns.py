@@ -6,8 +6,7 @@ from ...collision.depenetration import Overlap
 from ...collision.grid import RADIUS
 from ...core.columns import Body, Desired, NextVelocity, Preferences
 from ...core.people import Array, Column
-
-LAST_RANK = 1e5  # m: of those who are going nowhere
+from .constants import LAST_RANK
 
 
 class Signal(NamedTuple):
@@ -20,21 +19,24 @@ class Signal(NamedTuple):
     plea_y: Annotated[Array, Column("", "avoid")]
     # The lower goes first: the distance left to walk, or the rank of whoever one is making room for.
     rank: Annotated[Array, Column("m", "avoid", initial=LAST_RANK)]
+    haste: Annotated[Array, Column("1 for a neutral person", "avoid")]
 
 
-AIM_X, AIM_Y, PLEA_X, PLEA_Y, RANK, FIELDS = range(RADIUS + 1, RADIUS + 7)
+AIM_X, AIM_Y, PLEA_X, PLEA_Y, RANK, HASTE = range(RADIUS + 1, RADIUS + 1 + len(Signal._fields))
+FIELDS = HASTE + 1
 
 
 class Course(NamedTuple):
     turn: Annotated[Array, Column("rad left of the way", "weigh behaviours")]
     pace: Annotated[Array, Column("share of the way's speed", "weigh behaviours", initial=1)]
-    side: Annotated[Array, Column("1 left, -1 right", "weigh behaviours", initial=-1)]
+    side: Annotated[Array, Column("1 left, -1 right", "perceive", initial=-1)]
     gaze_turn: Annotated[Array, Column("rad left of the way", "perceive")]
+    cross_traffic: Annotated[Array, Column("m²/s²", "perceive")]
 
 
 class Adaptation(NamedTuple):
     attention: Annotated[Array, Column("m", "avoid", initial=2)]  # takes in about `max_neighbours` people
-    turn: Annotated[Array, Column("rad left of the way", "avoid")]  # the course's turn, taken up gradually
+    freedom: Annotated[Array, Column("share of the course's turn that is taken", "avoid", initial=1)]
     accustomed: Annotated[Array, Column("people/m²", "avoid")]  # the density of the last few seconds
     urgency: Annotated[Array, Column("0..1", "avoid")]  # rises while held up
     cornered: Annotated[Array, Column("s", "avoid")]  # asked for room in vain; below 0, insisting in return

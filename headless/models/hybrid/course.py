@@ -9,28 +9,87 @@ from ...core.intrinsics import scratch, scratch_table
 from ...core.kernels import f32, i32, inline, intp, kernel
 from ...core.people import Array
 from ...core.rng import stream_named, uniform
-from ...core.simd import WIDTH, load, store
-from ..zhou.decision import GOAL_ANGLE, VIEW_FIELDS, decide
-from ..zhou.decision_schedule import DecisionSchedule, habitual_side, is_due, next_due
-from ..zhou.sectors import SIGHT, Gaze, Sight, look, put_view
-from .columns import Course
+from ...core.simd import WIDTH, store
+from ...personality import NEUTRAL
+from ..zhou.decision import VIEW_FIELDS, decide
+from ..zhou.decision_schedule import DECISION_PERIOD, DecisionSchedule, habitual_side, is_due, next_due
+from ..zhou.sectors import SIGHT, Gaze, Sight, put_view
+from .columns import Adaptation, Course
 from .constants import HybridTuning
+from .meetings import Viewer, look_for_meetings
 
-NEUTRAL_NEIGHBOUR_DISTANCE = 15.0  # m
-NEUTRAL_NEIGHBOURS = 10
-_SEEN_THROUGH = f32(2.5)  # times as far as those heeded: in a crowd, the near hide the far
+NEUTRAL_DISTANCE, NEUTRAL_NEIGHBOURS, NEUTRAL_HORIZON = map(f32, NEUTRAL[:3])
 _WANDER, _MEANDER = stream_named("wander"), stream_named("meander")
-_MEANDER_HELD = 8  # decisions
-_BY_MANNER = f32(0.6)  # share of a turn that orderliness takes away, and that courtesy adds
+_TURN, _SPEED, _OUTCOMES = range(3)
 
 
 @inline
 def turned(x: float, y: float, angle: float) -> tuple[float, float]:
-    """A vector turned by up to about 1.2 rad, with no trigonometry."""
-    half = f32(0.5) * angle * (f32(1) + angle * angle * f32(1 / 12))  # the tangent of half the angle
+    """A vector turned by about a small angle, with no trigonometry."""
+    half = angle / f32(2)  # stands for its tangent
     scale = f32(1) / (f32(1) + half * half)
-    cosine, sine = (f32(1) - half * half) * scale, f32(2) * half * scale
+    cosine, sine = (f32(1) - half * half) * scale, angle * scale
     return x * cosine - y * sine, y * cosine + x * sine
+
+
+@inline
+def _lot(schedule: DecisionSchedule, person: int, draw: int, stream: int) -> float:
+    """From -1 to 1."""
+    return f32(2) * uniform(schedule.seed, person, draw, stream) - f32(1)
+
+
+@inline
+def _party_disc(body: Body, parties: Array, row: int, reach: float) -> tuple[float, float, float]:
+    """The centre of a person and those of their party within reach, and how far from it the farthest is."""
+    x, y = body.x[row], body.y[row]
+    if not len(parties) or not parties[row]:
+        return x, y, f32(0)
+    first = end = row
+    while first > 0 and parties[first - 1] == parties[row]:
+        first -= 1
+    while end < len(parties) and parties[end] == parties[row]:
+        end += 1
+    count = to_x = to_y = square = f32(0)
+    for member in range(first, end):
+        dx, dy = body.x[member] - x, body.y[member] - y
+        if dx * dx + dy * dy < reach * reach:
+            count, to_x, to_y = count + f32(1), to_x + dx, to_y + dy
+    to_x, to_y = to_x / count, to_y / count
+    for member in range(first, end):
+        dx, dy = body.x[member] - x, body.y[member] - y
+        if dx * dx + dy * dy < reach * reach:
+            square = max(square, (dx - to_x) * (dx - to_x) + (dy - to_y) * (dy - to_y))
+    return x + to_x, y + to_y, math.sqrt(square)
+
+
+@inline
+def _keep_right(usual: float, orderliness: float) -> float:
+    """The orderly always keep to the customary side, and the disorderly toss a coin."""
+    even = f32(1 / 2)
+    return usual + abs(orderliness) * ((f32(usual >= even) if orderliness > 0 else even) - usual)
+
+
+@inline
+def _viewer(
+    body: Body,
+    preferences: Preferences,
+    speed: float,
+    habit: float,
+    disc: tuple[float, float, float],
+    row: int,
+    bustle: tuple[float, float],
+    tuning: HybridTuning,
+) -> Viewer:
+    """With room to spare, people plan far ahead. `bustle` is the cross traffic and the density of late."""
+    x, y, extent = disc
+    gap = tuning.passing_gap * (f32(1) + tuning.reserve * (preferences.personal_radius[row] - f32(1)))
+    regard = tuning.manner * min(preferences.courtesy[row] + preferences.wariness[row], f32(1))
+    crossing, crowding = bustle[0] / tuning.throng, bustle[1] / tuning.crowded
+    # The courteous and the wary go on planning in a throng.
+    ease = max(f32(1) / (f32(1) + crossing * crossing + crowding * crowding), regard)
+    planning = tuning.planning * math.sqrt(math.sqrt(preferences.time_horizon[row] / NEUTRAL_HORIZON))
+    clearance = extent + body.radius[row] + gap * (f32(1) + regard)
+    return Viewer(x, y, extent, speed, clearance, planning * ease, habit * body.radius[row] / f32(2))
 
 
 @kernel
@@ -45,48 +104,36 @@ def perceive(
     desired: Desired,
     course: Course,
     sight: Sight,
-    attention: Array,
+    adaptation: Adaptation,
+    parties: Array,
     schedule: DecisionSchedule,
     tuning: HybridTuning,
 ) -> None:
+    held = max(1, intp(tuning.meander_time / f32(DECISION_PERIOD)))
     for row in range(begin, end):
-        if not is_due(schedule, body.id[row]):
+        person = body.id[row]
+        if not is_due(schedule, person):
             continue
-        course.gaze_turn[row] = course.turn[row]
-        x, y = turned(desired.x[row], desired.y[row], course.turn[row])
-        if not (x or y):
-            x, y = body.facing_x[row], body.facing_y[row]
-        share = min(f32(1), preferences.neighbour_distance[row] * f32(1 / NEUTRAL_NEIGHBOUR_DISTANCE))
-        distance = min(f32(SIGHT) * share, _SEEN_THROUGH * attention[row])
-        lead = tuning.foresight * max(f32(0), body.vx[row] * x + body.vy[row] * y)
-        gaze = Gaze(x, y, distance, tuning.anticipation, tuning.foresight, lead)
-        look(grid, intp(grid.slots[row]), walls, blockers, gaze, sight)
-
-
-@inline
-def _keep_right(usual: float, orderliness: float) -> float:
-    """The orderly always keep to the customary side, and the disorderly toss a coin."""
-    custom = f32(1) if usual >= f32(0.5) else f32(0)
-    return usual + abs(orderliness) * ((custom if orderliness > 0 else f32(0.5)) - usual)
-
-
-@inline
-def _mannered_turn(
-    turn: float,
-    preferences: Preferences,
-    row: int,
-    person: int,
-    schedule: DecisionSchedule,
-    tuning: HybridTuning,
-) -> float:
-    """The orderly hold their line, the courteous turn out more, and those who roam stray for seconds."""
-    turn *= f32(1) - _BY_MANNER * max(preferences.orderliness[row], f32(0))
-    turn *= f32(1) + _BY_MANNER * preferences.courtesy[row]
-    if preferences.roaming[row]:
-        draw = (schedule.tick // schedule.period + person) // _MEANDER_HELD
-        lot = f32(2) * uniform(schedule.seed, person, draw, _MEANDER) - f32(1)
-        turn += tuning.meander * preferences.roaming[row] * lot
-    return turn
+        stray = f32(0)
+        if preferences.roaming[row]:
+            draw = (schedule.tick // schedule.period + person) // held
+            stray = tuning.meander * preferences.roaming[row] * _lot(schedule, person, draw, _MEANDER)
+        course.gaze_turn[row] = stray
+        gaze_x, gaze_y = turned(desired.x[row], desired.y[row], stray)
+        if not (gaze_x or gaze_y):
+            gaze_x, gaze_y = body.facing_x[row], body.facing_y[row]
+        # In a crowd, the near hide the far.
+        distance = f32(SIGHT) * min(f32(1), adaptation.attention[row] / tuning.attention)
+        gaze = Gaze(gaze_x, gaze_y, distance, f32(1))
+        disc = _party_disc(body, parties, row, adaptation.attention[row])
+        bustle = course.cross_traffic[row], adaptation.accustomed[row]
+        drawer = parties[row] if len(parties) and parties[row] else person + 1  # a party draws one lot
+        habit = habitual_side(schedule, drawer, _keep_right(tuning.keep_right, preferences.orderliness[row]))
+        me = _viewer(body, preferences, desired.speed[row], habit, disc, row, bustle, tuning)
+        lean, course.cross_traffic[row] = look_for_meetings(
+            grid, intp(grid.slots[row]), walls, blockers, me, gaze, sight, tuning
+        )
+        course.side[row] = math.copysign(f32(1), lean) if lean else habit
 
 
 @kernel
@@ -101,27 +148,25 @@ def weigh_behaviours(
     schedule: DecisionSchedule,
     tuning: HybridTuning,
 ) -> None:
-    views, made, rows = scratch_table(VIEW_FIELDS, WIDTH), scratch_table(3, WIDTH), scratch(WIDTH, i32)
+    views, made = scratch_table(VIEW_FIELDS, WIDTH), scratch_table(_OUTCOMES, WIDTH)
+    rows = scratch(WIDTH, i32)
     while begin < end:
         count, begin = next_due(schedule, body.id, begin, end, rows)
         for column in range(count):
             row = rows[column]
-            keep_right = _keep_right(tuning.keep_right, preferences.orderliness[row])
-            course.side[row] = side = habitual_side(schedule, body.id[row], keep_right)
-            put_view(views, column, sight, row, (-course.gaze_turn[row], desired.reach[row], side))
+            put_view(views, column, sight, row, (f32(0), desired.reach[row], course.side[row]))
         decision = decide(views, 0)
-        store(made, 0, 0, tuning.steering * (decision.turn - load(views, GOAL_ANGLE, 0)))
-        store(made, 1, 0, 1 - tuning.braking * (1 - decision.speed))
-        store(made, 2, 0, tuning.hesitation * (1 - decision.speed))
+        store(made, _TURN, 0, decision.turn)
+        store(made, _SPEED, 0, decision.speed)
         for column in range(count):
             row = rows[column]
             order = preferences.orderliness[row]
             wander = tuning.wander - order * (tuning.wander if order > 0 else tuning.carelessness)
-            whim = wander * (f32(2) * uniform(schedule.seed, body.id[row], schedule.tick, _WANDER) - f32(1))
-            # Whoever heeds more people is more easily drawn off the route.
-            turn = (made[0, column] + whim) * math.sqrt(
-                math.sqrt(preferences.max_neighbours[row] / NEUTRAL_NEIGHBOURS)
+            turn = (
+                tuning.steering * made[_TURN, column] * (f32(1) + tuning.manner * preferences.courtesy[row])
             )
-            turn = _mannered_turn(turn, preferences, row, body.id[row], schedule, tuning)
+            turn *= f32(1) - tuning.manner * max(order, f32(0))
+            turn += course.gaze_turn[row] + wander * _lot(schedule, body.id[row], schedule.tick, _WANDER)
             course.turn[row] = min(max(turn, -tuning.widest_turn), tuning.widest_turn)
-            course.pace[row] = made[1, column] * (f32(1) - preferences.wariness[row] * made[2, column])
+            slowing = tuning.hesitation * preferences.wariness[row]
+            course.pace[row] = f32(1) - slowing * (f32(1) - made[_SPEED, column])

@@ -3,15 +3,18 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from ...collision.depenetration import Depenetrator, Overlap
 from ...collision.grid import GridBuilder
 from ...collision.walls import WallCache
 from ...core.columns import Body, Desired, NextVelocity, Preferences
 from ...core.floor import Floor
 from ...core.kernels import f32
-from ...core.people import People
+from ...core.people import Array, People
 from ...core.setting import Setting
 from ...core.tuning import tuned
+from ...routing.fields.tables import Destination
 from ..interface import Model
 from ..motion import Mover
 from ..zhou.decision import explain
@@ -19,10 +22,15 @@ from ..zhou.decision_schedule import DecisionSchedule, decision_ticks
 from ..zhou.sectors import SIGHT, SIGHT_TOLERANCE, Sight
 from .avoidance import avoid
 from .columns import Adaptation, Course, HybridColumns, Signal
-from .constants import HybridTuning
+from .constants import RETIRED, HybridTuning
 from .course import perceive, weigh_behaviours
 
 _CROWD = (Body, Preferences, Desired, Course, Adaptation, Signal, NextVelocity, Overlap)
+_NO_PARTIES = np.zeros(0, np.uint32)
+
+
+def _parties(people: People) -> Array:
+    return people[Destination].party if people.has(Destination) else _NO_PARTIES
 
 
 class Hybrid(Model):
@@ -30,6 +38,7 @@ class Hybrid(Model):
     blocks = (Sight, Course, Adaptation, Signal, NextVelocity, Overlap)
     cached = ("_seen_walls", "_felt_walls", "_depenetrator")
     tuning_tables = (HybridTuning,)
+    retired_constants = RETIRED
 
     def __init__(self, setting: Setting, floor: Floor) -> None:
         super().__init__(setting, floor)
@@ -52,7 +61,8 @@ class Hybrid(Model):
             people[Desired],
             people[Course],
             people[Sight],
-            people[Adaptation].attention,
+            people[Adaptation],
+            _parties(people),
         )
         arguments = grid, *walls, *blocks, self._schedule(tick), self._tuning
         self.setting.workers.run(perceive, people.count, *arguments)
@@ -89,7 +99,7 @@ class Hybrid(Model):
         else:
             facing = math.atan2(body.facing_y[row], body.facing_x[row])
         seen = *sight.nearest[row], *sight.risk[row], *sight.influence[row]
-        return {"facing": facing, **explain([*seen, -turn, desired.reach[row], course.side[row]])}
+        return {"facing": facing, **explain([*seen, 0, desired.reach[row], course.side[row]])}
 
     def _schedule(self, tick: int) -> DecisionSchedule:
         return DecisionSchedule(self.setting.seed, tick, self._period)

@@ -12,7 +12,8 @@ from ...core.kernels import inline, intp, u32
 from ...core.people import Array
 from ...core.simd import WIDTH, Mask, Simd, lane, load, maximum, spread, store, where
 from ...core.simd_math import length
-from .columns import AIM_X, AIM_Y, FIELDS, PLEA_X, PLEA_Y, RANK
+from .columns import AIM_X, AIM_Y, FIELDS, HASTE, PLEA_X, PLEA_Y, RANK
+from .constants import TINY
 from .walker import WalkerBatch
 
 NEIGHBOUR_LINES = NEAR_LIMIT + WIDTH
@@ -44,6 +45,7 @@ class Other(NamedTuple):
     plea_x: Simd
     plea_y: Simd
     rank: Simd
+    haste: Simd
     faces_me: Mask
     # In the walker's stream, as their distances to go suggest, and before or after the walker in turn.
     precedes: Mask
@@ -84,7 +86,7 @@ def gather(grid: Grid, batch: Batch, me: WalkerBatch, reach: Simd, needed: Simd,
         dy = where(counts > line, _field(table, line, Y) - me.y, 0)
         store(table, line, X * WIDTH, dx)
         store(table, line, Y * WIDTH, dy)
-        store(table, line, _DISTANCE * WIDTH, maximum(length(dx, dy), 1e-4))
+        store(table, line, _DISTANCE * WIDTH, maximum(length(dx, dy), TINY))
     return Neighbours(table, lines, counts, load(tallies, 1, 0))
 
 
@@ -94,7 +96,7 @@ def other_at(near: Neighbours, line: int, me: WalkerBatch) -> Other:
     dx, dy, distance = _field(table, line, X), _field(table, line, Y), _field(table, line, _DISTANCE)
     aim_x, aim_y, rank = _field(table, line, AIM_X), _field(table, line, AIM_Y), _field(table, line, RANK)
     faces_me, lead = aim_x * dx + aim_y * dy < 0, me.rank - rank
-    same_stream = abs(lead) < 1.2 * distance
+    same_stream = abs(lead) < me.stream_slack * distance
     return Other(
         dx,
         dy,
@@ -109,6 +111,7 @@ def other_at(near: Neighbours, line: int, me: WalkerBatch) -> Other:
         _field(table, line, PLEA_X),
         _field(table, line, PLEA_Y),
         rank,
+        _field(table, line, HASTE),
         faces_me,
         same_stream & (lead > 0),
         same_stream & (lead < 0) & faces_me,

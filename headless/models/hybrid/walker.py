@@ -4,16 +4,12 @@ from typing import NamedTuple
 
 from ...core.batches import Batch, read
 from ...core.kernels import inline
-from ...core.simd import Simd, maximum, minimum, root, where
+from ...core.simd import Simd, maximum, minimum, root, spread, where
 from ...core.simd_math import ramp
 from ...personality import NEUTRAL_SPEED
 from .columns import HybridColumns
-from .constants import HybridTuning
-from .course import turned
-
-_NEUTRAL_HORIZON = 10.0  # s
-_MOST_SHYNESS = 0.18  # m
-_NO_ROOM = 2.0  # people/m²
+from .constants import TINY, HybridTuning
+from .course import NEUTRAL_HORIZON, turned
 
 
 class WalkerBatch(NamedTuple):
@@ -30,30 +26,34 @@ class WalkerBatch(NamedTuple):
     accustomed: Simd  # people/m² of late
     space: Simd  # m of gap that feels right
     reserve: Simd  # 1 for a neutral personal radius, and more for a larger one
-    shyness: Simd  # m by which a large personal radius makes others seem broader
     care: Simd  # 1 for a neutral time horizon, and more for a longer one
-    patience: Simd  # 1 for a neutral person; less with less care, and with more haste
+    haste: Simd  # 1 for a neutral person; more with speed and a small personal radius, and 0 for the polite
     courtesy: Simd  # -1..1: how much more than half of a sidestep the walker does
-    passing_space: Simd  # m of gap that feels right to somebody who is oncoming
+    order: Simd  # 0..1: how far the walker keeps their place in a stream
+    stream_slack: Simd  # how far the difference of two ranks in one stream may exceed their distance
 
 
 @inline
 def walkers_in(crowd: HybridColumns, batch: Batch, tuning: HybridTuning) -> WalkerBatch:
     body, desired, adaptation = crowd.body, crowd.desired, crowd.adaptation
-    x, y = turned(read(desired.x, batch), read(desired.y, batch), read(adaptation.turn, batch))
+    turn = read(crowd.course.turn, batch) * read(adaptation.freedom, batch)
+    x, y = turned(read(desired.x, batch), read(desired.y, batch), turn)
     speed = where((x != 0) | (y != 0), read(desired.speed, batch) * read(crowd.course.pace, batch), 0)
-    care = root(read(crowd.preferences.time_horizon, batch) * (1 / _NEUTRAL_HORIZON))
+    care = root(read(crowd.preferences.time_horizon, batch) * (1 / NEUTRAL_HORIZON))
     reserve = read(crowd.preferences.personal_radius, batch)
     # Held up, the reserved come as close as anybody: from farther off, their plea would not be felt.
     reserve -= maximum(reserve - 1, 0) * read(adaptation.urgency, batch)
-    haste = maximum(speed * (1 / NEUTRAL_SPEED), 1)
-    space, courtesy = (
-        tuning.personal_space * reserve * maximum(reserve, 1),
-        read(crowd.preferences.courtesy, batch),
+    courtesy = read(crowd.preferences.courtesy, batch)
+    order = ramp(read(crowd.preferences.orderliness, batch))
+    wariness = read(crowd.preferences.wariness, batch)
+    hurry = read(desired.speed, batch) / (NEUTRAL_SPEED * maximum(reserve, TINY))
+    haste = minimum(hurry * (1 + tuning.manner * wariness), tuning.most_haste) * (
+        1 - maximum(courtesy, order)
     )
-    # Manners ask for extra room only where there is some.
-    ease = ramp(1 - read(adaptation.urgency, batch) - read(adaptation.accustomed, batch) * (1 / _NO_ROOM))
-    space += tuning.wary_gap * read(crowd.preferences.wariness, batch) * ease
+    # The wary ask for extra room only where there is some.
+    crowding = read(adaptation.accustomed, batch) / tuning.half_speed_density
+    ease = ramp(1 - read(adaptation.urgency, batch) - crowding)
+    space = tuning.personal_space * reserve * maximum(reserve, 1) + tuning.wary_gap * wariness * ease
     return WalkerBatch(
         read(body.x, batch),
         read(body.y, batch),
@@ -67,10 +67,10 @@ def walkers_in(crowd: HybridColumns, batch: Batch, tuning: HybridTuning) -> Walk
         read(adaptation.attention, batch),
         read(adaptation.accustomed, batch),
         space,
-        reserve,
-        minimum(maximum(0.25 * (reserve - 1), 0), _MOST_SHYNESS),
+        1 + tuning.reserve * (reserve - 1),
         care,
-        minimum(care / (haste * haste), 1.3),
+        haste,
         courtesy,
-        space + courtesy * where(courtesy > 0, tuning.courteous_gap * ease, space),
+        order,
+        spread(tuning.stream_slack),
     )

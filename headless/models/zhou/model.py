@@ -113,7 +113,7 @@ def _perceive(
             x, y = body.facing_x[row], body.facing_y[row]
         outlook.x[row], outlook.y[row], outlook.goal_angle[row] = x, y, -heading.off_way[row]
         outlook.side[row] = side_by_lot(schedule.seed, body.id[row], schedule.tick, tuning.keep_right)
-        look(grid, slot, walls, blockers, Gaze(x, y, f32(SIGHT), tuning.anticipation, f32(0), f32(0)), sight)
+        look(grid, slot, walls, blockers, Gaze(x, y, f32(SIGHT), tuning.anticipation), sight)
 
 
 @kernel

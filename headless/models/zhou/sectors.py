@@ -59,6 +59,7 @@ _EDGE_COSINES = np.round(np.cos(_BIN_EDGES[:8]), 4).astype(np.float32)
 _FRONT_EDGE, _INNER_EDGE, _OUTER_EDGE = _EDGE_COSINES[[6, 3, 0]]
 _REAL, _FELT = range(2)  # the rows of a table of depths
 _TALLIES = 2 * SECTORS  # each lane's own least gap and summed risk, by sector
+SCAN_ROWS = _TALLIES + 2
 
 
 class Sight(NamedTuple):
@@ -74,8 +75,14 @@ class Gaze(NamedTuple):
     # With none, things count as near as they are. With some, somebody who walks away counts as where they
     # will be by then, and a wall seen at a glancing angle as far: one can walk along it.
     anticipation: float  # s
-    foresight: float  # s: others are seen where they will be this much later
-    lead: float  # m that the person will have walked by then
+
+
+class Scan(NamedTuple):
+    """One look round, while it is under way."""
+
+    depths: Array
+    tallies: Array
+    walled: bool
 
 
 @inline
@@ -107,7 +114,7 @@ def _see_walls(depths: Array, radius: float, gaze: Gaze, sight: Sight, row: int)
     store(walls, 1, 0, spread(0))
     for ray in range(3 * SECTORS):
         if depths[_FELT, ray] < gaze.range:
-            walls[0, ray // 3] = min(walls[0, ray // 3], max(depths[_FELT, ray] - radius - gaze.lead, f32(0)))
+            walls[0, ray // 3] = min(walls[0, ray // 3], max(depths[_FELT, ray] - radius, f32(0)))
             walls[1, ray // 3] += _BIN_WIDTHS[ray]
     filled = load(walls, 1, 0)
     store(walls, 1, 0, where(filled > 0, obstacle_influence(load(walls, 0, 0), filled), 0))
@@ -127,38 +134,42 @@ def _depth_toward(depths: Array, ahead: Simd, left: Mask) -> Simd:
 
 
 @inline
-def _tally(tallies: Array, sector: int, within: Mask, gap: Simd, risk: Simd) -> None:
+def in_view(scan: Scan, gaze: Gaze, distance: Simd, ahead: Simd, left: Mask) -> Mask:
+    """`ahead` is the cosine of the angle from the gaze."""
+    depth = _depth_toward(scan.depths, ahead, left) if scan.walled else spread(gaze.range)
+    return (distance < depth) & (ahead > _OUTER_EDGE)
+
+
+@inline
+def tally(tallies: Array, sector: int, within: Mask, gap: Simd, risk: Simd) -> None:
     store(tallies, sector, 0, minimum(load(tallies, sector, 0), where(within, gap, LOCAL_SCOPE)))
     store(tallies, SECTORS + sector, 0, load(tallies, SECTORS + sector, 0) + where(within, risk, 0))
 
 
 @inline
-def _notice(
-    grid: Grid, slot: int, start: int, stop: int, gaze: Gaze, depths: Array, walled: bool, tallies: Array
-) -> None:
+def _notice(grid: Grid, slot: int, start: int, stop: int, gaze: Gaze, scan: Scan) -> None:
     """Add those of one set of lanes who are in view to their sectors' tallies."""
-    fields = grid.fields
+    fields, tallies = grid.fields, scan.tallies
     vx, vy = load(fields, VX, start), load(fields, VY, start)
-    dx = load(fields, X, start) - fields[X, slot] + vx * gaze.foresight
-    dy = load(fields, Y, start) - fields[Y, slot] + vy * gaze.foresight
+    dx = load(fields, X, start) - fields[X, slot]
+    dy = load(fields, Y, start) - fields[Y, slot]
     distance = root(dx * dx + dy * dy)
     scale = 1 / distance
     ahead, leftward = (dx * gaze.x + dy * gaze.y) * scale, gaze.x * dy - gaze.y * dx
-    depth = _depth_toward(depths, ahead, leftward > 0) if walled else spread(gaze.range)
     others = (numbered(0) < stop - start) & (numbered(0) != slot - start)
-    seen = others & (distance < depth) & (ahead > _OUTER_EDGE)
+    seen = others & in_view(scan, gaze, distance, ahead, leftward > 0)
     if not how_many(seen):
         return
     speed, leaving = root(vx * vx + vy * vy), (vx * dx + vy * dy) * scale
     gap = distance - load(fields, RADIUS, start) - fields[RADIUS, slot]
-    gap = maximum(gap + gaze.anticipation * maximum(leaving, 0) - gaze.lead * ahead, 0)
+    gap = maximum(gap + gaze.anticipation * maximum(leaving, 0), 0)
     risk = collision_risk(-leaving / maximum(speed, 0.05), speed, gap)
     inner, outer = seen & (ahead > _INNER_EDGE) & (ahead <= _FRONT_EDGE), seen & (ahead <= _INNER_EDGE)
-    _tally(tallies, LEFT, outer & (leftward > 0), gap, risk)
-    _tally(tallies, FRONT_LEFT, inner & (leftward > 0), gap, risk)
-    _tally(tallies, FRONT, seen & (ahead > _FRONT_EDGE), gap, risk)
-    _tally(tallies, FRONT_RIGHT, inner & (leftward < 0), gap, risk)
-    _tally(tallies, RIGHT, outer & (leftward < 0), gap, risk)
+    tally(tallies, LEFT, outer & (leftward > 0), gap, risk)
+    tally(tallies, FRONT_LEFT, inner & (leftward > 0), gap, risk)
+    tally(tallies, FRONT, seen & (ahead > _FRONT_EDGE), gap, risk)
+    tally(tallies, FRONT_RIGHT, inner & (leftward < 0), gap, risk)
+    tally(tallies, RIGHT, outer & (leftward < 0), gap, risk)
 
 
 @inline
@@ -168,9 +179,19 @@ def _extent(toward: float, across: float, reach: float) -> float:
 
 
 @inline
-def look(grid: Grid, slot: int, walls: Walls, blockers: Walls, gaze: Gaze, sight: Sight) -> None:
-    """Write the `Sight` of the person in a slot."""
-    depths, tallies = scratch_table(2, WIDTH), scratch_table(_TALLIES, WIDTH)
+def view_bounds(x: float, y: float, gaze: Gaze) -> tuple[float, float, float, float]:
+    """Left, bottom, right and top of what a person can see."""
+    left, right = x - _extent(-gaze.x, gaze.y, gaze.range), x + _extent(gaze.x, gaze.y, gaze.range)
+    bottom, top = y - _extent(-gaze.y, gaze.x, gaze.range), y + _extent(gaze.y, gaze.x, gaze.range)
+    return left, bottom, right, top
+
+
+@inline
+def begin_scan(
+    grid: Grid, slot: int, walls: Walls, blockers: Walls, gaze: Gaze, sight: Sight, memory: Array
+) -> Scan:
+    """Write the walls to a person's `Sight`. `memory` has SCAN_ROWS rows of WIDTH."""
+    depths, tallies = memory[_TALLIES:], memory[:_TALLIES]
     x, y, row = grid.fields[X, slot], grid.fields[Y, slot], grid.rows[slot]
     store(depths, _REAL, 0, spread(gaze.range))
     store(depths, _FELT, 0, spread(gaze.range))
@@ -183,16 +204,28 @@ def look(grid: Grid, slot: int, walls: Walls, blockers: Walls, gaze: Gaze, sight
         store(tallies, SECTORS + sector, 0, spread(0))
     if walled:
         _see_walls(depths, grid.fields[RADIUS, slot], gaze, sight, row)
-    left, right = x - _extent(-gaze.x, gaze.y, gaze.range), x + _extent(gaze.x, gaze.y, gaze.range)
-    bottom, top = y - _extent(-gaze.y, gaze.x, gaze.range), y + _extent(gaze.y, gaze.x, gaze.range)
+    return Scan(depths, tallies, walled)
+
+
+@inline
+def end_scan(scan: Scan, sight: Sight, row: int) -> None:
+    """Add the people who were tallied to a person's `Sight`."""
+    for sector in range(SECTORS):
+        sight.nearest[row, sector] = min(sight.nearest[row, sector], lowest(load(scan.tallies, sector, 0)))
+        sight.risk[row, sector] = total(load(scan.tallies, SECTORS + sector, 0))
+
+
+@inline
+def look(grid: Grid, slot: int, walls: Walls, blockers: Walls, gaze: Gaze, sight: Sight) -> None:
+    """Write the `Sight` of the person in a slot."""
+    scan = begin_scan(grid, slot, walls, blockers, gaze, sight, scratch_table(SCAN_ROWS, WIDTH))
+    left, bottom, right, top = view_bounds(grid.fields[X, slot], grid.fields[Y, slot], gaze)
     for strip in range(strip_at(grid, bottom), strip_at(grid, top) + 1):
         start, stop = span(grid, strip, left, right)
         while start < stop:
-            _notice(grid, slot, start, stop, gaze, depths, walled, tallies)
+            _notice(grid, slot, start, stop, gaze, scan)
             start += WIDTH
-    for sector in range(SECTORS):
-        sight.nearest[row, sector] = min(sight.nearest[row, sector], lowest(load(tallies, sector, 0)))
-        sight.risk[row, sector] = total(load(tallies, SECTORS + sector, 0))
+    end_scan(scan, sight, grid.rows[slot])
 
 
 @inline

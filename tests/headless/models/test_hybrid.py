@@ -9,12 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 from support.bare_crowd import BareCrowd, scattered
+from support.small_scenes import box, finish, simulate
 
-from jostle.headless.models.hybrid.columns import Signal
+from jostle.headless import Simulation
+from jostle.headless.models.hybrid.columns import Adaptation, Signal
 from jostle.headless.models.zhou.sectors import Sight
+from jostle.scenes import load_scene
 
 FIELD = shapely.box(-50, -50, 50, 50)
-EAST, WEST, STILL = [1, 0], [-1, 0], [0, 0]
+EAST, WEST = [1, 0], [-1, 0]
 
 
 def test_a_lone_walker_keeps_speed_and_course():
@@ -49,20 +52,68 @@ def test_the_fuzzy_rules_steer_round_an_obstacle(keep_right, side):
     assert offset_near_pillar(0) == 0
 
 
-def test_sectors_run_from_left_to_right_and_walls_hide_people():
-    def seen(floor):
-        crowd = BareCrowd("hybrid", floor, [[0, 0], [1, 2], [4, 0]], [EAST, STILL, WEST], foresight=0)
-        crowd.body.vx[2] = -1.4
-        crowd.choose()
-        return Sight(*(column[0] for column in crowd.people[Sight]))
+def seen_by_first(floor, places, velocities):
+    crowd = BareCrowd("hybrid", floor, places, [EAST] * len(places))
+    crowd.people[Adaptation].attention[:] = 3
+    crowd.body.vx[:], crowd.body.vy[:] = np.transpose(velocities)
+    crowd.choose()
+    return Sight(*(column[0] for column in crowd.people[Sight]))
 
-    in_the_open, screened = seen(FIELD), seen(FIELD.difference(shapely.box(2, -0.7, 2.1, 0.7)))
-    assert in_the_open.nearest == pytest.approx([np.hypot(1, 2) - 0.36, 3, 3, 3, 3], abs=0.01)
-    assert np.flatnonzero(in_the_open.risk).tolist() == [2]
-    assert not in_the_open.influence.any()
+
+def test_sectors_hold_whom_a_turn_would_meet():
+    def risks(place, velocity):
+        return seen_by_first(FIELD, [[0, 0], place], [EAST, velocity]).risk
+
+    head_on, to_the_left = risks([6, 0], WEST), risks([6, 1.9], WEST)
+    assert head_on.argmax() == 2 and head_on == pytest.approx(head_on[::-1])
+    assert to_the_left.argmax() < 2 and not to_the_left[2:].any()
+    assert risks([3, -3], [0, 1.45]).argmax() == 2  # off to the right now, and straight ahead by then
+    assert not risks([3, 0], [1.45, 0]).any()
+
+
+def test_walls_fill_sectors_and_hide_people():
+    pair = [[0, 0], [4, 0]], [EAST, WEST]
+    in_the_open = seen_by_first(FIELD, *pair)
+    screened = seen_by_first(FIELD.difference(shapely.box(2, -0.7, 2.1, 0.7)), *pair)
+    assert in_the_open.risk.any() and not in_the_open.influence.any()
     assert screened.nearest[2] == pytest.approx(2 - 0.18, abs=0.01)
-    assert screened.influence[2] > 0
-    assert not screened.risk.any()
+    assert screened.influence[2] > 0 and not screened.risk.any()
+
+
+@pytest.mark.parametrize("offset", [-0.4, 0, 0.1])
+def test_with_room_to_spare_the_rules_settle_a_meeting_early_by_a_small_turn(offset):
+    def meeting(steering):
+        crowd = BareCrowd("hybrid", FIELD, [[-9, 0], [9, offset]], [EAST, WEST], steering=steering, wander=0)
+        apart, sharpest = [], 0
+        for _ in range(90):
+            crowd.step()
+            apart.append(np.abs(crowd.positions[1] - crowd.positions[0]))
+            sharpest = max(sharpest, np.abs(crowd.body.vy / crowd.body.vx).max())
+        return next(y for x, y in apart if x < 3), np.hypot(*np.transpose(apart)).min(), sharpest
+
+    aside_a_second_before, least, sharpest = meeting(1)
+    assert aside_a_second_before > 0.5 and least > 0.9 and sharpest < 0.4
+    assert meeting(0)[1] < 0.65
+
+
+@pytest.mark.parametrize(("party", "others"), [(2, 1), (3, 1), (3, 2)])
+def test_people_go_round_a_party(party, others):
+    eastward = {"count": party, "party": party, "area": box(4, 7, 5, 9), "direction": EAST}
+    westward = {"count": others, "party": others, "area": box(25, 7.5, 26, 8.5), "direction": WEST}
+    for seed in range(4):
+        sim = simulate(box(0, 0, 30, 16), eastward, westward, seed=seed)
+        while sim.positions[:party, 0].mean() < sim.positions[party:, 0].mean():
+            sim.step()
+        sides = np.sign(sim.positions[:party, 1, None] - sim.positions[party:, 1])
+        assert abs(sides.sum()) == sides.size
+
+
+def test_the_hurried_check_each_other_at_a_narrow_door():
+    def time_to_leave(speed, **tuning):
+        changes = {"model": "hybrid", "groups.0.radius": 0.18, "groups.0.speed_spread": 0, "tuning": tuning}
+        return finish(Simulation(load_scene("zhou-room", changes | {"groups.0.speed": speed}))).time
+
+    assert time_to_leave(4) > 1.04 * max(time_to_leave(1.5), time_to_leave(4, leeway=100))
 
 
 def test_two_who_meet_head_on_pass_without_stopping():

@@ -29,11 +29,11 @@ KINDS = {
 CONTRASTS = {trait: (f"{trait[0].upper()}+", f"{trait[0].upper()}-") for trait in TRAITS}
 CONTRASTS["neuroticism and extraversion"] = ("N+", "E+")
 _STREAM = list(KINDS) * 4
-_FIGURES = ("mean speed", "speed spread", "detour", "total turning", "mean distance", "least distance")
+FIGURES = ("mean speed", "speed spread", "detour", "total turning", "mean distance", "least distance")
 
 
 def _figures(tracks: Tracks) -> Floats:
-    """A row a person in order of id, and a column for each of `_FIGURES`."""
+    """A row a person in order of id, and a column for each of `FIGURES`."""
     ids = np.unique(tracks.ids)
     walks, interval = describe_walks(tracks, ids), tracks.times[1] - tracks.times[0]
     strides = [np.linalg.norm(np.diff(path, axis=0), axis=1) for path in tracks.paths().values()]
@@ -84,7 +84,7 @@ class TraitsInTheOpen(Experiment):
 
     @staticmethod
     def differences(results: Results, first: str, second: str) -> Floats:
-        """In standard deviations, for each of `_FIGURES`."""
+        """In standard deviations, for each of `FIGURES`."""
         figures = np.vstack([run["figures"] for run in results.observations[CROWD]])
         kinds = np.resize(_STREAM, len(figures))
         one, other = figures[kinds == first], figures[kinds == second]
@@ -100,7 +100,7 @@ class TraitsInTheOpen(Experiment):
                 f"{first} walks unlike {second}",
                 "a standard deviation apart in some figure",
             )
-            ours = f"{differences[most]:+.1f} in {_FIGURES[most]}"
+            ours = f"{differences[most]:+.1f} in {FIGURES[most]}"
             claims.append(
                 Claim(key, statement, reference, criterion, ours, bool(abs(differences[most]) >= 1))
             )
@@ -112,7 +112,7 @@ class TraitsInTheOpen(Experiment):
         ]
 
     def table(self, results: Results) -> Table:
-        return [["standard deviations", *_FIGURES]] + [
+        return [["standard deviations", *FIGURES]] + [
             [" less ".join(kinds), *(f"{each:+.1f}" for each in self.differences(results, *kinds))]
             for kinds in CONTRASTS.values()
         ]
