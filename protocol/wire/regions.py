@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..frame import MM, Frame
 from ..world import Roster
 from .columns import found_at, pack_ids
 from .departures import Ids
-from .frames import read_ids
+from .frames import Window, read_ids
 from .messages import Message, count, typed
 from .rosters import merged_roster, read_roster, roster_fields
 
@@ -37,10 +38,26 @@ class KnownPeople(NamedTuple):
         return {"roster": self.revision, "known": {"count": len(self.ids), **pack_ids(self.ids)}}
 
 
+class WindowCutter:
+    """Cuts any number of windows from one frame."""
+
+    def __init__(self, frame: Frame) -> None:
+        self._frame, self._y = frame, np.ascontiguousarray(frame.positions[:, 1])
+
+    def cut(self, window: Window) -> Frame:
+        left, bottom, right, top = window
+        half = 0.5 / MM  # whoever is rounded on to an edge is inside
+        rows = np.flatnonzero((self._y >= bottom - half) & (self._y <= top + half))
+        x = self._frame.positions[:, 0][rows]
+        return self._frame.take(rows[(x >= left - half) & (x <= right + half)])
+
+
 def newcomer_fields(roster: Roster, ids: Ids, known: KnownPeople, touched: Ids | None) -> dict[str, Any]:
     """`touched` are those who have changed since the known revision, or None if that is forgotten."""
     if touched is not None:
-        ids = ids[~found_at(known.ids, ids)[1] | found_at(touched, ids)[1]]
+        unknown, (rows, inside) = ~found_at(known.ids, ids)[1], found_at(ids, touched)
+        unknown[rows[inside]] = True
+        ids = ids[unknown]
     people = {"people": roster_fields(roster.take(roster.rows(ids)))} if len(ids) or touched is None else {}
     return {"base": 0 if touched is None else known.revision, **people}
 

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..events import NO_EVENTS, PersonEvents
-from ..frame import MM
 from ..source import Snapshot
 from ..world import Roster, World
 from .columns import found_at
@@ -20,7 +19,7 @@ from .departures import Ids
 from .events import EventStreamReader, EventWriter
 from .frames import RoundedFrame, Window, brings_roster, frame_kind, is_frame, position_check, read_frame
 from .messages import Message, count, pack
-from .regions import KnownPeople, RegionRosters, newcomer_fields
+from .regions import KnownPeople, RegionRosters, WindowCutter, newcomer_fields
 from .rosters import change_fields, changed_roster, read_roster, roster_fields, touched_ids
 from .worlds import fixture_fields, read_fixtures, read_world, world_fields
 
@@ -54,6 +53,7 @@ class StreamWriter:
         self._touched: deque[Ids] = deque(maxlen=CHANGES_KEPT)
         self._header: dict[str, Any] = {}
         self._rounded: RoundedFrame | None = None
+        self._cutter: WindowCutter | None = None
         self._frames: dict[Window | None, bytes] = {}
 
     def update(self, snapshot: Snapshot) -> dict[str, bytes]:
@@ -65,7 +65,7 @@ class StreamWriter:
         if before is None or snapshot.roster is not before.roster:
             messages |= self._update_roster(before.roster if before else None, snapshot.roster)
         self.serial += 1
-        self._rounded, self._frames = None, {}
+        self._rounded, self._cutter, self._frames = None, None, {}
         self._header = {
             "session": self.session,
             "serial": self.serial,
@@ -89,9 +89,8 @@ class StreamWriter:
     def frame_with_roster(self, window: Window, known: KnownPeople) -> tuple[bytes, KnownPeople]:
         """A region's frame for a reader who knows some people, and whom that reader knows afterwards."""
         assert self.latest is not None
-        left, bottom, right, top = window
-        half = 0.5 / MM  # whoever is rounded on to an edge is inside
-        part = self.latest.frame.within((left - half, bottom - half, right + half, top + half))
+        self._cutter = self._cutter or WindowCutter(self.latest.frame)
+        part = self._cutter.cut(window)
         people = newcomer_fields(self.latest.roster, part.ids, known, self._touched_since(known.revision))
         packed = RoundedFrame(part, **self._header, **people).pack_as(frame_kind(window, with_roster=True))
         return packed, KnownPeople(self.revisions.roster, part.ids)
