@@ -1,4 +1,4 @@
-"""What `fuzzy` adds to the paper, whose people may overlap: solid bodies that edge past and give way."""
+"""What `fuzzy` adds to the paper, which has no rule for contact: bodies that edge past and give way."""
 
 import math
 from typing import Annotated, NamedTuple
@@ -150,7 +150,7 @@ def _among_bodies(
         (crowd.desired.x[row], crowd.desired.y[row]) if crowd.desired.speed[row] else (f32(0), f32(0))
     )
     # The longer people are wedged, the more they all take the same side.
-    lean = crowd.wedge.strain[row] * f32(2 if tuning.keep_right < 0.5 else -2)
+    lean = max(crowd.wedge.strain[row], tuning.edging_bias) * f32(2 if tuning.keep_right < 0.5 else -2)
     aside = tuning.edging * _edge_past(near, count, radius, way_x, way_y, lean)
     vx, vy = _decided_velocity(crowd, row)
     vx, vy = _held_back(near, count, radius, rank, vx - way_y * aside, vy + way_x * aside)
@@ -183,6 +183,8 @@ def keep_clear(
         limit = max(speed, crowd.preferences.free_speed[row])
         reach = touching_reach(radius, widest, limit, step) + _EDGING_GAP
         count = 0 if avatar else collect(grid, slot, reach, near)
+        for other in range(count):
+            near[RADIUS, other] = max(near[RADIUS, other] - tuning.squeeze, f32(0))
         wanted, room = _among_bodies(crowd, row, near, count, tuning)
         place = body.x[row], body.y[row], radius
         vx, vy, pressed = clear_velocity(walls, blockers, near, count, place, wanted, limit, step, planes)

@@ -23,7 +23,7 @@ from ..interface import Model
 from ..motion import Mover
 from .bodies import Heading, Wedge, ZhouColumns, keep_clear
 from .constants import ZhouTuning
-from .decision import VIEW_FIELDS, decide, explain
+from .decision import SECTORS, VIEW_FIELDS, decide, explain
 from .decision_schedule import DecisionSchedule, decision_ticks, is_due, next_due, side_by_lot
 from .sectors import SIGHT, SIGHT_TOLERANCE, Gaze, Sight, look, put_view
 
@@ -83,7 +83,10 @@ class Zhou(Model):
         outlook, sight = people[Outlook], people[Sight]
         seen = *sight.nearest[row], *sight.risk[row], *sight.influence[row]
         aim = outlook.goal_angle[row], people[Desired].distance[row], outlook.side[row]
-        return {"facing": math.atan2(outlook.y[row], outlook.x[row]), **explain([*seen, *aim])}
+        explained = explain([*seen, *aim])
+        for sector in explained["sectors"]:
+            sector["risk"] /= float(self._tuning.risk_weight)  # the plain sum, as the paper has it
+        return {"facing": math.atan2(outlook.y[row], outlook.x[row]), **explained}
 
     def _schedule(self, tick: int) -> DecisionSchedule:
         return DecisionSchedule(self.setting.seed, tick, decision_ticks(self.setting.step))
@@ -114,6 +117,8 @@ def _perceive(
         outlook.x[row], outlook.y[row], outlook.goal_angle[row] = x, y, -heading.off_way[row]
         outlook.side[row] = side_by_lot(schedule.seed, body.id[row], schedule.tick, tuning.keep_right)
         look(grid, slot, walls, blockers, Gaze(x, y, f32(SIGHT), tuning.anticipation), sight)
+        for sector in range(SECTORS):
+            sight.risk[row, sector] *= tuning.risk_weight
 
 
 @kernel

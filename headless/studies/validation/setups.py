@@ -43,8 +43,11 @@ def closed_corridor(length: float, width: float, people: int, groups: int = 1) -
 
 
 def own_bodies(model: str) -> Overrides:
-    """Zhou's scenes have large bodies. `hybrid` keeps the default, which it is calibrated with."""
-    return {"groups.*.radius": None} if model == "hybrid" else {}
+    """Zhou's scenes have discs of 0.25 m and the paper no contact rule. Only a default body of each is solid:
+    `hybrid` is calibrated with that body, and `fuzzy` sees the discs but lets them overlap.
+    """
+    bodies: dict[str, Overrides] = {"hybrid": {"groups.*.radius": None}, "fuzzy": {"tuning.squeeze": 0.14}}
+    return bodies.get(model, {})
 
 
 def mix_in(scene: str, share: float, personality: Any) -> Overrides:

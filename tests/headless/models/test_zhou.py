@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 from support.invariants import run_checked
 from support.small_scenes import advance, box, hall, simulate, speeds
 
@@ -71,3 +72,13 @@ def test_a_denser_crowd_walks_more_slowly():
 
     sparse, busy, dense = map(mean_speed, (0.4, 1.5, 2.8))
     assert sparse > 1.3 and sparse > busy + 0.2 > dense + 0.5
+
+
+@pytest.mark.parametrize("squeeze", [0, 0.14])
+def test_opposed_streams_overlap_by_the_squeeze_and_no_more(squeeze):
+    streams = [
+        {"count": 30, "area": box(0, 0, 10, 3), "direction": [sense, 0], "radius": 0.25} for sense in (1, -1)
+    ]
+    sim = simulate(box(0, 0, 10, 3), *streams, wrap_x=True, model="fuzzy", tuning={"squeeze": squeeze})
+    nearest = min(pdist(advance(sim, 0.1).positions).min() for _ in range(100))
+    assert nearest == pytest.approx(0.5 - squeeze, abs=0.01)

@@ -54,7 +54,8 @@ class PassThrough(GuyExperiment, Highlighted):
     """On open ground, four people with a preset walk across a stream of 400. Jitter is the mean change of
     velocity. Here and in Guy's other experiments, everybody without a preset is his reference person. `orca`
     has the printed radii of 0.4 to 1.6 m, and a step of 0.25 s. The paper gives no sizes, so its plan is
-    ours enlarged: 5.5 times here and in the hallway, and 2.5 times where a crowd has to jam at an exit.
+    ours enlarged: 5.5 times here and in the hallway. So that the exits jam, the narrowing passage is enlarged
+    only 2.5 times, and the hall 1.8 times.
     """
 
     name = scene = "guy-pass-through"
@@ -191,7 +192,8 @@ class GuyEvacuation(GuyExperiment):
     name = "guy-evacuation"
     title = "A mixed crowd evacuates a hall"
     scene = "evacuation"
-    seeds = 30
+    seeds = 48
+    enlargement = 1.8  # an exit of 3.6 m, which the 3.2 m of the tense just pass
 
     def observe(self, sim: Simulation, case: str) -> Observation:
         groups = {group.name: members(sim, group.name) for group in sim.scene.groups}

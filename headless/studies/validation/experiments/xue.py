@@ -33,6 +33,7 @@ class Trajectories(Highlighted):
 
     name = "xue-trajectories"
     title = "The paths of each positive trait in a room"
+    seeds = 24
     scene = "single-exit"
     personalities = WITH_NEUTRAL
 
@@ -127,7 +128,7 @@ class MixedCrowd(PaperExperiment):
     title = "A uniform crowd against a mixed one"
     scene = "single-exit"
     models = ("orca", "hybrid")
-    seeds = 10
+    seeds = 24
 
     def cases(self, model: str) -> dict[str, Overrides]:
         kinds = {kind: (1 / len(POSITIVE), traits) for kind, traits in POSITIVE.items()}
