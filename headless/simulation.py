@@ -22,6 +22,7 @@ from .precompile.compiling import prepare_all, prepare_first_step
 from .precompile.exercise import exercise
 
 MOST_THREADS = 1024
+LARGE_CROWD = 5_000
 
 
 class Simulation(Readings, Commandable):
@@ -42,6 +43,8 @@ class Simulation(Readings, Commandable):
         prepare_first_step(str(model or scene.model), workers.threads)
         self._adopt(Run(scene, seed, model or scene.model, workers), workers)
         self.is_fresh = True
+        if self._run.people.count >= LARGE_CROWD:
+            gc.collect()  # as in `warm`; beside placing so many, it takes no time
 
     def _adopt(self, run: Run, workers: Workers) -> None:
         super().__init__(run)

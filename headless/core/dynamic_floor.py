@@ -15,6 +15,7 @@ from ...scenes.links import beyond
 from .floor import Blocker, Floor, Passing
 from .geometry import areas
 from .islands import Islands
+from .kernels import kernel
 from .people import Array
 from .state import Saved, Stateful, require, saved
 from .surfaces import heights_at, surfaces_of
@@ -205,18 +206,17 @@ class DynamicFloor(Stateful):
     def clear_of_blockers(self, points: Array, radius: float) -> Array:
         """Which points are more than `radius` from every closed door and movable obstacle."""
         clear = np.ones(len(points), np.bool_)
-        if not self.floor.blockers or not len(points):
+        if not self.floor.blockers:
             return clear
-        bounds, low, high = (
-            self.floor.blocker_bounds,
-            points.min(axis=0) - radius,
-            points.max(axis=0) + radius,
-        )
-        for index in np.flatnonzero(((bounds[:, :2] <= high) & (bounds[:, 2:] >= low)).all(axis=1)):
+        bounds, points = self.floor.blocker_bounds, np.ascontiguousarray(points, np.float64)
+        has_some = np.zeros(len(bounds), np.bool_)
+        _mark_boxes_near(bounds, points, float(radius), has_some)
+        for index in has_some.nonzero()[0]:
             inside = (points >= bounds[index, :2] - radius) & (points <= bounds[index, 2:] + radius)
-            if len(near := np.flatnonzero(inside[:, 0] & inside[:, 1])):
-                area = self.floor.blockers[index].area
-                clear[near] &= ~shapely.dwithin(area, shapely.points(points[near]), radius)
+            near = np.flatnonzero(inside.all(axis=1))
+            clear[near] &= ~shapely.dwithin(
+                self.floor.blockers[index].area, shapely.points(points[near]), radius
+            )
         return clear
 
     def _blocker(
@@ -230,6 +230,19 @@ class DynamicFloor(Stateful):
 
     def _put(self, name: str, blocker: Blocker) -> None:
         self._change(obstacles={**self.floor.obstacles, name: blocker})
+
+
+@kernel
+def _mark_boxes_near(boxes: Array, points: Array, reach: float, has_some: Array) -> None:
+    for box in range(len(boxes)):
+        for index in range(len(points)):
+            x, y = points[index, 0], points[index, 1]
+            if (
+                boxes[box, 0] - reach <= x <= boxes[box, 2] + reach
+                and boxes[box, 1] - reach <= y <= boxes[box, 3] + reach
+            ):
+                has_some[box] = True
+                break
 
 
 def _velocity(before: _Sighting, now: _Sighting) -> tuple[float, float]:

@@ -23,7 +23,7 @@ from .fields.field_set import FieldSet
 from .fields.gate_choice import choose_gates
 from .fields.gathering import EASING_TIME, gather
 from .fields.moving_obstacles import go_round_obstacles
-from .fields.path_following import ASTRAY, UNDECIDED, follow
+from .fields.path_following import ASTRAY, SELDOM, UNDECIDED, follow
 from .fields.registry import FieldRegistry
 from .fields.reviews import Reviews
 from .fields.static_geometry import StaticGeometry, least_gap
@@ -224,7 +224,8 @@ class Router(Stateful):
 
     def take_turns(self, people: People, tick: int) -> None:
         """Once `Desired` is complete: overrule it for those who must wait at a narrow place, or leave one."""
-        turns, field_set, phase = self._turn_taking, self._rebuilder.current, tick % self._period
+        turns, field_set = self._turn_taking, self._rebuilder.current
+        phase = (tick + (self._reviews.slices > 1)) % self._period  # other chores fall on even ticks
         if turns.contested and 2 * phase % self._period:
             turns.carry_on(people)
         elif turns.contested or (phase == 0 and field_set.passages):
@@ -257,7 +258,7 @@ class Router(Stateful):
         self, field_set: FieldSet, crowd: RoutingColumns, rows: Array = _EVERYBODY, tick: int = -1
     ) -> None:
         """Given a tick, it also reviews those whose turn that is."""
-        period = self._period if field_set.has_corners else 4 * self._period  # there are no lanes to keep up
+        period = self._period * (1 if field_set.has_corners else SELDOM)
         clock = int(self._setting.seed), int(tick), period - 1
         tables = self._registry.plans.destination, field_set.mesh, field_set.packed, self._static.outlines
         arguments = rows, crowd, *tables, field_set.traffic.flow, self._tuning, clock, self._alarms

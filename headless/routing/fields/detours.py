@@ -19,7 +19,7 @@ from .tables import PackedFields, PathCache, RoutingTuning
 from .traffic import queue_tolls
 
 MOST_DETOURS = 8  # of one field
-MOST_WINDOWS = 3_000_000  # in the detours of one field, some 300 MB; one is always allowed
+MOST_WINDOWS = 3_000_000  # in the detours of one field, some 240 MB; one is always allowed
 SHARED_WINDOWS = 200_000  # in the detours of all fields, once they are more than one field may have
 WALKING_SPEED = 1.3  # m/s
 LEAST_PAUSE = 2  # surveys between two detours

@@ -17,12 +17,12 @@ from ...core.kernels import i32, inline
 from ...core.people import Array
 from ..navmesh.halfedges import i64
 from .tables import PackedFields
-from .windows import WINDOW
+from .windows import STORED_WINDOW
 
 _BASE, _OWN, _BASE_COUNT, _FIRST = range(4)
 ADDRESS_COLUMNS = 4
 READ_AHEAD = 6  # people; about as many as are handled while memory answers
-_RECORD, _BYTES = numba.from_dtype(WINDOW), WINDOW.itemsize
+_RECORD, _BYTES = numba.from_dtype(STORED_WINDOW), STORED_WINDOW.itemsize
 
 Windows = Any  # in a kernel: the windows of one field, to be indexed like an array
 
@@ -46,7 +46,7 @@ class Field:
 
 
 def no_ways(triangles: int) -> Field:
-    return Field(np.zeros(0, WINDOW), np.full(triangles, -1, np.int32), np.zeros((0, 8)))
+    return Field(np.zeros(0, STORED_WINDOW), np.full(triangles, -1, np.int32), np.zeros((0, 8)))
 
 
 class _WindowAddresses(NamedTuple):

@@ -61,12 +61,6 @@ class FieldSet:
         return self._passages[1]
 
     @cached_property
-    def walls(self) -> BaseGeometry:
-        walls = self.store.free.boundary
-        shapely.prepare(walls)
-        return walls
-
-    @cached_property
     def floors(self) -> list[BaseGeometry]:
         """With the blockers cut out, and without. They are copies, since other threads read the originals."""
         floors = [copy(self.store.free), copy(self.static.walkable)]

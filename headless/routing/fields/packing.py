@@ -6,7 +6,7 @@ Each window comes straight after its descendants, and the child that has most of
 from ...core.kernels import kernel
 from ...core.people import Array
 from .wave import INSIDE, KEPT, MADE, Wave
-from .windows import triangle_of
+from .windows import copy_window, triangle_of
 
 
 @kernel
@@ -44,4 +44,4 @@ def pack(wave: Wave, before: int, work: Array, windows: Array, first: Array) -> 
         window.sibling = -1
         if wave.region.part[triangle] == INSIDE:
             window.sibling, first[triangle] = first[triangle], place[index]
-        windows[place[index] - before] = window
+        copy_window(windows[place[index] - before], window)

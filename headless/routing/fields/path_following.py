@@ -34,6 +34,8 @@ JUMP = 4.0  # m; someone who has moved further since the last look chooses afres
 FAR = 300.0  # m; a root this far behind a goal's side stands in for the side
 LANE_DRIFT = 0.3  # how much of the way a lane moves to where its person is, at each review
 ROUNDING = 0.5  # the sine of a turn beyond which someone is rounding a corner, and holds their lane
+FAR_FROM_CORNERS = 15.0  # m
+SELDOM = 4  # times as long between reviews, where no lane is kept up
 LOOKS_AT_ONCE = 16
 LANES = stream_named("lane")
 UNDECIDED, ASTRAY = range(2)
@@ -74,7 +76,7 @@ def follow(
             path.field[row] = -1
             alarms[UNDECIDED] = True
         elif (
-            _is_reviewed(walkers, row, tick, period)
+            _is_reviewed(walkers, desired, row, tick, period)
             or slack < 0
             or (moved > slack * slack and not _keeps_course(path, row, x, y))
         ):
@@ -88,7 +90,7 @@ def follow(
             _expect_ways(path, packed, lookers[:count])
             for index in range(count):
                 looker = i64(lookers[index])
-                review = _is_reviewed(walkers, looker, tick, period)
+                review = _is_reviewed(walkers, desired, looker, tick, period)
                 _look(walkers, path, looker, mesh, packed, outlines, flow, tuning, review, seed)
                 if path.slack[looker] < 0:
                     alarms[ASTRAY] = True
@@ -97,19 +99,21 @@ def follow(
 
 
 @inline
-def _is_reviewed(walkers: Walkers, row: int, tick: int, period: int) -> bool:
-    return tick >= 0 and (tick + walkers.id[row]) & period == 0
+def _is_reviewed(walkers: Walkers, desired: Desired, row: int, tick: int, period: int) -> bool:
+    """Far from any corner there is no lane to keep up."""
+    mask = period if desired.reach[row] < f32(FAR_FROM_CORNERS) else SELDOM * (period + 1) - 1
+    return (tick >= 0) & ((tick + walkers.id[row]) & mask == 0)
 
 
 @inline
 def _expect_ways(path: PathCache, packed: PackedFields, rows: Array) -> None:
     for row in rows:
-        expect_window(packed, path.field[row], first_window(packed, path.field[row], path.triangle[row]), 6)
+        expect_window(packed, path.field[row], first_window(packed, path.field[row], path.triangle[row]), 5)
     for row in rows:
         index = first_window(packed, path.field[row], path.triangle[row])
         windows = windows_of(packed, path.field[row])
         if index >= 0:
-            expect_window(packed, path.field[row], windows[index].sibling, 6)
+            expect_window(packed, path.field[row], windows[index].sibling, 5)
 
 
 @inline
@@ -176,7 +180,7 @@ def _look(
         path.rest[row] = distance
         return
     dx, dy = (bx - x) / straight, (by - y) / straight
-    to_side = is_side(windows[index]) and dx * windows[index].nx + dy * windows[index].ny < 1e-9 - 1
+    to_side = is_side(windows[index]) and dx * windows[index].nx + dy * windows[index].ny < 1e-6 - 1
     to_root = straight + (FAR if to_side else 0.0)
     path.root_x[row], path.root_y[row] = x + dx * to_root, y + dy * to_root
     path.window[row], path.rest[row] = index, distance - to_root

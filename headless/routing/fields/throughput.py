@@ -8,7 +8,7 @@ from ...core.columns import Body
 from ...core.kernels import kernel
 from ...core.people import Array, Column, People
 from ...core.state import Stateful
-from .field import windows_of
+from .field import READ_AHEAD, expect_window, windows_of
 from .field_set import FieldSet
 from .tables import HELD, PackedFields, RoutingColumns, Turn
 from .traffic import next_gate
@@ -96,6 +96,9 @@ def _tally(
     """`passed` starts with all who were bound for a gate. Those who are still before it are taken off."""
     walkers, _, path, desired = crowd
     for row in range(len(turns)):
+        soon = row + READ_AHEAD
+        if soon < len(turns) and path.field[soon] >= 0:
+            expect_window(packed, path.field[soon], path.window[soon], 4)
         distance = path.rest[row] + norm(path.root_x[row] - body.x[row], path.root_y[row] - body.y[row])
         edge, rest = -1, 0.0
         if path.field[row] >= 0 and path.window[row] >= 0:

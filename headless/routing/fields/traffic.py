@@ -89,7 +89,7 @@ def count_traffic(
     for row in range(0, len(desired.x), stride):
         soon = row + READ_AHEAD * slices * stride
         if soon < len(desired.x) and (tick + walkers.id[soon]) & (slices - 1) == 0 and path.field[soon] >= 0:
-            expect_window(packed, path.field[soon], path.window[soon], 12)
+            expect_window(packed, path.field[soon], path.window[soon], 10)
         if (tick + walkers.id[row]) & (slices - 1):  # these are about to look at their way, too
             continue
         held = turns[row] >= HELD

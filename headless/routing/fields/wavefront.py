@@ -32,7 +32,17 @@ from .wave import (
     pop,
     push,
 )
-from .windows import WINDOW, Window, cost_through, direct_cost, is_side, nearest_point, triangle_of
+from .windows import (
+    STORED_WINDOW,
+    WINDOW,
+    Window,
+    copy_window,
+    cost_through,
+    direct_cost,
+    is_side,
+    nearest_point,
+    triangle_of,
+)
 
 SLIGHT_BEND = 0.03  # rad; a smaller bend gets no root of its own, or a curve would cost its points squared
 MISMATCH = 0.05  # m
@@ -79,7 +89,10 @@ def spread_field(
         if wave.counts[MADE] < room - 1:
             break
         room *= 4
-    windows, first = np.empty(wave.counts[KEPT] - wave.counts[COPIED], WINDOW), np.empty(triangles, np.int32)
+    windows, first = (
+        np.empty(wave.counts[KEPT] - wave.counts[COPIED], STORED_WINDOW),
+        np.empty(triangles, np.int32),
+    )
     first[: len(known.first)], first[len(known.first) :] = known.first, -1
     pack(wave, len(known.windows), np.empty((3, wave.counts[MADE]), np.int32), windows, first)
     return Field(windows, first, sources, base)
@@ -102,7 +115,7 @@ def _spread(
         index = first[triangle] if wave.region.part[triangle] == RIM else -1
         while index >= 0:
             if known[index].edge >= 0:  # pieces of the goal have been seeded anew
-                _start_from(wave, known, i64(index))
+                _start_from(mesh, wave, known, i64(index))
             index = known[index].sibling
     while wave.counts[WAITING] and wave.counts[MADE] < len(wave.windows) - 1:
         _advance(mesh, wave, pop(wave))
@@ -113,20 +126,31 @@ def _spread(
 @inline
 def _copy(wave: Wave, known: Array, original: int) -> int:
     index = wave.counts[MADE]
-    wave.windows[index] = known[original]
+    copy_window(wave.windows[index], known[original])
     wave.original[index], wave.earlier[index] = original, -1
     wave.counts[MADE] = min(index + 1, len(wave.windows) - 1)
     return index
 
 
 @inline
-def _start_from(wave: Wave, known: Array, original: int) -> None:
+def _unrounded(x: float, y: float, corner_x: float, corner_y: float) -> tuple[float, float]:
+    """The corner, if the point is what storing has made of it."""
+    is_corner = abs(x - corner_x) + abs(y - corner_y) <= TOUCH + 2.0**-23 * (abs(x) + abs(y))
+    return (corner_x, corner_y) if is_corner else (x, y)
+
+
+@inline
+def _start_from(mesh: NavMesh, wave: Wave, known: Array, original: int) -> None:
     """Let the wave go on from a window of the base. Those that it makes will ask about its gate."""
     gate = i64(known[original].gate)
     gate = _copy(wave, known, gate) if gate >= 0 else gate
     index = _copy(wave, known, original)
     window = wave.windows[index]
     window.gate = gate
+    for corner in (mesh.origin[window.edge], mesh.origin[after(window.edge)]):
+        window.px, window.py = _unrounded(window.px, window.py, mesh.x[corner], mesh.y[corner])
+        window.qx, window.qy = _unrounded(window.qx, window.qy, mesh.x[corner], mesh.y[corner])
+        window.x, window.y = _unrounded(window.x, window.y, mesh.x[corner], mesh.y[corner])
     x, y = nearest_point(window, window.x, window.y)
     if index < len(wave.windows) - 1:
         push(wave, index, direct_cost(window, x, y))

@@ -16,7 +16,8 @@ from ...core.kernels import inline, intp
 # that puts the one in its mouth ahead of the one beside the jamb, who cannot pass first.
 TURNING_RADIUS = 0.3
 
-Window = Any  # one record of WINDOW
+float64: Any = np.float64
+Window = Any  # one record of WINDOW or STORED_WINDOW
 
 WINDOW = np.dtype(
     [
@@ -37,6 +38,20 @@ WINDOW = np.dtype(
     ],
     align=True,
 )
+# A finished field needs to be no finer than people's positions are.
+STORED_WINDOW = np.dtype(
+    [(name, kind.str.replace("f8", "f4")) for name, (kind, *_) in (WINDOW.fields or {}).items()]
+)
+
+
+@inline
+def copy_window(to: Window, window: Window) -> None:
+    """Either may be a stored one."""
+    to.px, to.py, to.qx, to.qy = window.px, window.py, window.qx, window.qy
+    to.x, to.y, to.nx, to.ny, to.cost = window.x, window.y, window.nx, window.ny, window.cost
+    to.tolls, to.surcharge, to.weight = window.tolls, window.surcharge, window.weight
+    to.ox, to.oy, to.rounding, to.rest = window.ox, window.oy, window.rounding, window.rest
+    to.edge, to.sibling, to.parent, to.gate = window.edge, window.sibling, window.parent, window.gate
 
 
 @inline
@@ -83,11 +98,11 @@ def first_bend(window: Window, x: float, y: float) -> tuple[float, float]:
     """Where the way through a window from a point of its triangle first bends or ends."""
     if window.edge < 0:
         return nearest_point(window, x, y)
-    dx, dy = (window.nx, window.ny) if is_side(window) else (x - window.x, y - window.y)
+    dx, dy = (float64(window.nx), float64(window.ny)) if is_side(window) else (x - window.x, y - window.y)
     if dx * (window.py - y) - dy * (window.px - x) < 0:
-        return window.px, window.py
+        return float64(window.px), float64(window.py)
     if dx * (window.qy - y) - dy * (window.qx - x) > 0:
-        return window.qx, window.qy
+        return float64(window.qx), float64(window.qy)
     dx, dy = ray(window, x, y)
     return x - dx, y - dy
 

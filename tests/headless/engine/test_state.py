@@ -33,7 +33,7 @@ NO_STATE = {
     "Router": {"_alarms", "_tick", "_reached", "_lenders"},
     "StaticGeometry": {"_rooms", "_targets"},
     "TurnTaking": {"_claims"},
-    "FieldSet": {"_passages", "walls", "floors", "packed"},
+    "FieldSet": {"_passages", "floors", "packed"},
     "FieldStore": {"_fields", "_jobs"},
     "Floor": {"blockers", "blocker_bounds"},
     "DrawnAhead": {"_drawn"},
