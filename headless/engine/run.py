@@ -168,7 +168,9 @@ class Run(Stateful):
         )
         self.personalities_version = 0  # rises when a command changes a personality
         self._followed = place.floor.version  # of the floor that routing and the model have
-        self.reachability.ask_from_now_on(lambda: router_for(DynamicFloor(self.goal_changes.scene), setting))
+        self.reachability.ask_from_now_on(
+            lambda: router_for(DynamicFloor(self.goal_changes.scene), setting, self.router)
+        )
         if state is not None:
             self.restore(state)
         else:

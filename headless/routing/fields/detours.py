@@ -53,7 +53,7 @@ class Detours(Stateful):
         base, places, tolls = self._coming
         spec = replace(self._registry.specs[base], tolls=(places, tolls))
         if turn < self._made[base]:
-            field_set.prepare([spec])
+            field_set.store.prepare(field_set.static, [spec])
             return
         self._coming = ()
         if (field := self._spare(field_set, self._followers(path), base, reuse=True)) is not None:

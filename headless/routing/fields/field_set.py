@@ -1,9 +1,10 @@
 """The navmesh of a floor with its blockers cut out, and the fields on it by number."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Future
 from copy import copy
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -20,6 +21,13 @@ from .tables import PackedFields
 from .traffic import no_traffic
 
 SECONDS_A_TRIANGLE = 5e-6  # of a mesh, on one core, roughly. Only the delay of a rebuild follows from it
+
+
+class Needed(NamedTuple):
+    """Fields of the open floor, with the goals as they were then."""
+
+    static: StaticGeometry
+    fields: Mapping[FieldSpec, Field]
 
 
 class FieldSet:
@@ -112,17 +120,16 @@ class FieldSet:
                 [one if same else self._absent for one, same in zip(self._fields, stayed, strict=True)]
             )
 
-    def fields_for(self, numbers: Array) -> dict[FieldSpec, Field]:
+    def fields_for(self, numbers: Array) -> Needed:
         self.supply(numbers)
-        return {self.specs[number]: self._fields[number] for number in numbers.tolist()}
+        return Needed(self.static, {self.specs[number]: self._fields[number] for number in numbers.tolist()})
 
-    def mending_time(self, bases: Mapping[FieldSpec, Field]) -> float:
-        """Seconds, roughly, to mend these fields of the open floor."""
-        static = self._opened.static if self._opened else self.static  # goals may have moved meanwhile
-        return sum(self.store.foresee(static, spec, base) for spec, base in bases.items())
+    def mending_time(self, needed: Needed) -> float:
+        """Seconds, roughly. It may be asked on any thread."""
+        return sum(self.store.foresee(needed.static, spec, base) for spec, base in needed.fields.items())
 
-    def prepare(self, specs: Iterable[FieldSpec]) -> list[Future[Field]]:
-        return self.store.prepare(self._opened.static if self._opened else self.static, specs)
+    def start_mending(self, needed: Needed) -> list[Future[Field]]:
+        return self.store.prepare(needed.static, needed.fields)
 
     def leads_to(self, goal: int, gap: float, points: Array) -> Array:
         """Whether there is a way from each point. The field gets no number, but is kept for a while."""

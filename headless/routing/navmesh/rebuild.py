@@ -30,7 +30,7 @@ class Rebuildable(Protocol):
 
     def mending_time(self, needed: Any) -> float: ...
 
-    def prepare(self, needed: Any) -> Sequence[Future[Any]]: ...
+    def start_mending(self, needed: Any) -> Sequence[Future[Any]]: ...
 
 
 Built = TypeVar("Built", bound=Rebuildable)
@@ -106,7 +106,7 @@ class Rebuilder(Stateful, Generic[Built]):
             self._take(built, self._next_blockers, tick)
             return
         if self._mending is None:
-            self._mending = built.prepare(needed())
+            self._mending = built.start_mending(needed())
         share = len(self._mending) * (tick - self._mending_since) // (self._due - self._mending_since)
         if share > 0:
             self._mending[share - 1].result()
