@@ -22,8 +22,8 @@ class DirectDispatcher(CPUDispatcher):
             return entry(*arguments)
         result = super().__call__(*arguments)
         compiled = self.overloads.get(tuple(map(self.typeof_pyval, arguments)))
-        if compiled and all(map(_is_told_by_kind, arguments)):
-            self.entries[kinds] = compiled.entry_point
+        is_known = compiled and all(map(_is_told_by_kind, arguments))
+        self.entries[kinds] = compiled.entry_point if is_known else super().__call__
         return result
 
 

@@ -175,6 +175,8 @@ class Run(Stateful):
             self.restore(state)
         else:
             self.zones.update()
+            if self.events.bring_people:
+                self.reachability.get_ready()
             for problem in doorway_problems(scene):
                 self.warnings.warn(str(problem))
 

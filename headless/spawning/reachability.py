@@ -31,6 +31,10 @@ class Reachability:
         """A router keeps what it is asked, and a refused command must leave no trace in the run's own."""
         self._router = functools.cache(make_router)
 
+    def get_ready(self) -> None:
+        """Make the router now, and not in the step of the first spawn."""
+        self._router()
+
     def forget(self) -> None:
         """The goals have changed."""
         self._reaches.clear()
