@@ -4,14 +4,13 @@ The town is raced against the open crossing and DetourCrowd, and the plaza again
 """
 
 import subprocess
-import sys
 
 import numpy as np
 import worlds
 from peers.checks import MissingPeer
 from peers.detour import DetourCrowd
 from runners import Jostle, interleaved, timed
-from stepper import Stepper
+from stepper import Stepper, unpacked
 from tables import figure, table, with_spread
 
 from jostle.scenes import load_scene
@@ -20,7 +19,7 @@ RELEASE = "6040026"
 SETTLING = 20  # steps, in which everybody finds their first way
 STEPS = 20  # a round
 TOWN_ROUNDS = 30  # 60 s, in which five doors shut, four open, and a van parks
-SMALL_ROUNDS = 100
+SMALL_ROUNDS, SMALL_STEPS = 20, 100
 
 
 def twins(scene):
@@ -34,8 +33,6 @@ def twins(scene):
 def costs(name, runs):
     times = 1e3 * np.array([runs[twin].times[SETTLING:] for twin in ("ours", "again")])
     ours, least = runs["ours"], times.min(axis=0)
-    for run in runs.values():
-        getattr(run, "close", lambda: None)()
     worst = (f"{figure(one.max())} ({one.max() / np.median(one):.1f}×)" for one in (times[0], least))
     return [name, f"{ours.people:,}", figure(np.median(times[0])), *worst, f"{ours.peak_bytes / 1e6:.0f}"]
 
@@ -63,28 +60,27 @@ def town(ratios, missing):
 
 
 def plaza(ratios, missing):
-    runs = twins("plaza")
     try:
-        runs["release"] = Stepper("plaza", RELEASE)
-        runs["release"].seconds_a_step(SETTLING)
+        scene = unpacked(RELEASE) / "jostle" / "scenes" / "builtin" / "plaza.toml"  # for the same people
     except (OSError, subprocess.CalledProcessError):
         missing.append(f"commit {RELEASE} is not in this checkout")
-    found = interleaved(runs, SMALL_ROUNDS, STEPS)
-    if "release" in found:
-        label = f"the plaza, over its cost at commit {RELEASE}"
-        ratios.append([label, with_spread(found["ours"] / found["release"]), "at most 0.5"])
-    return costs("plaza", runs)
+    else:
+        runs = {"now": Stepper(scene), "then": Stepper(scene, RELEASE)}
+        found = interleaved(runs, SMALL_ROUNDS, SMALL_STEPS)
+        label = f"the plaza of commit {RELEASE}, over its cost then"
+        ratios.append([label, with_spread(found["now"] / found["then"]), "at most 0.5"])
+    return small("plaza")
 
 
-def station(ratios, missing):
-    runs = twins("station")
-    interleaved(runs, SMALL_ROUNDS, STEPS)
-    return costs("station", runs)
+def small(scene):
+    runs = twins(scene)
+    interleaved(runs, SMALL_ROUNDS, SMALL_STEPS)
+    return costs(scene, runs)
 
 
 def main():
-    ratios, missing, races = [], [], {"town": town, "plaza": plaza, "station": station}
-    rows = [races[name](ratios, missing) for name in sys.argv[1:] or races]
+    ratios, missing = [], []
+    rows = [town(ratios, missing), plaza(ratios, missing), small("station")]
     heads = ["scene", "people", "median step, ms", "worst step, ms", "worst in both runs, ms", "peak, MB"]
     print(table(heads, rows), table(["ratio", "measured", "goal"], ratios), sep="\n\n")
     for reason in dict.fromkeys(missing):

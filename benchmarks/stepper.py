@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tarfile
 import time
+import weakref
 from pathlib import Path
 
 import numpy as np
@@ -23,10 +24,11 @@ class Stepper:
         """With a `commit`, it runs the code of that one. That needs a git checkout."""
         environment = dict(os.environ)
         if commit:
-            folder = _unpacked(commit)
+            folder = unpacked(commit)
             environment |= {"PYTHONPATH": str(folder), "JOSTLE_CACHE": str(folder / "cache")}
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        self._process = subprocess.Popen([sys.executable, __file__, scene], env=environment, **pipes)
+        self._process = subprocess.Popen([sys.executable, __file__, str(scene)], env=environment, **pipes)
+        weakref.finalize(self, self._process.communicate)  # it ends with its input
         self.times = []  # s, of every step
         self.seconds_a_step(0)
         if commit and not Path(self.code).is_relative_to(folder):
@@ -38,11 +40,8 @@ class Stepper:
         self.times += times
         return np.mean(times) if times else np.nan
 
-    def close(self):
-        self._process.communicate()
 
-
-def _unpacked(commit):
+def unpacked(commit):
     folder = ROOT / "build" / f"jostle-{commit}"
     if not (folder / "jostle").exists():
         archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)

@@ -275,7 +275,7 @@ class Router(Stateful):
             self._static.outlines,
             field_set.traffic,
         )
-        outlook = self.goal_waits, self._tuning, (int(self._setting.seed), self._tick)
+        outlook = self.goal_waits, field_set.lightest, self._tuning, (int(self._setting.seed), self._tick)
         self._setting.workers.run(choose, len(rows), rows, crowd, *tables, *outlook)
 
     def _decide(self, crowd: RoutingColumns) -> Array:

@@ -12,8 +12,9 @@ from .field import Windows, windows_of
 from .lookup import best_window, in_goal
 from .sight_lines import window_at_gate
 from .tables import FieldOptions, Outlines, PackedFields, RoutingColumns, RoutingTuning, Traffic
+from .targets import SURROUNDINGS
 from .traffic import GATES_AHEAD, next_gate, people_ahead
-from .windows import surcharge_through
+from .windows import norm, surcharge_through
 
 SAME_WAY = 0.04  # s
 MOST_SWITCHES = 3
@@ -91,6 +92,16 @@ def _is_won_over(
     return now.walk - other.walk > threshold or lot < eagerness
 
 
+@inline
+def _beeline(bounds: Array, goal: int, x: float, y: float) -> float:
+    """No way to the goal is shorter, even if it has been moved off a wall and then off a blocker."""
+    dx, dy = (
+        max(bounds[goal, 0] - x, x - bounds[goal, 2], 0.0),
+        max(bounds[goal, 1] - y, y - bounds[goal, 3], 0.0),
+    )
+    return norm(dx, dy) - 2 * SURROUNDINGS
+
+
 @kernel
 def choose(
     begin: int,
@@ -103,6 +114,7 @@ def choose(
     outlines: Outlines,
     traffic: Traffic,
     goal_waits: Array,
+    lightest: float,
     tuning: RoutingTuning,
     clock: tuple[int, int],
 ) -> None:
@@ -117,6 +129,10 @@ def choose(
         best, direct_walk = plans.options[first], 0.0
         least = now = Prospect(np.inf, 0.0)
         for field in plans.options[first : last if last - first > 1 else first]:
+            is_own = held >= 0 and packed.base[field] == packed.base[held]
+            beeline = lightest * _beeline(outlines.bounds, packed.goal[field], x, y)
+            if not is_own and beeline > speed * (least.walk + least.wait):  # so many goals cost few looks
+                continue
             index, distance = best_window(packed, field, triangle, x, y)
             if field == held and path.gate[row] >= 0:
                 chosen, length = window_at_gate(mesh, packed, field, path.gate[row], x, y)

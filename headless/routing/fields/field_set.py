@@ -22,12 +22,15 @@ from .traffic import no_traffic
 
 SECONDS_A_TRIANGLE = 5e-6  # of a mesh, on one core, roughly. Only the delay of a rebuild follows from it
 
+Users = tuple[float, float, bool]  # what `find_passages` asks about the bodies and goals
+
 
 class Needed(NamedTuple):
     """Fields of the open floor, with the goals as they were then."""
 
     static: StaticGeometry
     fields: Mapping[FieldSpec, Field]
+    users: Users | None
 
 
 class FieldSet:
@@ -51,10 +54,11 @@ class FieldSet:
         self.mesh: NavMesh = self.store.mesh
         self.traffic = no_traffic(self.mesh)
         self.has_corners = bool((self.mesh.juts & (self.mesh.width > 0)).any())
+        self.lightest = float(self.mesh.weight[self.mesh.floor].min(initial=1))  # that a metre counts for
         self.specs: tuple[FieldSpec, ...] = ()
         self._fields: list[Field] = []  # `packed` has their addresses
         self._absent = no_ways(len(self.mesh.floor))
-        self._passages: tuple[tuple[float, float, bool] | None, Passages | None] = None, None
+        self._passages: tuple[Users | None, Passages | None] = None, None
         self._tabulate([])
 
     @property
@@ -64,9 +68,7 @@ class FieldSet:
     @property
     def passages(self) -> Passages | None:
         """Where two of the bodies that have a field cannot pass each other."""
-        if self._passages[0] != self._users:
-            self._passages = self._users, self._users and find_passages(self.mesh, *self._users)
-        return self._passages[1]
+        return self._passages_for(self._users)
 
     @cached_property
     def floors(self) -> list[BaseGeometry]:
@@ -122,10 +124,15 @@ class FieldSet:
 
     def fields_for(self, numbers: Array) -> Needed:
         self.supply(numbers)
-        return Needed(self.static, {self.specs[number]: self._fields[number] for number in numbers.tolist()})
+        return Needed(
+            self.static,
+            {self.specs[number]: self._fields[number] for number in numbers.tolist()},
+            self._users,
+        )
 
     def mending_time(self, needed: Needed) -> float:
-        """Seconds, roughly. It may be asked on any thread."""
+        """Seconds, roughly. It is first asked on another thread, which works out what it can ahead."""
+        self._passages_for(needed.users)
         return sum(self.store.foresee(needed.static, spec, base) for spec, base in needed.fields.items())
 
     def start_mending(self, needed: Needed) -> list[Future[Field]]:
@@ -155,6 +162,11 @@ class FieldSet:
         """With nothing to walk round and one place to go, there is only the one."""
         holes = shapely.get_num_interior_rings(shapely.get_parts(self.store.free)).any()
         return bool(holes or len(self.store.target(self.static, self.specs[field]).geoms) > 1)
+
+    def _passages_for(self, users: Users | None) -> Passages | None:
+        if self._passages[0] != users:
+            self._passages = users, users and find_passages(self.mesh, *users)
+        return self._passages[1]
 
     def _put(self, number: int, field: Field) -> None:
         self._fields[number], self._missing[number] = field, field is self._absent

@@ -66,10 +66,12 @@ def test_the_restless_try_the_other_door_and_the_orderly_wait():
 
 
 def test_a_party_goes_through_one_door():
-    sim = two_doors(ONE_GOAL, {"count": 150, "party": 3})
-    members_by_far_door = np.bincount(by_far_door(sim) // 3)
-    assert (members_by_far_door == 3).sum() > 5
-    assert np.isin(members_by_far_door, (1, 2)).sum() <= 1
+    scene, parted = two_doors(ONE_GOAL, {"count": 150, "party": 3}).scene, []
+    for seed in (1, 2, 3):
+        members_by_far_door = np.bincount(by_far_door(Simulation(scene, seed, threads=1)) // 3)
+        assert (members_by_far_door == 3).sum() > 5
+        parted.append(np.isin(members_by_far_door, (1, 2)).sum())
+    assert np.mean(parted) <= 1
 
 
 def test_the_wait_at_a_goal_counts_but_a_slight_saving_changes_no_mind():
@@ -78,3 +80,16 @@ def test_the_wait_at_a_goal_counts_but_a_slight_saving_changes_no_mind():
     assert walk.add([9, 3]).route(40).destination.goal.tolist() == [0, 1]
     walk.router.goal_waits[0] = 20
     assert walk.route(600).destination.goal.tolist() == [1, 1]
+
+
+def test_of_many_goals_the_nearest_by_walking_is_taken():
+    rng = np.random.default_rng(3)
+    corners, points = rng.uniform(0.5, 19, (40, 2)), rng.uniform((0.5, 0.5), (14, 19), (60, 2))
+    goals = {f"stall{n}": box(x, y, x + 0.6, y + 0.6) for n, (x, y) in enumerate(corners + (3, 0))}
+    chosen = Walk(FLOOR, goals).add(points).route().desired.distance
+    each = Walk(FLOOR, goals)
+    for name in goals:
+        each.add(points, goals=[name])
+    assert chosen == pytest.approx(
+        each.route().desired.distance.reshape(len(goals), -1).min(axis=0), abs=0.01
+    )
