@@ -51,7 +51,9 @@ class Grid(NamedTuple):
 class GridBuilder:
     """Makes a `Grid` each step, in memory that it keeps."""
 
-    def __init__(self, floor: Floor, workers: Workers) -> None:
+    def __init__(self, floor: Floor, workers: Workers, *, records: bool = True) -> None:
+        """Without `records`, that table of the grid has no rows."""
+        self._keeps_records = records
         _, bottom, _, top = floor.walkable.bounds
         self._ghosts = GhostFinder(floor)
         self._workers = workers
@@ -84,7 +86,9 @@ class GridBuilder:
     def _reserve(self, slots: int, fields: int) -> None:
         self._capacity = slots
         self._fields = np.zeros((fields, slots + WIDTH), np.float32)
-        self._records = np.zeros((slots + WIDTH, -(-fields // QUAD) * QUAD), np.float32)
+        self._records = np.zeros(
+            ((slots + WIDTH) * self._keeps_records, -(-fields // QUAD) * QUAD), np.float32
+        )
         self._rows = np.zeros(slots, np.int32)
         self._slots = np.zeros(slots, np.int32)
         self._by_strip = np.zeros(slots, np.uint32)
@@ -152,7 +156,7 @@ def _sort_into_cells(
     columns: tuple[Array, ...],
     by_strip: Array,
 ) -> None:
-    people = len(x) - len(ghosts)
+    people, has_records = len(x) - len(ghosts), len(grid.records) > 0
     for strip in range(len(grid.strip_cells)):
         first, last = intp(u32(grid.strip_starts[strip])), intp(u32(grid.strip_starts[strip + 1]))
         if first == last or not begin <= first < end:
@@ -161,7 +165,8 @@ def _sort_into_cells(
         for slot in range(first, last):
             item = u32(grid.rows[slot])
             grid.fields[X, slot], grid.fields[Y, slot] = x[item], y[item]
-            grid.records[slot, X], grid.records[slot, Y] = x[item], y[item]
+            if has_records:
+                grid.records[slot, X], grid.records[slot, Y] = x[item], y[item]
             if item >= people:
                 grid.rows[slot] = ~ghosts[item - people]
             else:
@@ -170,7 +175,9 @@ def _sort_into_cells(
         for field in range(VX, len(columns)):
             column, copy = columns[field], grid.fields[field]
             for slot in range(first, last):
-                copy[slot] = grid.records[slot, field] = column[by_strip[slot]]
+                copy[slot] = value = column[by_strip[slot]]
+                if has_records:
+                    grid.records[slot, field] = value
 
 
 @inline

@@ -5,7 +5,7 @@ from typing import cast
 import numpy as np
 
 from ..collision.grid import GridBuilder
-from ..core.columns import Body, Desired, NextVelocity
+from ..core.columns import Body, Desired, NextVelocity, Preferences
 from ..core.dynamic_floor import DynamicFloor
 from ..core.kernels import f32
 from ..core.people import Array, People
@@ -23,6 +23,7 @@ from .tiles import PATCH, paint_border, paint_congestion, paint_patches, promote
 LEAST_PROBES = 2
 PEOPLE_A_PROBE = 400_000  # for each one more
 PROBE_STRIDES = 60  # after which a probe is put elsewhere
+SIGHT = 1.5  # m: the least width of the border
 MOST_IN_SUBSET = 0.85  # of the crowd; past that, copying them costs more than steering everybody
 _PROBE = stream_named("probe")
 
@@ -30,7 +31,15 @@ _PROBE = stream_named("probe")
 class DistantCrowd(Stateful):
     """The model is given those in full and a border round them. It knows nothing of the rest."""
 
-    cached = ("_planner", "_probes", "_has_moved", "_floor_version")
+    cached = (
+        "_planner",
+        "_probes",
+        "_has_moved",
+        "_floor_version",
+        "_border_version",
+        "_border_until",
+        "_fastest",
+    )
 
     def __init__(self, people: People, place: DynamicFloor, setting: Setting) -> None:
         self._people, self._place, self._workers = people, place, setting.workers
@@ -43,8 +52,11 @@ class DistantCrowd(Stateful):
         self._has_moved, self._floor_version = False, place.floor.version  # since the last step
         self._subset, self._grid_builder = (
             Subset(people, self._workers),
-            GridBuilder(place.floor, self._workers),
+            GridBuilder(place.floor, self._workers, records=False),
         )
+        # The border holds for one version of the people, until a tick, while those in full keep to a speed.
+        self._border_version, self._border_until, self._fastest = -1, 0, 0.0
+        self._rows: Array | None = None  # of those in full and the border, once they are listed
         self._is_whole = False  # whether the model steers everybody in this step
         people.use(Detail)
         people.use(Headway)
@@ -63,21 +75,29 @@ class DistantCrowd(Stateful):
     def displace(self, rows: Array) -> None:
         """Those who are put elsewhere leave the floor that was reserved for them, and look up their way."""
         self._people[Detail].level[rows] = FULL
+        self._border_version = -1
         slack = self._people[PathCache].slack
         slack[rows] = np.minimum(slack[rows], 0)
 
     def begin(self, tick: int) -> People:
         """Once `Desired` is complete: set the coarse going. Returns the people whom the model is to steer."""
         people, detail = self._people, self._people[Detail]
-        self._choose_who_is_in_full(tick)
-        rows = self._with_border()
+        is_disturbed = self._border_version != people.version  # somebody has come, gone or been moved
+        is_due = self._planner.is_due(tick)
+        is_disturbed |= self._choose_who_is_in_full(tick, is_due)
+        if is_due or is_disturbed or tick >= self._border_until or self._has_quickened():
+            # One that lasts is wider, which is worth it only while nothing disturbs it.
+            self._choose_border(tick, tick + 1 if is_disturbed else self._planner.ends_at)
+        rows = self._shown_rows()
         self._is_whole = len(rows) >= MOST_IN_SUBSET * people.count
         if self._is_whole:
             np.maximum(detail.level, FULL, out=detail.level)
             detail.vx[:] = detail.vy[:] = 0
+            self._rows = None
         blocks = people[Desired], detail, people[Headway], people[NextVelocity]
         self._workers.run(glide, people.count, *blocks, self._step, light=True)
         if self._is_whole:
+            self._subset.forget()
             return people
         self._subset.select(rows)
         return cast(People, self._subset)
@@ -98,13 +118,15 @@ class DistantCrowd(Stateful):
                 merge, subset.count, subset.rows, grid, *columns, widest, self._step, light=True
             )
 
-    def _choose_who_is_in_full(self, tick: int) -> None:
-        """Within a stride people are only ever handed to the model, where something has moved."""
-        floor, is_due = self._place.floor, self._planner.is_due(tick)
-        has_moved = self._has_moved or self._floor_version != floor.version
+    def _choose_who_is_in_full(self, tick: int, is_due: bool) -> bool:
+        """Within a stride it only adds people. Returns whether a focus, blocker or avatar may have moved."""
+        floor = self._place.floor
+        has_moved = (
+            self._has_moved or self._floor_version != floor.version or bool(self._people[Body].avatar.any())
+        )
         self._has_moved, self._floor_version = False, floor.version
-        if not (is_due or has_moved or self._people[Body].avatar.any()):
-            return
+        if not (is_due or has_moved):
+            return False
         if is_due:
             self._place_probes()
         if self._blocker_patches[0] != floor.version:
@@ -118,15 +140,28 @@ class DistantCrowd(Stateful):
             self._planner.plan(self._tiles, tick)
             self._paint_congestion()
         self._promote(FULL)
+        return has_moved
 
-    def _with_border(self) -> Array:
-        """The rows of those in full, and of the coarse who are near them."""
-        body, levels, speeds = self._people[Body], self._people[Detail].level, self._people[Desired].speed
+    def _shown_rows(self) -> Array:
+        if self._rows is None:
+            self._rows = np.flatnonzero(self._people[Detail].level != COARSE)
+        return self._rows
+
+    def _has_quickened(self) -> bool:
+        rows = self._shown_rows()
+        quicker = rows[self._people[Desired].speed[rows] > self._fastest]
+        return bool((self._people[Detail].level[quicker] >= FULL).any())
+
+    def _choose_border(self, tick: int, until: int) -> None:
+        people, in_full = self._people, np.flatnonzero(self._people[Detail].level >= FULL)
+        speeds = people[Desired].speed, people[Preferences].free_speed
+        self._fastest = max(float(column[in_full].max(initial=0)) for column in speeds)
+        self._border_version, self._border_until = people.version, until
+        width = max(self._planner.border_width(self._fastest, until - tick), SIGHT)
         self._tiles.levels.fill(COARSE)
-        in_full = np.flatnonzero(levels >= FULL)
-        paint_border(self._tiles, in_full, body, speeds, f32(self._planner.reach), self._step)
+        paint_border(self._tiles, in_full, people[Body], f32(width))
         self._promote(BORDER)
-        return np.flatnonzero(levels != COARSE)
+        self._rows = None
 
     def _promote(self, most: int) -> None:
         people = self._people

@@ -11,10 +11,12 @@ from ..core.kernels import f32, inline, intp, kernel, u32
 from ..core.people import Array
 from ..core.simd import how_many, numbered
 from ..core.state import Saved, Stateful, require_within
-from .columns import CONGESTED, FULL, GAITS, SAMPLED, SETTLED, SITUATIONS, UNDER_WAY, Detail, Headway
+from ..routing.fields.path_following import FAR_FROM_CORNERS, MOST_SLACK
+from ..routing.fields.tables import PathCache
+from .columns import COARSE, CONGESTED, FULL, GAITS, SAMPLED, SETTLED, SITUATIONS, UNDER_WAY, Detail, Headway
+from .neighbourhoods import AT_LARGE, NEIGHBOURS
 from .tiles import Tiles, level_at
 
-NEIGHBOURHOOD = 2.0  # m within which others count towards a situation
 _DENSITY_STEP = f32(0.35)  # neighbours; class n of density begins at n² times this
 # By that class, the share of the free speed to expect until it is measured, after Weidmann 1993.
 _EXPECTED = (1.0, 1.0, 1.0, 1.0, 0.97, 0.89, 0.74, 0.58, 0.44, 0.32, 0.22, 0.14)
@@ -28,16 +30,20 @@ assert np.prod(_SHAPE) == SITUATIONS
 MEMORY = 300.0  # m walked in a situation, of which the table keeps the mean
 FADING = 0.97  # of that, from one stride to the next
 TRUST = 10.0  # m of measurement that weigh as much as the expectation
+MOST_CLUMPING = 1.25
+CLUMPING_FADING = 0.9
+TRUST_IN_CLUMPING = 25_000  # neighbours counted, at which half of it is believed
+ENOUGH_PEOPLE = 10_000  # of the coarse, to measure theirs
 CATCHING_UP = f32(0.5)  # share of a lag that is made up in a stride
+LAGGING = f32(1.0)  # m
 MOST_LAG = f32(4.0)  # m
 MOST_LEAD = f32(1.0)
 HASTE = f32(1.15)  # times their own speed, at which those who are behind may walk
-SLANT = f32(1.4)  # times as long as its part along the way that a stride may be
 HELD_UP = f32(0.3)  # share of the pace, below which somebody who was congested still is
 CONGESTED_STRIDES = 6
 LONGEST_STRIDE = f32(2.0)  # m
 # How far the coarse go before they look up their way again: a share of what is straight, and m at most.
-SLACK, MOST_SLACK = f32(0.08), f32(3.0)
+COARSE_SLACK, MOST_COARSE_SLACK = f32(0.25), f32(3.0)
 
 
 class PaceTable(Stateful):
@@ -65,6 +71,41 @@ class PaceTable(Stateful):
         usual = (all_made + TRUST * np.array(_EXPECTED)[:, None]) / (all_wished + TRUST)
         expected = usual[:, :, None] * np.array([*_SETTING_OFF, *[1.0] * len(walking)])
         return ((made + TRUST * expected) / (wished + TRUST)).clip(0, 1).astype(np.float32).ravel()
+
+
+class Clumping(Stateful):
+    """How many more neighbours the model's people have than the coarse do, in a crowd as dense at large.
+
+    Streams that cross form knots under a model. The coarse spread evenly, and would seem to have more room.
+    """
+
+    cached = ("_sums",)
+
+    def __init__(self) -> None:
+        self._sums = np.zeros((2, 2))  # by sampled and coarse: neighbours, and people at large
+
+    def restore(self, state: Saved) -> None:
+        super().restore(state)
+        require_within(self._sums, 0, 1e18, "clumping")
+
+    def learn(self, levels: Array, slots: Array, neighbourhoods: Array) -> None:
+        self._sums *= CLUMPING_FADING
+        some = slice(0, len(levels), 1 + len(levels) // ENOUGH_PEOPLE)
+        chosen = slots[np.flatnonzero(levels == SAMPLED)], slots[some][levels[some] == COARSE]
+        for sums, own in zip(self._sums, chosen, strict=True):
+            own = own[neighbourhoods[AT_LARGE, own] > 0]
+            # Whole numbers have the same sum in any order.
+            sums += [
+                np.rint(neighbourhoods[line, own]).sum(dtype=np.float64) for line in (NEIGHBOURS, AT_LARGE)
+            ]
+
+    @property
+    def factor(self) -> float:
+        (near, at_large), (coarse_near, coarse_at_large) = self._sums.tolist()
+        if not (at_large and coarse_near):
+            return 1.0
+        measured = min(max(near * coarse_at_large / (at_large * coarse_near), 1.0), MOST_CLUMPING)
+        return 1 + (measured - 1) * near / (near + TRUST_IN_CLUMPING)
 
 
 @inline
@@ -99,6 +140,17 @@ def _settle_up(detail: Detail, headway: Headway, row: int, shares: Array) -> Non
             detail.congested_for[row] = CONGESTED_STRIDES
 
 
+@inline
+def _fit_slack(path: PathCache, body: Body, row: int, reach: float, is_lax: bool) -> None:
+    """Whoever is held up may have strayed behind something, and looks as often as those in full."""
+    slack = path.slack[row]
+    if slack > 0 and path.window[row] >= 0:
+        lax = max(slack, min(COARSE_SLACK * reach, MOST_COARSE_SLACK))
+        path.slack[row] = lax if is_lax else min(slack, f32(MOST_SLACK))
+        if is_lax and reach > f32(FAR_FROM_CORNERS):  # the reviews that everybody has are looks enough
+            path.x[row], path.y[row] = body.x[row], body.y[row]
+
+
 @kernel
 def begin_stride(
     begin: int,
@@ -108,12 +160,12 @@ def begin_stride(
     desired: Desired,
     detail: Detail,
     headway: Headway,
-    slack: Array,
+    path: PathCache,
     shares: Array,
     duration: float,
-    wanted: Array,
+    dues: Array,
 ) -> None:
-    """Give everybody their level anew. `wanted` gets how far each may go, and how far ahead they should."""
+    """Give everybody their level anew. `dues` gets how far along their way the coarse should go."""
     for row in range(u32(begin), u32(end)):
         _settle_up(detail, headway, row, shares)
         gait = _gait(headway.gait[row] + 1 if headway.wished[row] else 0, desired.speed[row])
@@ -126,8 +178,5 @@ def begin_stride(
         detail.level[row] = level
         speed = desired.speed[row] if level < FULL and (desired.x[row] or desired.y[row]) else f32(0)
         due = shares[u32(headway.company[row] + gait)] * speed * duration + CATCHING_UP * headway.lag[row]
-        free = min(HASTE * speed * duration, LONGEST_STRIDE)
-        due = max(min(due, free), f32(0))
-        wanted[0, row], wanted[1, row] = min(SLANT * due, free), due
-        if level < FULL and slack[row] > 0:
-            slack[row] = max(slack[row], min(SLACK * desired.reach[row], MOST_SLACK))
+        dues[row] = max(min(due, HASTE * speed * duration, LONGEST_STRIDE), f32(0))
+        _fit_slack(path, body, row, desired.reach[row], level < FULL and headway.lag[row] < LAGGING)

@@ -2,7 +2,7 @@
 
 A stride reserves the capsule that the body will sweep. No two capsules meet, and none meets a wall, so nobody
 need look again until the next stride, and anybody may slow down or stop on the way. People choose one after
-another, each among sixteen directions, a lane each.
+another, each among a fan of directions, a lane each.
 """
 
 from typing import NamedTuple
@@ -23,127 +23,68 @@ from ..core.simd import (
     maximum,
     minimum,
     numbered,
-    root,
     spread,
-    total,
-    where,
 )
-from .columns import Detail, Headway
-from .pace import CONGESTED_STRIDES, NEIGHBOURHOOD, company_of
+from .columns import FULL, Detail, Headway
+from .neighbourhoods import CROWD_X, CROWD_Y, DUE, NEIGHBOURS, OPPOSED, WAY_X, WAY_Y
+from .pace import CONGESTED_STRIDES, company_of
+from .rays import FAR, Fan, to_capsule, to_disc, turns
 
-# The grid's fields after the first five.
-WAY_X, WAY_Y, MOST, DUE = range(RADIUS + 1, RADIUS + 5)
-# The lines of the table of results, by slot. It has WIDTH spare columns.
-# The first three are a circle round each capsule, and begin as the body. The next three begin as 0.
-MIDDLE_X, MIDDLE_Y, EXTENT, HEADING_X, HEADING_Y, STRIDE, NEIGHBOURS, OPPOSED, CONGESTION, RESULTS = range(10)
+# The lines of the table of capsules, by slot. It has WIDTH spare columns.
+# The first three are a circle round each.
+MIDDLE_X, MIDDLE_Y, EXTENT, STRIDE, HEADING_X, HEADING_Y, CONGESTION, CAPSULE_LINES = range(8)
 
 BODY_GAP = f32(0.05)  # m kept between capsules
 WALL_GAP = f32(0.03)
 OVERLAP = f32(0.02)  # m of it, from which only the model can part two bodies
 # These were fitted so that few fall behind in four streams that cross. They do not set the pace.
-LOOK_AHEAD = f32(1.1)  # strides
+LOOK_AHEAD = f32(1.1)  # times as far as one is due to go
+SLANT = f32(1.4)  # times as long as that, which a stride to one side may be
 SHORT_OF = f32(0.06)  # m before whatever ends a stride, which leaves room to turn
 SIDESTEP = f32(0.35)  # what a metre in any direction is worth, besides 1 for a metre along the way
 STEADINESS = f32(0.15)  # s/m: and one along the present velocity
-KEEP_RIGHT = f32(0.01)
 SHUNNING = f32(0.45)  # m: and one away from where the neighbours will be
-ANTICIPATION = f32(0.55)  # m that everybody will have walked by then
-_SOFTNESS = f32(0.12)  # m²
-_FADING = f32(1 / NEIGHBOURHOOD**2)
+KEEP_RIGHT = f32(0.01)
+# What makes a bottleneck.
 NARROW = f32(1.5)  # m to a wall on either side
 CROWD_IN_NARROWS = 3  # neighbours
 CROWD_AT_WALL = 16
 RECENCY = f32(0.3)  # weight of the latest count of neighbours
-_FAR = 1e3
 
 
 class StrideInputs(NamedTuple):
     grid: Grid
+    neighbourhoods: Array
     walls: Walls
-    reach: float  # m within which another's capsule, or another who counts, may be
-    band: int  # strips that are deeper together than `reach`
-
-
-class _Fan(NamedTuple):
-    """The directions to choose from."""
-
-    x: Simd
-    y: Simd
-
-
-class _Outlook(NamedTuple):
-    in_the_way: int  # how many may be
-    crowd_x: float  # 1/m, towards where the neighbours will be
-    crowd_y: float
+    widest: float  # m: the largest radius
+    longest: float  # m of a stride
+    band: int  # strips that no two capsules can meet across
 
 
 @inline
-def _turns() -> tuple[Simd, Simd]:
-    """Cosines and sines: straight on in lane 7, and ever more sparsely to a right angle on either side."""
-    share = minimum(numbered(-7) * (1 / 7), 1)
-    half = share * (0.45 + 0.55 * share * share)  # the tangent of half the angle
-    scale = 1 / (1 + half * half)
-    return (1 - half * half) * scale, 2 * half * scale
-
-
-@inline
-def _to_disc(fan: _Fan, x: Simd, y: Simd, radius: float) -> Simd:
-    """How far each ray from the origin runs. From inside the disc, only the rays that lead away are free."""
-    along = fan.x * x + fan.y * y
-    square = along * along - (x * x + y * y - radius * radius)
-    return where(minimum(along, square) > 0, along - root(maximum(square, 0)), _FAR)
-
-
-@inline
-def _to_capsule(fan: _Fan, x: float, y: float, ux: float, uy: float, length: float, radius: float) -> Simd:
-    """It runs from (x, y) along a unit vector. Of its discs, a ray meets the one where it meets its side."""
-    off = y * ux - x * uy
-    sign = f32(1) if off > 0 else f32(-1)
-    run = max(abs(off) - radius, f32(0)) / maximum(fan.y * (sign * ux) - fan.x * (sign * uy), 1e-6)
-    along = minimum(maximum(run * (fan.x * ux + fan.y * uy) - (x * ux + y * uy), 0), length)
-    return _to_disc(fan, x + ux * along, y + uy * along, radius)
-
-
-@inline
-def _look_around(around: StrideInputs, results: Array, slot: int, found: Array) -> _Outlook:
-    """Weigh the neighbours where they will soon be, and list in `found` those who may be in the way.
-
-    Conditions are sums that must be positive, since without AVX-512 each mask costs a dozen instructions.
-    """
-    grid, fields, reach = around.grid, around.grid.fields, around.reach
+def _in_the_way(inputs: StrideInputs, capsules: Array, slot: int, most: float, found: Array) -> int:
+    """List in `found` those whose capsules a stride might meet. Returns how many they are."""
+    grid, fields, count = inputs.grid, inputs.grid.fields, 0
     x, y, way_x, way_y = fields[X, slot], fields[Y, slot], fields[WAY_X, slot], fields[WAY_Y, slot]
-    radius, ahead = fields[RADIUS, slot], LOOK_AHEAD * fields[MOST, slot] + BODY_GAP
-    own_x, own_y = x + ANTICIPATION * way_x, y + ANTICIPATION * way_y
-    count, neighbours, agreed, crowd_x, crowd_y = 0, spread(0), spread(0), spread(0), spread(0)
+    radius = fields[RADIUS, slot] + BODY_GAP
+    reach = radius + most + inputs.widest + inputs.longest
     for strip in range(strip_at(grid, y - reach), strip_at(grid, y + reach) + 1):
         start, stop = span(grid, strip, x - reach, x + reach)
         while start < stop and count < NEAR_LIMIT:
-            is_other = minimum(f32(stop - start) - numbered(0), abs(numbered(0) - f32(slot - start)))
-            their_x, their_y = load(fields, WAY_X, start), load(fields, WAY_Y, start)
-            dx = load(fields, X, start) + ANTICIPATION * their_x - own_x
-            dy = load(fields, Y, start) + ANTICIPATION * their_y - own_y
-            square = dx * dx + dy * dy
-            weight = maximum(minimum(1 - square * _FADING, is_other), 0)
-            neighbours += weight
-            agreed += weight * (their_x * way_x + their_y * way_y)
-            weight /= square + _SOFTNESS
-            crowd_x, crowd_y = crowd_x + weight * dx, crowd_y + weight * dy
-
-            dx, dy = load(results, MIDDLE_X, start) - x, load(results, MIDDLE_Y, start) - y
-            touching = load(results, EXTENT, start) + radius
-            is_near = (touching + ahead) * (touching + ahead) - (dx * dx + dy * dy)
+            dx, dy = load(capsules, MIDDLE_X, start) - x, load(capsules, MIDDLE_Y, start) - y
+            touching = load(capsules, EXTENT, start) + radius
+            # Each must be positive. Without AVX-512, a mask for each would cost more than all the sums.
+            is_near = (touching + most) * (touching + most) - (dx * dx + dy * dy)
             is_ahead = dx * way_x + dy * way_y + touching
+            is_other = minimum(f32(stop - start) - numbered(0), abs(numbered(0) - f32(slot - start)))
             count = list_chosen(found, count, minimum(minimum(is_near, is_ahead), is_other) > 0, start)
             start += WIDTH
-    # Doubled, the weights come to the number of people in the neighbourhood.
-    results[NEIGHBOURS, slot] = f32(2) * total(neighbours)
-    results[OPPOSED, slot] = f32(2) * total(neighbours - agreed)
-    return _Outlook(count, total(crowd_x), total(crowd_y))
+    return count
 
 
 @inline
-def _is_congested_by_walls(walls: Walls, x: float, y: float, radius: float, neighbours: float) -> bool:
-    """Bottlenecks are left to the model: a few people between two walls, or a crowd against one."""
+def _is_in_bottleneck(walls: Walls, x: float, y: float, radius: float, neighbours: float) -> bool:
+    """A few people between two walls, a crowd against one, or a body inside one."""
     begin, end = listed_at(walls, x, y)
     nearest, away_x, away_y = NARROW, f32(0), f32(0)
     for member in range(begin, end):
@@ -161,76 +102,88 @@ def _is_congested_by_walls(walls: Walls, x: float, y: float, radius: float, neig
 
 
 @inline
-def _free_runs(
-    around: StrideInputs, results: Array, slot: int, fan: _Fan, found: Array, count: int
-) -> tuple[Simd, bool]:
-    """How far each direction is free, and whether the body overlaps another."""
-    fields, walls = around.grid.fields, around.walls
+def _free_runs(inputs: StrideInputs, capsules: Array, slot: int, fan: Fan, most: float) -> tuple[Simd, bool]:
+    """How far each direction is free, if less than `most`, and whether the body overlaps another."""
+    fields, walls, found = inputs.grid.fields, inputs.walls, scratch(NEAR_COLUMNS, u32)
     x, y, radius = fields[X, slot], fields[Y, slot], fields[RADIUS, slot]
-    free, overlaps = spread(_FAR), count >= NEAR_LIMIT
+    count = _in_the_way(inputs, capsules, slot, most, found)
+    free, overlaps = spread(FAR), count >= NEAR_LIMIT
     for place in range(count):
         other = found[place]
         dx, dy, breadth = fields[X, other] - x, fields[Y, other] - y, radius + fields[RADIUS, other]
         overlaps |= dx * dx + dy * dy < (breadth - OVERLAP) * (breadth - OVERLAP)
-        ux, uy, length = results[HEADING_X, other], results[HEADING_Y, other], results[STRIDE, other]
-        free = minimum(free, _to_capsule(fan, dx, dy, ux, uy, length, breadth + BODY_GAP))
+        length = capsules[STRIDE, other]
+        if length > 0:
+            ux, uy = capsules[HEADING_X, other], capsules[HEADING_Y, other]
+            free = minimum(free, to_capsule(fan, dx, dy, ux, uy, length, breadth + BODY_GAP))
+        else:
+            free = minimum(free, to_disc(fan, dx, dy, breadth + BODY_GAP))
     begin, end = listed_at(walls, x, y)
     for member in range(begin, end):
         wall = walls.segments[walls.members[member]]
         dx, dy = wall[AX] - x, wall[AY] - y
-        if abs(dx * wall[DY] - dy * wall[DX]) < radius + WALL_GAP + LOOK_AHEAD * fields[MOST, slot]:
-            free = minimum(
-                free, _to_capsule(fan, dx, dy, wall[DX], wall[DY], wall[LENGTH], radius + WALL_GAP)
-            )
+        if abs(dx * wall[DY] - dy * wall[DX]) < radius + WALL_GAP + most:
+            free = minimum(free, to_capsule(fan, dx, dy, wall[DX], wall[DY], wall[LENGTH], radius + WALL_GAP))
     return maximum(free, 0), overlaps
 
 
 @inline
-def _choose(around: StrideInputs, results: Array, slot: int, found: Array, outlook: _Outlook) -> bool:
+def _choose(inputs: StrideInputs, capsules: Array, slot: int) -> bool:
     """Reserve a stride. Returns whether the body overlaps another, and then stays where it is."""
-    fields, (cosine, sine) = around.grid.fields, _turns()
-    way_x, way_y, most, due = fields[WAY_X, slot], fields[WAY_Y, slot], fields[MOST, slot], fields[DUE, slot]
-    fan = _Fan(way_x * cosine - way_y * sine, way_y * cosine + way_x * sine)
-    free, overlaps = _free_runs(around, results, slot, fan, found, outlook.in_the_way)
-    lean_x = STEADINESS * fields[VX, slot] - SHUNNING * outlook.crowd_x
-    lean_y = STEADINESS * fields[VY, slot] - SHUNNING * outlook.crowd_y
+    fields, (cosine, sine) = inputs.grid.fields, turns()
+    way_x, way_y, due = fields[WAY_X, slot], fields[WAY_Y, slot], fields[DUE, slot]
+    most = min(SLANT * due, inputs.longest)
+    fan = Fan(way_x * cosine - way_y * sine, way_y * cosine + way_x * sine)
+    lean_x = STEADINESS * fields[VX, slot] - SHUNNING * inputs.neighbourhoods[CROWD_X, slot]
+    lean_y = STEADINESS * fields[VY, slot] - SHUNNING * inputs.neighbourhoods[CROWD_Y, slot]
     worth = cosine + SIDESTEP - KEEP_RIGHT * sine + fan.x * lean_x + fan.y * lean_y
+    free, overlaps = _free_runs(inputs, capsules, slot, fan, most)
     worth *= minimum(free, LOOK_AHEAD * due)
     best = min(first_set(worth == highest(worth)), WIDTH - 1)
-    length = minimum(minimum(maximum(free - SHORT_OF, 0.5 * free), most), due / maximum(cosine, 0.1))
-    own, x, y = f32(0) if overlaps else lane(length, best), lane(fan.x, best), lane(fan.y, best)
-    results[HEADING_X, slot], results[HEADING_Y, slot], results[STRIDE, slot] = x, y, own
-    results[MIDDLE_X, slot] += f32(0.5) * own * x
-    results[MIDDLE_Y, slot] += f32(0.5) * own * y
-    results[EXTENT, slot] += f32(0.5) * own
+    run, x, y = lane(free, best), lane(fan.x, best), lane(fan.y, best)
+    ahead = max(x * way_x + y * way_y, f32(0.1))
+    length = min(max(run - SHORT_OF, f32(0.5) * run), most, due / ahead)
+    length = f32(0) if overlaps else length
+    capsules[HEADING_X, slot], capsules[HEADING_Y, slot], capsules[STRIDE, slot] = x, y, length
+    capsules[MIDDLE_X, slot] += f32(0.5) * length * x
+    capsules[MIDDLE_Y, slot] += f32(0.5) * length * y
+    capsules[EXTENT, slot] += f32(0.5) * length
     return overlaps
 
 
 @kernel
+def clear_capsules(begin: int, end: int, fields: Array, capsules: Array) -> None:
+    """Until somebody has chosen, their capsule is their body."""
+    for line, field in ((MIDDLE_X, X), (MIDDLE_Y, Y), (EXTENT, RADIUS)):
+        for slot in range(u32(begin), u32(end)):
+            capsules[line, slot] = fields[field, slot]
+    for slot in range(u32(begin), u32(end)):
+        capsules[STRIDE, slot] = 0
+
+
+@kernel
 def choose_strides(
-    begin: int, end: int, around: StrideInputs, parity: int, backwards: bool, results: Array
+    begin: int, end: int, inputs: StrideInputs, parity: int, backwards: bool, capsules: Array
 ) -> None:
     """For every other band of strips. Those are out of each other's reach, so threads may share them out.
 
     Who chooses first has more room, so the order is turned round from one stride to the next.
     """
-    grid, fields, found = around.grid, around.grid.fields, scratch(NEAR_COLUMNS, u32)
-    strips = len(grid.strip_cells)
-    for strip in range(parity * around.band, strips, 2 * around.band):
-        first, last = (
-            intp(grid.strip_starts[strip]),
-            intp(grid.strip_starts[min(strip + around.band, strips)]),
-        )
+    starts, fields, strips = inputs.grid.strip_starts, inputs.grid.fields, len(inputs.grid.strip_cells)
+    for strip in range(parity * inputs.band, strips, 2 * inputs.band):
+        first, last = intp(starts[strip]), intp(starts[min(strip + inputs.band, strips)])
         if not begin <= first < end:
             continue
         for place in range(first, last):
             slot = intp(u32(first + last - 1 - place if backwards else place))
-            outlook = _look_around(around, results, slot, found)
             x, y, radius = fields[X, slot], fields[Y, slot], fields[RADIUS, slot]
-            walks = fields[WAY_X, slot] or fields[WAY_Y, slot]
-            crowd = results[NEIGHBOURS, slot] if walks else f32(0)
-            is_congested = _is_congested_by_walls(around.walls, x, y, radius, crowd)
-            results[CONGESTION, slot] = is_congested or _choose(around, results, slot, found, outlook)
+            crowd = (
+                inputs.neighbourhoods[NEIGHBOURS, slot]
+                if fields[WAY_X, slot] or fields[WAY_Y, slot]
+                else f32(0)
+            )
+            is_congested = _is_in_bottleneck(inputs.walls, x, y, radius, crowd)
+            capsules[CONGESTION, slot] = is_congested or _choose(inputs, capsules, slot)
 
 
 @kernel
@@ -238,20 +191,28 @@ def take_strides(
     begin: int,
     end: int,
     slots: Array,
-    results: Array,
+    neighbourhoods: Array,
+    capsules: Array,
     detail: Detail,
     headway: Headway,
     duration: float,
+    clumping: float,
 ) -> None:
-    """From the results to the table of people."""
+    """From the tables by slot to the table of people."""
     rate = f32(1) / duration
     for row in range(u32(begin), u32(end)):
         slot = u32(slots[row])
-        speed = results[STRIDE, slot] * rate
-        detail.vx[row], detail.vy[row] = results[HEADING_X, slot] * speed, results[HEADING_Y, slot] * speed
-        if results[CONGESTION, slot]:
+        if capsules[CONGESTION, slot]:
             detail.congested_for[row] = CONGESTED_STRIDES
+            detail.vx[row] = detail.vy[row] = 0
+        else:
+            speed = capsules[STRIDE, slot] * rate
+            detail.vx[row], detail.vy[row] = (
+                capsules[HEADING_X, slot] * speed,
+                capsules[HEADING_Y, slot] * speed,
+            )
         weight = RECENCY if headway.neighbours[row] >= 0 else f32(1)
-        headway.neighbours[row] += weight * (results[NEIGHBOURS, slot] - headway.neighbours[row])
-        headway.opposed[row] += weight * (results[OPPOSED, slot] - headway.opposed[row])
-        headway.company[row] = company_of(headway.neighbours[row], headway.opposed[row])
+        headway.neighbours[row] += weight * (neighbourhoods[NEIGHBOURS, slot] - headway.neighbours[row])
+        headway.opposed[row] += weight * (neighbourhoods[OPPOSED, slot] - headway.opposed[row])
+        factor = clumping if detail.level[row] < FULL else f32(1)
+        headway.company[row] = company_of(factor * headway.neighbours[row], factor * headway.opposed[row])

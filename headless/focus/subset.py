@@ -21,14 +21,23 @@ class Subset:
         self._storage: dict[Any, list[Array]] = {}
         self._views: dict[Any, Any] = {}
         self._capacity = 0
+        self.forget()
 
     def select(self, rows: Array) -> None:
+        """Blocks that were written back are still right for the same rows: nothing else writes to them."""
+        if self.version != self._people.version or not np.array_equal(rows, self.rows):
+            self.forget()
         self.rows, self.count, self.version = rows, len(rows), self._people.version
         self._views.clear()
         if self.count > self._capacity:
             self._capacity = self.count + self.count // 4
             self._storage.clear()
-        self._copy(filter(self.has, self._storage), back=False)
+        self._copy(
+            [block for block in self._storage if self.has(block) and block not in self._written], back=False
+        )
+
+    def forget(self) -> None:
+        self._written: list[type] = []
 
     def __getitem__(self, block: Any) -> Any:
         if block not in self._storage:
@@ -40,7 +49,8 @@ class Subset:
         return self._views[block]
 
     def write_back(self, blocks: Iterable[type]) -> None:
-        self._copy([block for block in blocks if block in self._views], back=True)
+        self._written = [block for block in blocks if block in self._views]
+        self._copy(self._written, back=True)
 
     def _copy(self, blocks: Iterable[Any], *, back: bool) -> None:
         pairs = [

@@ -15,7 +15,6 @@ SIDE = 2.0  # m of a tile, unless the world is vast
 MOST_TILES = 2**21
 AROUND_CONGESTION = f32(2.0)  # m that are in full about somebody who is congested
 AROUND_AVATAR = f32(4.0)  # m; those who make way for one must see it coming
-SIGHT = f32(1.5)  # m about a body in full, within which the model is shown the coarse
 
 # All within `radius` of a box, cut to a window. A circle is a box with no size.
 PATCH = np.dtype(
@@ -93,11 +92,10 @@ def paint_congestion(tiles: Tiles, rows: Array, body: Body) -> None:
 
 
 @kernel
-def paint_border(tiles: Tiles, rows: Array, body: Body, speed: Array, reach: float, step: float) -> None:
-    """About those in full. From `reach` outside their bodies, somebody coarse could touch them in a step."""
+def paint_border(tiles: Tiles, rows: Array, body: Body, reach: float) -> None:
+    """All within `reach` of the bodies of those in full."""
     for row in rows:
-        own = body.radius[row] + max(SIGHT, reach + f32(2) * speed[row] * step)
-        _raise_square(tiles, body.x[row], body.y[row], own, intp(BORDER))
+        _raise_square(tiles, body.x[row], body.y[row], body.radius[row] + reach, intp(BORDER))
 
 
 @kernel

@@ -4,11 +4,14 @@ import math
 
 import numpy as np
 
+from ...core.batches import batch_from, read, write
 from ...core.columns import Desired
-from ...core.intrinsics import scratch
-from ...core.kernels import f32, i32, inline, kernel
+from ...core.intrinsics import scratch, scratch_table
+from ...core.kernels import f32, i32, inline, kernel, u32
 from ...core.people import Array
 from ...core.rng import stream_named, uniform
+from ...core.simd import WIDTH, Mask, list_chosen, load, maximum, minimum, numbered, where
+from ...core.simd_math import length
 from ..navmesh.halfedges import i64
 from ..navmesh.mesh import NavMesh, locate
 from .field import expect_triangle, expect_window, first_window, windows_of
@@ -37,6 +40,7 @@ ROUNDING = 0.5  # the sine of a turn beyond which someone is rounding a corner, 
 FAR_FROM_CORNERS = 15.0  # m
 SELDOM = 4  # times as long between reviews, where no lane is kept up
 LOOKS_AT_ONCE = 16
+_MOST_LOOKERS, _MOST_OTHERS = LOOKS_AT_ONCE + WIDTH, 2 * WIDTH
 LANES = stream_named("lane")
 UNDECIDED, ASTRAY = range(2)
 
@@ -63,30 +67,34 @@ def follow(
     """
     seed, tick, period = clock
     walkers, destination, path, desired = crowd
-    lookers, count = scratch(LOOKS_AT_ONCE, i32), 0
-    for place in range(begin, end):
-        row = rows[place] if len(rows) else place
-        wanted, plan = destination.id[row], path.plan[row]
-        x, y, slack = walkers.x[row], walkers.y[row], path.slack[row]
-        moved = (x - path.x[row]) * (x - path.x[row]) + (y - path.y[row]) * (y - path.y[row])
-        if wanted < 0:
-            if plan >= 0:
-                path.plan[row] = path.field[row] = destination.goal[row] = -1
-        elif plan < 0 or destinations[plan] != wanted or moved > f32(JUMP * JUMP):
-            path.field[row] = -1
-            alarms[UNDECIDED] = True
-        elif (
-            _is_reviewed(walkers, desired, row, tick, period)
-            or slack < 0
-            or (moved > slack * slack and not _keeps_course(path, row, x, y))
-        ):
-            path.triangle[row] = locate(mesh, i64(path.triangle[row]), np.float64(x), np.float64(y))
-            expect_triangle(packed, path.field[row], path.triangle[row])
-            lookers[count] = row
-            count += 1
-        else:
-            _point_the_way(path, desired, row, x, y)
-        if count == LOOKS_AT_ONCE or place == end - 1:
+    lookers, others, count = scratch(_MOST_LOOKERS, i32), scratch(_MOST_OTHERS, u32), 0
+    for first in range(begin, end, WIDTH):
+        is_left = numbered(0) < end - first
+        if not len(rows) and first + WIDTH <= end:
+            is_left = ~_keep_on(crowd, destinations, first, tick, period)
+        for index in range(list_chosen(others, 0, is_left, first)):
+            row = rows[others[index]] if len(rows) else i64(others[index])
+            wanted, plan = destination.id[row], path.plan[row]
+            x, y, slack = walkers.x[row], walkers.y[row], path.slack[row]
+            moved = (x - path.x[row]) * (x - path.x[row]) + (y - path.y[row]) * (y - path.y[row])
+            if wanted < 0:
+                if plan >= 0:
+                    path.plan[row] = path.field[row] = destination.goal[row] = -1
+            elif plan < 0 or destinations[plan] != wanted or moved > f32(JUMP * JUMP):
+                path.field[row] = -1
+                alarms[UNDECIDED] = True
+            elif (
+                _is_reviewed(walkers, desired, row, tick, period)
+                or slack < 0
+                or (moved > slack * slack and not _keeps_course(path, row, x, y))
+            ):
+                path.triangle[row] = locate(mesh, i64(path.triangle[row]), np.float64(x), np.float64(y))
+                expect_triangle(packed, path.field[row], path.triangle[row])
+                lookers[count] = row
+                count += 1
+            else:
+                _point_the_way(path, desired, row, x, y)
+        if count >= LOOKS_AT_ONCE or first + WIDTH >= end:
             _expect_ways(path, packed, lookers[:count])
             for index in range(count):
                 looker = i64(lookers[index])
@@ -96,6 +104,31 @@ def follow(
                     alarms[ASTRAY] = True
                 _point_the_way(path, desired, looker, walkers.x[looker], walkers.y[looker])
             count = 0
+
+
+@inline
+def _keep_on(crowd: RoutingColumns, destinations: Array, first: int, tick: int, period: int) -> Mask:
+    """As `_point_the_way`, for those of a whole batch who plainly need no look. Returns who they are."""
+    walkers, destination, path, desired = crowd
+    batch, is_settled = batch_from(first, first + WIDTH), scratch_table(1, WIDTH)
+    for walker in range(WIDTH):
+        row = u32(first + walker)
+        plan, wanted = path.plan[row], destination.id[row]
+        has_way = plan >= 0 and (destinations[u32(plan)] == wanted) & (wanted >= 0) & (path.window[row] >= 0)
+        is_settled[0, walker] = has_way & (not _is_reviewed(walkers, desired, row, tick, period))
+    x, y, slack = read(walkers.x, batch), read(walkers.y, batch), read(path.slack, batch)
+    dx, dy = x - read(path.x, batch), y - read(path.y, batch)
+    slack = minimum(slack, JUMP)
+    keeps_on = (load(is_settled, 0, 0) * slack > 0) & (dx * dx + dy * dy <= slack * slack)
+    dx, dy = read(path.aim_x, batch) - x, read(path.aim_y, batch) - y
+    reach = length(dx, dy)
+    scale = where(reach > 0, 1 / reach, 0)
+    rest = read(path.rest, batch) + length(read(path.root_x, batch) - x, read(path.root_y, batch) - y)
+    write(desired.x, batch, where(keeps_on, dx * scale, read(desired.x, batch)))
+    write(desired.y, batch, where(keeps_on, dy * scale, read(desired.y, batch)))
+    write(desired.reach, batch, where(keeps_on, reach, read(desired.reach, batch)))
+    write(desired.distance, batch, where(keeps_on, maximum(rest, 0), read(desired.distance, batch)))
+    return keeps_on
 
 
 @inline
