@@ -39,6 +39,7 @@ class OneWay(PaperExperiment):
     title = "Lane shares in four corridors, one-way"
     scene = "chattaraj"
     models = ("cellular", "hybrid")
+    seeds = 8
     tolerance: ClassVar[float] = 0.05
     shown: ClassVar[dict[str, str]] = {"rold": "ROLD"}
 
@@ -135,7 +136,6 @@ class TwoWay(OneWay):
 
     name = scene = "chattaraj-two-way"
     title = "Lane shares in four corridors, two-way"
-    seeds = 8
     tolerance = 0.10
     shown = {"east": "RODLD east", "west": "RODLD west"}
 
