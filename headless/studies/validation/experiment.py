@@ -94,4 +94,4 @@ class Experiment(ABC):
 class PaperExperiment(Experiment):
     """A paper's claims. Rigs and constants are tuned on seeds from 1, so these are judged on others."""
 
-    first_seed = 1
+    first_seed = 2001
