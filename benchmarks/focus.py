@@ -8,10 +8,12 @@ import sys
 import time
 
 import numpy as np
+import shapely
 from tables import figure, table, with_spread
-from worlds import building, crossing, jam
+from worlds import building, crossing
 
 from jostle.headless import Simulation
+from jostle.scenes import scene_from_dict
 
 RADIUS = 60  # m
 ROUND = 10  # steps, which hold a whole number of strides
@@ -68,9 +70,23 @@ def progress():
         yield f"mean progress of 30,000 people, {who}", f"{made[0] / made[1] - 1:+.1%}", "within 5%"
 
 
+def hall():
+    """160 by 100 m, with eight doors 2 m wide in its long walls."""
+    room = shapely.box(0, 0, 160, 100)
+    doors = [shapely.box(x - 1, -1, x + 1, 101) for x in range(20, 160, 40)]
+    outside = {"south": shapely.box(0, -8, 160, -0.3), "north": shapely.box(0, 100.3, 160, 108)}
+    return scene_from_dict(
+        {
+            "floor": {"walkable": shapely.union_all([room, *doors, *outside.values()]).wkt},
+            "goals": {name: {"area": area.difference(room.buffer(6)).wkt} for name, area in outside.items()},
+            "groups": [{"count": 4000, "area": room.wkt, "route": [list(outside)]}],
+        }
+    )
+
+
 def egress():
     """With the focus far off."""
-    for name, scene, seeds in (("a real building", building(), 5), ("a jam of 3,000 at doors", jam(3000), 1)):
+    for name, scene, seeds in (("a real building", building(), 5), ("a hall of 4,000", hall(), 2)):
         if scene is None:
             continue
         times, coarse = np.zeros((2, seeds)), []
