@@ -7,6 +7,7 @@ import numpy as np
 from ..core.people import Array
 from ..fuzzy import xue
 from .impression import impression_of
+from .manners import MANNERS, manners_of
 from .sampling import sample_personalities
 from .traits import NEUTRAL, PREFERENCES, TRAITS
 
@@ -21,9 +22,11 @@ Profile = dict[str, dict[str, dict[str, float]]]  # part -> name -> mean and spr
 def profile_of(personality: "Personality") -> Profile:
     """Means and standard deviations over a sample of people with this personality."""
     minds = sample_personalities(personality, 1, np.arange(SAMPLE))
+    manners = manners_of(minds.traits) * (personality.form in ("traits", "random"))
     parts = {
         "traits": dict(zip(TRAITS, minds.traits.T, strict=True)),
         "preferences": dict(zip(PREFERENCES, minds.preferences.T, strict=True)),
+        "manners": dict(zip(MANNERS, manners.T, strict=True)),
         **impression_of(minds.preferences)._asdict(),
     }
     return {part: {name: _summary(drawn) for name, drawn in named.items()} for part, named in parts.items()}
@@ -41,6 +44,9 @@ def profile_text(profile: Profile, *, traits_given: bool) -> str:
     for base, neutral, digits in zip(xue.BOOK.bases, NEUTRAL, (1, 0, 1, 2, 2), strict=True):
         line = _line(base.name, profile["preferences"][base.name], f".{digits}f")
         lines.append(f"{line} {base.output.unit}".ljust(46) + f"neutral {neutral:.{digits}f}")
+    if traits_given:
+        lines += ["", "Manners in hybrid, -1 to 1"]
+        lines += [_line(name, value, ".2f") for name, value in profile["manners"].items()]
     lines += ["", "Impression, in points of a nine-point scale from Guy's reference person"]
     for scale in ("adjectives", "pen", "factors"):
         for name, value in profile[scale].items():

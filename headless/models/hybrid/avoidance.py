@@ -3,14 +3,26 @@
 It takes sixteen people at a time, a lane each. Only those who would touch something are taken singly.
 """
 
+from ...collision.blocks import (
+    BLOCK,
+    BLOCK_FOUND,
+    COUNTS,
+    LEFT_OUT,
+    REACHES,
+    SearchBlock,
+    pick_batch,
+    search_again,
+    search_block,
+    sort_block,
+)
 from ...collision.contact import GRAZE, clear_velocity, touching_reach
-from ...collision.grid import NEAR_COLUMNS, RADIUS, Grid, collect
+from ...collision.grid import NEAR_COLUMNS, NEAR_LIMIT, RADIUS, Grid, collect
 from ...collision.linear_program import PLANE_COLUMNS, shortened
 from ...collision.walls import Walls, any_listed
-from ...core.batches import Batch, batch_from, read, write
-from ...core.intrinsics import scratch_table
-from ...core.kernels import f32, inline, intp, kernel, subroutine
-from ...core.simd import WIDTH, Mask, Simd, lane, maximum, minimum, root, where
+from ...core.batches import PickedBatch, batch_from, read, write
+from ...core.intrinsics import scratch, scratch_table
+from ...core.kernels import f32, inline, intp, kernel, subroutine, u32
+from ...core.simd import WIDTH, Mask, Simd, lane, maximum, minimum, root, store, where
 from ...core.simd_math import capped, length, ramp
 from .anticipation import anticipate
 from .columns import HybridColumns
@@ -18,7 +30,7 @@ from .constants import AVATAR_RANK, HybridTuning
 from .course import NEUTRAL_DISTANCE, NEUTRAL_NEIGHBOURS
 from .following import density_ahead, gaps_ahead, room_at
 from .neighbours import NEIGHBOUR_COLUMNS, NEIGHBOUR_LINES, Neighbours, gather, other_at
-from .precedence import backing_out, cart_first, give_way, room_asked, signal_needs
+from .precedence import cart_first, give_way, room_asked, signal_needs
 from .sidestepping import keep_apart, keep_off_walls, leave_lane, step_out_of_line
 from .walker import WalkerBatch, walkers_in
 
@@ -33,7 +45,7 @@ def _wish(
     # To one who comes out of a crush, as at a door, a thinner crowd feels thinner still.
     relief = tuning.relief * maximum(me.accustomed - density, 0)
     room = room_at(maximum(density, me.accustomed), tuning)
-    free = room_at(maximum(density - relief, 0), tuning)
+    free = room_at(maximum(density - relief, 0) * me.reserve, tuning)
     closing_up = 1 + tuning.closing_up * maximum(me.accustomed - tuning.file_density, 0)
     headway = tuning.headway * me.reserve / closing_up
     stride = me.speed * (tuning.shuffle + (f32(1) - tuning.shuffle) * free)
@@ -47,13 +59,14 @@ def _wish(
     # Wanting space holds a walker back, but never turns one round.
     backward = minimum(vx * me.course_x + vy * me.course_y, 0)
     vx, vy = capped(vx - backward * me.course_x, vy - backward * me.course_y, me.speed)
-    return where(me.speed > 0, vx, 0), where(me.speed > 0, vy, 0)
+    walks = me.speed > 0
+    return where(walks, vx, tuning.spacing * apart_x), where(walks, vy, tuning.spacing * apart_y)
 
 
 @inline
 def _get_used_to(
     crowd: HybridColumns,
-    batch: Batch,
+    batch: PickedBatch,
     me: WalkerBatch,
     density: Simd,
     merging: Mask,
@@ -69,7 +82,12 @@ def _get_used_to(
 
 @inline
 def _adapt(
-    crowd: HybridColumns, batch: Batch, near: Neighbours, density: Simd, step: float, tuning: HybridTuning
+    crowd: HybridColumns,
+    batch: PickedBatch,
+    near: Neighbours,
+    density: Simd,
+    step: float,
+    tuning: HybridTuning,
 ) -> None:
     preferences, adaptation = crowd.preferences, crowd.adaptation
     wanted = minimum(read(preferences.max_neighbours, batch), NEUTRAL_NEIGHBOURS)
@@ -78,10 +96,8 @@ def _adapt(
     fitting = maximum(minimum(fitting, farthest), tuning.patch)
     follow, attention = step / max(step, tuning.inertia), read(adaptation.attention, batch)
     write(adaptation.attention, batch, attention + (fitting - attention) * follow)
-    # Turning fades near a door or a corner, and where there is no room to turn into.
-    room = room_at(maximum(density, read(adaptation.accustomed, batch)), tuning)
-    distance = ramp(read(crowd.desired.reach, batch) / tuning.funnel)
-    write(adaptation.freedom, batch, distance * distance * room)
+    # Turning fades where there is no room to turn into.
+    write(adaptation.freedom, batch, room_at(maximum(density, read(adaptation.accustomed, batch)), tuning))
 
 
 @inline
@@ -134,6 +150,26 @@ def _drive_avatar(
     signal.rank[row], crowd.overlap.pressed[row] = AVATAR_RANK, True
 
 
+@inline
+def _search(
+    grid: Grid, crowd: HybridColumns, block: SearchBlock, tuning: HybridTuning, widest: float, step: float
+) -> None:
+    """Find those whom each heeds, or only those whom they could touch where the others would be too many."""
+    least = scratch_table(1, BLOCK)
+    for start in range(0, block.people, WIDTH):
+        batch = batch_from(block.first + start, block.first + block.people)
+        me = walkers_in(crowd, batch, tuning)
+        limit = maximum(me.speed, read(crowd.preferences.free_speed, batch))
+        needed = touching_reach(me.radius, widest, limit, step)
+        reach = maximum(maximum(needed, me.attention), tuning.look_ahead + tuning.patch)
+        store(block.tallies, REACHES, start, reach)
+        store(least, 0, start, needed)
+    search_block(grid, block)
+    for person in range(block.people):
+        if block.tallies[COUNTS, person] >= NEAR_LIMIT:
+            search_again(grid, block, person, least[0, person])
+
+
 @kernel
 def avoid(
     begin: int,
@@ -148,38 +184,43 @@ def avoid(
 ) -> None:
     table = scratch_table(NEIGHBOUR_LINES, NEIGHBOUR_COLUMNS)
     follow = step / max(step, tuning.inertia)
-    for first in range(begin, end, WIDTH):
-        batch = batch_from(first, end)
-        avatars = read(crowd.body.avatar, batch) != 0
-        batch = Batch(first, batch.present & ~avatars)
-        me = walkers_in(crowd, batch, tuning)
-        limit = maximum(me.speed, read(crowd.preferences.free_speed, batch))
-        needed = touching_reach(me.radius, widest, limit, step)
-        reach = maximum(maximum(needed, me.attention), tuning.look_ahead + tuning.patch)
-        near = gather(grid, batch, me, reach, needed, table)
-
-        density, merging = density_ahead(near, me, tuning)
-        gap, gap_in_turn = gaps_ahead(near, me, tuning)
-        vx, vy = _wish(near, me, density, gap, walls, tuning)
-        asked = backing_out(room_asked(near, me, tuning), me, read(crowd.adaptation.cornered, batch), tuning)
-        out_x, out_y = leave_lane(blockers, me, tuning)
-        asked = cart_first(asked, out_x, out_y)
-        vx, vy = give_way(vx, vy, me, asked, where(asked.rank < 0, limit, tuning.giving_way), tuning)
-        attainable = length(me.vx, me.vy) + tuning.acceleration * step
-        vx, vy = capped(me.vx + (vx - me.vx) * follow, me.vy + (vy - me.vy) * follow, attainable)
-        write(crowd.chosen.vx, batch, vx)
-        write(crowd.chosen.vy, batch, vy)
-
-        hindered = _would_touch(near, me, vx, vy, step) | (vx * vx + vy * vy > limit * limit)
-        for row in range(first, min(first + WIDTH, end)):
-            walker, x, y = row - first, crowd.body.x[row], crowd.body.y[row]
-            crowd.overlap.pressed[row] = False
-            if lane(avatars, walker):
+    found, order, rows = scratch(BLOCK_FOUND, u32), scratch(BLOCK, u32), scratch(WIDTH, u32)
+    block_tallies, tallies = scratch_table(2, BLOCK), scratch_table(2, WIDTH)
+    for first in range(begin, end, BLOCK):
+        block = SearchBlock(first, min(BLOCK, end - first), block_tallies, found, order)
+        _search(grid, crowd, block, tuning, widest, step)
+        for row in range(first, first + block.people):
+            if crowd.body.avatar[row]:
+                block_tallies[COUNTS, row - first] = LEFT_OUT
                 _drive_avatar(grid, walls, blockers, crowd, row, step, tuning)
-            elif lane(hindered, walker) or any_listed(walls, blockers, x, y):
-                within, fastest = lane(needed, walker), lane(limit, walker)
-                _keep_clear(grid, walls, blockers, crowd, row, within, fastest, step)
+        people = sort_block(block)
+        for start in range(0, people, WIDTH):
+            batch = pick_batch(block, start, people, rows, tallies)
+            me = walkers_in(crowd, batch, tuning)
+            limit = maximum(me.speed, read(crowd.preferences.free_speed, batch))
+            needed = touching_reach(me.radius, widest, limit, step)
+            near = gather(grid, block, batch, me, tallies, table)
 
-        signal_needs(crowd, batch, me, asked, gap_in_turn, step, tuning)
-        _get_used_to(crowd, batch, me, density, merging, step, tuning)
-        _adapt(crowd, batch, near, density, step, tuning)
+            density, merging = density_ahead(near, me, tuning)
+            gap, gap_in_turn = gaps_ahead(near, me, tuning)
+            vx, vy = _wish(near, me, density, gap, walls, tuning)
+            out_x, out_y = leave_lane(blockers, me, tuning)
+            asked = cart_first(room_asked(near, me, tuning), out_x, out_y)
+            vx, vy = give_way(vx, vy, me, asked, where(asked.rank < 0, limit, tuning.giving_way), tuning)
+            attainable = length(me.vx, me.vy) + tuning.acceleration * step
+            vx, vy = capped(me.vx + (vx - me.vx) * follow, me.vy + (vy - me.vy) * follow, attainable)
+            write(crowd.chosen.vx, batch, vx)
+            write(crowd.chosen.vy, batch, vy)
+
+            hindered = _would_touch(near, me, vx, vy, step) | (vx * vx + vy * vy > limit * limit)
+            for walker in range(min(WIDTH, people - start)):
+                row = intp(rows[walker])
+                x, y = crowd.body.x[row], crowd.body.y[row]
+                crowd.overlap.pressed[row] = False
+                if lane(hindered, walker) or any_listed(walls, blockers, x, y):
+                    within, fastest = lane(needed, walker), lane(limit, walker)
+                    _keep_clear(grid, walls, blockers, crowd, row, within, fastest, step)
+
+            signal_needs(crowd, batch, me, asked, gap_in_turn, step, tuning)
+            _get_used_to(crowd, batch, me, density, merging, step, tuning)
+            _adapt(crowd, batch, near, density, step, tuning)

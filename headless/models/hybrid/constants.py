@@ -26,21 +26,20 @@ class HybridTuning(NamedTuple):
     # The course
     keep_right: Annotated[float, Constant("", 0, 1, "Zhou's Ks: chance of keeping right. Chosen.")] = 0.8
     steering: Annotated[float, Constant("", 0, 2, "Share of the behaviours' turn that is taken. Zhou.")] = 1.0
-    passing_gap: Annotated[float, Constant("m", 0, 3, "Gap that would be wide enough. Filmed.")] = 1.1
-    alarm: Annotated[float, Constant("", 0, 10, "Weight of one person in a sector's risk. Filmed.")] = 2.0
-    planning: Annotated[float, Constant("s", 0, 10, "How far ahead meetings count, at most. Filmed.")] = 5.0
-    throng: Annotated[float, Constant("m²/s²", 0.01, 1000, "Cross traffic that halves it. Filmed.")] = 0.22
+    passing_gap: Annotated[float, Constant("m", 0, 3, "Gap that would be wide enough. Filmed.")] = 1.3
+    alarm: Annotated[float, Constant("", 0, 10, "Weight of one person in a sector's risk. Filmed.")] = 1.85
+    planning: Annotated[float, Constant("s", 0, 10, "How far ahead meetings count, at most. Filmed.")] = 7.0
+    throng: Annotated[float, Constant("m²/s²", 0.01, 1000, "Cross traffic that halves it. Filmed.")] = 0.155
     crowded: Annotated[float, Constant("people/m²", 0.01, 100, "Density that halves it. Fitted.")] = 0.8
     widest_turn: Annotated[float, Constant("rad", 0, 1.2, "Most of a turn off the route. Chosen.")] = 0.55
-    funnel: Annotated[float, Constant("m", 0.1, 20, "Turns fade this far before a corner. Chosen.")] = 3.5
-    wander: Annotated[float, Constant("rad", 0, 0.5, "Most that a whim turns a decision. Chosen.")] = 0.05
+    wander: Annotated[float, Constant("rad", 0, 0.5, "Most that a whim turns a decision. Chosen.")] = 0.04
 
     # Personality
     manner: Annotated[float, Constant("", 0, 1, "What a manner adds to turn, gap and haste. Chosen.")] = 0.6
-    reserve: Annotated[float, Constant("", 0, 0.9, "How far gaps follow the personal radius. Papers.")] = 0.4
-    carelessness: Annotated[float, Constant("rad", 0, 0.5, "More whim of the disorderly. Chosen.")] = 0.3
-    meander: Annotated[float, Constant("rad", 0, 0.5, "Most that one who roams strays. Chosen.")] = 0.3
-    meander_time: Annotated[float, Constant("s", 0.5, 60, "Time for which they stray one way. Chosen.")] = 4.0
+    reserve: Annotated[float, Constant("", 0, 0.9, "How far gaps follow the personal radius. Papers.")] = 0.42
+    carelessness: Annotated[float, Constant("rad", 0, 0.5, "More whim of the fitful. Chosen.")] = 0.3
+    meander: Annotated[float, Constant("rad", 0, 0.5, "Most that one who roams strays. Chosen.")] = 0.4
+    meander_time: Annotated[float, Constant("s", 0.5, 60, "Time for which they stray one way. Chosen.")] = 2.0
     hesitation: Annotated[float, Constant("", 0, 1, "Zhou's slowing, as taken by the wary. Chosen.")] = 0.8
     wary_gap: Annotated[float, Constant("m", 0, 1, "Added to the personal space of the wary. Chosen.")] = 0.6
 
@@ -53,7 +52,7 @@ class HybridTuning(NamedTuple):
     habituation: Annotated[float, Constant("s", 0.1, 30, "Time to get used to a crowd. Fitted.")] = 5.0
     vying: Annotated[float, Constant("s", 0.1, 30, "The same where paths merge. Chosen.")] = 0.5
     memory: Annotated[float, Constant("s", 0.1, 300, "Time to forget a crowd. Fitted.")] = 120.0
-    crush: Annotated[float, Constant("people/m²", 1, 10, "Most that anybody gets used to. Fitted.")] = 2.75
+    crush: Annotated[float, Constant("people/m²", 1, 10, "Most that anybody gets used to. Fitted.")] = 2.8
     relief: Annotated[float, Constant("", 0, 10, "How a crush behind lengthens the stride. Fitted.")] = 4.0
 
     # The headway
@@ -64,16 +63,18 @@ class HybridTuning(NamedTuple):
     deference: Annotated[float, Constant("m", 0, 1, "Room left before one who goes first. Fitted.")] = 0.42
     stream_slack: Annotated[float, Constant("", 0, 5, "Most lead in one stream, a m apart. Chosen.")] = 1.2
     leeway: Annotated[float, Constant("m", 0.01, 100, "Left to the first at a haste of 1. Papers.")] = 0.8
-    most_haste: Annotated[float, Constant("", 0, 5, "Haste beyond this changes nothing. Papers.")] = 1.6
+    most_haste: Annotated[float, Constant("", 0, 5, "Haste beyond this changes nothing. Papers.")] = 1.75
 
     # Sideways
     personal_space: Annotated[float, Constant("m", 0, 1, "Gap kept by a neutral person. Chosen.")] = 0.2
+    standing_space: Annotated[float, Constant("m", 0, 1, "The same for two who stand. Chosen.")] = 0.06
     spacing: Annotated[float, Constant("m/s", 0, 2, "Speed of regaining it. Fitted.")] = 0.45
     wall_space: Annotated[float, Constant("m", 0.01, 0.5, "Gap kept from walls. Fitted.")] = 0.13
-    horizon: Annotated[float, Constant("s", 0.1, 10, "ORCA's horizon for a neutral person. Filmed.")] = 0.6
+    horizon: Annotated[float, Constant("s", 0.1, 10, "ORCA's horizon for a neutral person. Filmed.")] = 0.5
     firmness: Annotated[float, Constant("", 0, 50, "Weight of an ORCA plane against the wish. Chosen.")] = 5.0
     sidestep: Annotated[float, Constant("m/s", 0, 2, "Speed of stepping out of line. Fitted.")] = 0.6
     line_of_sight: Annotated[float, Constant("m", 0.5, 5, "Distance at which that begins. Fitted.")] = 2.5
+    aiming_off: Annotated[float, Constant("", 0, 2, "Lead given to one who crosses. Chosen.")] = 0.7
     overtaking: Annotated[float, Constant("", 0, 10, "Urge to pass one who is slower. Fitted.")] = 3.2
     jostling: Annotated[float, Constant("", 0, 2, "Most that this urge can be. Fitted.")] = 0.6
     passing_side: Annotated[float, Constant("m", 0, 1, "Lean to the customary side. Fitted.")] = 0.33
@@ -85,9 +86,6 @@ class HybridTuning(NamedTuple):
     asking_gap: Annotated[float, Constant("m", 0.01, 2, "Gap across which a plea is felt. Chosen.")] = 0.3
     giving_way: Annotated[float, Constant("m/s", 0, 2, "Speed of making room when asked. Chosen.")] = 0.6
     rank_step: Annotated[float, Constant("m", 0, 1, "Rank lost as a plea is passed on. Chosen.")] = 0.05
-    wedged: Annotated[float, Constant("m/s", 0, 1, "Slower than this, one is making no room. Chosen.")] = 0.04
-    sidling: Annotated[float, Constant("s", 0.1, 1000, "Time for each way of making room. Chosen.")] = 1.5
-    usurping: Annotated[float, Constant("", 0, 1, "The asker's rank, as taken if all fail. Chosen.")] = 0.9
     cart_warning: Annotated[float, Constant("m", 0.01, 10, "How early one leaves a lane. Chosen.")] = 3.0
 
     # Everywhere

@@ -16,7 +16,7 @@ from ..zhou.decision_schedule import DECISION_PERIOD, DecisionSchedule, habitual
 from ..zhou.sectors import SIGHT, Gaze, Sight, put_view
 from .columns import Adaptation, Course
 from .constants import HybridTuning
-from .meetings import Viewer, look_for_meetings
+from .meetings import Passer, look_for_meetings
 
 NEUTRAL_DISTANCE, NEUTRAL_NEIGHBOURS, NEUTRAL_HORIZON = map(f32, NEUTRAL[:3])
 _WANDER, _MEANDER = stream_named("wander"), stream_named("meander")
@@ -70,7 +70,7 @@ def _keep_right(usual: float, orderliness: float) -> float:
 
 
 @inline
-def _viewer(
+def _passer(
     body: Body,
     preferences: Preferences,
     speed: float,
@@ -79,17 +79,18 @@ def _viewer(
     row: int,
     bustle: tuple[float, float],
     tuning: HybridTuning,
-) -> Viewer:
+) -> Passer:
     """With room to spare, people plan far ahead. `bustle` is the cross traffic and the density of late."""
     x, y, extent = disc
     gap = tuning.passing_gap * (f32(1) + tuning.reserve * (preferences.personal_radius[row] - f32(1)))
     regard = tuning.manner * min(preferences.courtesy[row] + preferences.wariness[row], f32(1))
-    crossing, crowding = bustle[0] / tuning.throng, bustle[1] / tuning.crowded
+    heed = math.sqrt(f32(max(preferences.max_neighbours[row], 1)) / NEUTRAL_NEIGHBOURS)
+    crossing, crowding = bustle[0] / (tuning.throng * heed * heed), bustle[1] / (tuning.crowded * heed)
     # The courteous and the wary go on planning in a throng.
     ease = max(f32(1) / (f32(1) + crossing * crossing + crowding * crowding), regard)
     planning = tuning.planning * math.sqrt(math.sqrt(preferences.time_horizon[row] / NEUTRAL_HORIZON))
     clearance = extent + body.radius[row] + gap * (f32(1) + regard)
-    return Viewer(x, y, extent, speed, clearance, planning * ease, habit * body.radius[row] / f32(2))
+    return Passer(x, y, extent, speed, clearance, planning * ease, habit * body.radius[row] / f32(2))
 
 
 @kernel
@@ -129,7 +130,7 @@ def perceive(
         bustle = course.cross_traffic[row], adaptation.accustomed[row]
         drawer = parties[row] if len(parties) and parties[row] else person + 1  # a party draws one lot
         habit = habitual_side(schedule, drawer, _keep_right(tuning.keep_right, preferences.orderliness[row]))
-        me = _viewer(body, preferences, desired.speed[row], habit, disc, row, bustle, tuning)
+        me = _passer(body, preferences, desired.speed[row], habit, disc, row, bustle, tuning)
         lean, course.cross_traffic[row] = look_for_meetings(
             grid, intp(grid.slots[row]), walls, blockers, me, gaze, sight, tuning
         )
@@ -161,7 +162,8 @@ def weigh_behaviours(
         for column in range(count):
             row = rows[column]
             order = preferences.orderliness[row]
-            wander = tuning.wander - order * (tuning.wander if order > 0 else tuning.carelessness)
+            fitful = max(-order, preferences.wariness[row], f32(0))
+            wander = tuning.wander * (f32(1) - max(order, f32(0))) + tuning.carelessness * fitful
             turn = (
                 tuning.steering * made[_TURN, column] * (f32(1) + tuning.manner * preferences.courtesy[row])
             )

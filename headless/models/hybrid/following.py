@@ -47,12 +47,11 @@ def _gap(distance: Simd, ahead: Simd, leftward: Simd, breadth: Simd, shoulder: f
 @inline
 def gaps_ahead(near: Neighbours, me: WalkerBatch, tuning: HybridTuning) -> tuple[Simd, Simd]:
     """The least gap to anybody in the walker's path, and to anybody who is before the walker in turn."""
-    least, in_turn = spread(NOWHERE), spread(NOWHERE)
+    least, in_turn, step = spread(NOWHERE), spread(NOWHERE), tuning.deference
     for line in range(near.lines):
         them = other_at(near, line, me)
         gap = _gap(them.distance, them.ahead, them.leftward, them.breadth, tuning.shoulder)
         # Where paths merge, the one who goes second also keeps out of the next step of the first.
-        step = tuning.deference * (1 + them.haste) / (1 + me.haste)
         ahead, leftward = them.ahead + them.along * step, them.leftward + them.across * step
         claimed = minimum(gap, _gap(length(ahead, leftward), ahead, leftward, them.breadth, tuning.shoulder))
         in_turn = minimum(in_turn, where(them.precedes, claimed, NOWHERE))

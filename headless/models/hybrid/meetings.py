@@ -18,7 +18,7 @@ from ..zhou.sectors import SCAN_ROWS, Gaze, Scan, Sight, begin_scan, end_scan, i
 from .constants import TINY, HybridTuning
 
 
-class Viewer(NamedTuple):
+class Passer(NamedTuple):
     """A walker, or a party who see and turn as one wide walker."""
 
     x: float
@@ -32,7 +32,7 @@ class Viewer(NamedTuple):
 
 @inline
 def _foresee(
-    grid: Grid, start: int, stop: int, me: Viewer, gaze: Gaze, scan: Scan, tuning: HybridTuning
+    grid: Grid, start: int, stop: int, me: Passer, gaze: Gaze, scan: Scan, tuning: HybridTuning
 ) -> tuple[float, float]:
     """Tally the meetings with one set of lanes. Returns their share of the lean and the cross traffic."""
     fields = grid.fields
@@ -71,7 +71,7 @@ def look_for_meetings(
     slot: int,
     walls: Walls,
     blockers: Walls,
-    me: Viewer,
+    me: Passer,
     gaze: Gaze,
     sight: Sight,
     tuning: HybridTuning,

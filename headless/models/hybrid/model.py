@@ -14,6 +14,7 @@ from ...core.kernels import f32
 from ...core.people import Array, People
 from ...core.setting import Setting
 from ...core.tuning import tuned
+from ...personality.manners import MANNERS
 from ...routing.fields.tables import Destination
 from ..interface import Model
 from ..motion import Mover
@@ -99,7 +100,12 @@ class Hybrid(Model):
         else:
             facing = math.atan2(body.facing_y[row], body.facing_x[row])
         seen = *sight.nearest[row], *sight.risk[row], *sight.influence[row]
-        return {"facing": facing, **explain([*seen, 0, desired.reach[row], course.side[row]])}
+        manners = {name: float(getattr(people[Preferences], name)[row]) for name in MANNERS}
+        return {
+            "facing": facing,
+            "manners": manners,
+            **explain([*seen, 0, desired.reach[row], course.side[row]]),
+        }
 
     def _schedule(self, tick: int) -> DecisionSchedule:
         return DecisionSchedule(self.setting.seed, tick, self._period)

@@ -5,19 +5,21 @@ Those who have fewer are given a nobody, at NOWHERE. Every layer must make exact
 
 from typing import NamedTuple
 
-from ...collision.grid import NEAR_COLUMNS, NEAR_LIMIT, NOWHERE, RADIUS, VX, VY, Grid, X, Y, find
-from ...core.batches import Batch
-from ...core.intrinsics import scratch, scratch_table
-from ...core.kernels import inline, intp, u32
+from ...collision.batch_search import BATCH_FOUND
+from ...collision.blocks import COUNTS, REACHES, SearchBlock, list_neighbours
+from ...collision.grid import NEAR_COLUMNS, NEAR_LIMIT, NOWHERE, RADIUS, VX, VY, Grid, X, Y
+from ...core.batches import PickedBatch
+from ...core.intrinsics import scratch
+from ...core.kernels import inline, u32
 from ...core.people import Array
-from ...core.simd import WIDTH, Mask, Simd, lane, load, maximum, spread, store, where
+from ...core.simd import WIDTH, Mask, Simd, load, maximum, store, where
 from ...core.simd_math import length
+from ...core.transposing import transpose_records
 from .columns import AIM_X, AIM_Y, FIELDS, HASTE, PLEA_X, PLEA_Y, RANK
 from .constants import TINY
 from .walker import WalkerBatch
 
 NEIGHBOUR_LINES = NEAR_LIMIT + WIDTH
-_MOST_FOUND = WIDTH * NEAR_COLUMNS
 _DISTANCE = FIELDS
 NEIGHBOUR_COLUMNS = (_DISTANCE + 1) * WIDTH
 
@@ -58,36 +60,21 @@ def _field(table: Array, line: int, field: int) -> Simd:
 
 
 @inline
-def gather(grid: Grid, batch: Batch, me: WalkerBatch, reach: Simd, needed: Simd, table: Array) -> Neighbours:
-    """Those within `reach`, or within `needed` where they would be too many."""
-    found, tallies = scratch(_MOST_FOUND, u32), scratch_table(2, WIDTH)
-    store(tallies, 0, 0, spread(0))
-    store(tallies, 1, 0, reach)
-    lines = 0
-    for walker in range(WIDTH):
-        if lane(batch.present, walker):
-            slot, own = intp(grid.slots[batch.first + walker]), found[walker * NEAR_COLUMNS :]
-            count = find(grid, slot, tallies[1, walker], own)
-            if count >= NEAR_LIMIT:
-                tallies[1, walker] = lane(needed, walker)
-                count = find(grid, slot, tallies[1, walker], own)
-            tallies[0, walker], lines = count, max(lines, count)
+def gather(
+    grid: Grid, block: SearchBlock, batch: PickedBatch, me: WalkerBatch, tallies: Array, table: Array
+) -> Neighbours:
+    found = scratch(BATCH_FOUND, u32)
+    lines = list_neighbours(grid, block, batch, found)
     for line in range(lines):
-        for field in range(FIELDS):
-            store(table, line, field * WIDTH, spread(0))
-    for walker in range(WIDTH):
-        for line in range(intp(tallies[0, walker])):
-            other = found[walker * NEAR_COLUMNS + line]
-            for field in range(FIELDS):
-                table[line, field * WIDTH + walker] = grid.fields[field, other]
-    counts = load(tallies, 0, 0)
+        transpose_records(table[line], grid.records, FIELDS, found[line:], NEAR_COLUMNS)
+    counts = load(tallies, COUNTS, 0)
     for line in range(lines):
         dx = where(counts > line, _field(table, line, X) - me.x, NOWHERE)
         dy = where(counts > line, _field(table, line, Y) - me.y, 0)
         store(table, line, X * WIDTH, dx)
         store(table, line, Y * WIDTH, dy)
         store(table, line, _DISTANCE * WIDTH, maximum(length(dx, dy), TINY))
-    return Neighbours(table, lines, counts, load(tallies, 1, 0))
+    return Neighbours(table, lines, counts, load(tallies, REACHES, 0))
 
 
 @inline

@@ -6,12 +6,12 @@ a crowd until it finds space.
 
 from typing import NamedTuple
 
-from ...core.batches import Batch, read, write
+from ...core.batches import PickedBatch, read, write
 from ...core.intrinsics import scratch_table
-from ...core.kernels import f32, inline
+from ...core.kernels import inline
 from ...core.people import Array
 from ...core.rng import stream_named, uniform
-from ...core.simd import WIDTH, Simd, how_many, lane, load, maximum, minimum, spread, where
+from ...core.simd import WIDTH, Simd, how_many, load, maximum, minimum, spread, where
 from ...core.simd_math import capped, length, ramp
 from .columns import HybridColumns
 from .constants import AVATAR_RANK, ENDLESS_RANK, LAST_RANK, TINY, HybridTuning
@@ -57,23 +57,6 @@ def room_asked(near: Neighbours, me: WalkerBatch, tuning: HybridTuning) -> RoomA
 
 
 @inline
-def backing_out(asked: RoomAsked, me: WalkerBatch, cornered: Simd, tuning: HybridTuning) -> RoomAsked:
-    """Somebody who has found no room to the side makes it by going back, and asks that of those behind.
-
-    One who stands has no way back, and tries to the left of where they are asked to go, then to the right.
-    """
-    veer = where(
-        (me.speed > 0) | (cornered < tuning.sidling),
-        0,
-        where(cornered < f32(2) * tuning.sidling, tuning.sharpness, -tuning.sharpness),
-    )
-    asked = RoomAsked(asked.x - veer * asked.y, asked.y + veer * asked.x, asked.rank)
-    back = ramp(2 * (cornered - tuning.sidling)) * length(asked.x, asked.y)
-    x, y = capped(asked.x - 2 * back * me.course_x, asked.y - 2 * back * me.course_y, spread(1))
-    return RoomAsked(x, y, asked.rank)
-
-
-@inline
 def cart_first(asked: RoomAsked, out_x: Simd, out_y: Simd) -> RoomAsked:
     """Getting out of a moving obstacle's lane comes before anybody's plea."""
     due = (out_x != 0) | (out_y != 0)
@@ -94,48 +77,27 @@ def give_way(
 
 
 @inline
-def _lots(ids: Array, batch: Batch) -> Simd:
+def _lots(ids: Array, batch: PickedBatch) -> Simd:
     """Each person's own number from 0 to 1, which breaks ties."""
     lots = scratch_table(1, WIDTH)
     for walker in range(WIDTH):
-        person = ids[batch.first + walker] if lane(batch.present, walker) else 0
+        person = ids[batch.rows[walker]]
         lots[0, walker] = uniform(0, person, 0, _PRECEDENCE)
     return load(lots, 0, 0)
 
 
 @inline
-def _rank(
-    crowd: HybridColumns,
-    batch: Batch,
-    me: WalkerBatch,
-    asked: RoomAsked,
-    pace: Simd,
-    step: float,
-    tuning: HybridTuning,
-) -> Simd:
-    """Somebody who is asked for room and cannot make it goes first for a while instead."""
-    walking, before = me.speed > 0, read(crowd.adaptation.cornered, batch)
-    insisting = walking & (before < 0) & (asked.rank == LAST_RANK)
-    # Time hardly counts until one walks freely, or the way out of a dead end would be lost halfway.
-    waning = minimum(before + pace * pace / maximum(me.speed * me.speed, TINY) * step, 0)
-    in_vain = walking & (asked.rank > 0) & (asked.rank < LAST_RANK) & (pace < tuning.wedged)
-    cornered = maximum(before + where(in_vain, step, -step), 0)
-    lots, longest = _lots(crowd.body.id, batch), f32(2) * tuning.sidling
-    revolts = in_vain & (cornered > longest * (1 + lots))
-    cornered = where(insisting, waning, where(revolts, -longest, cornered))
-    tried = maximum(before, 0) + where(pace < tuning.wedged, step, 0)
-    tried = where((asked.rank < LAST_RANK) & (tried < tuning.sidling + longest), tried, 0)
-    write(crowd.adaptation.cornered, batch, where(walking, cornered, tried))
+def _rank(crowd: HybridColumns, batch: PickedBatch, me: WalkerBatch, asked: RoomAsked, loss: float) -> Simd:
+    """`loss` is the rank that is lost in passing a plea on, so that a loop of pleas dies out."""
     # Endless walkers are ranked far enough apart that none is taken for the next in one stream.
-    own = where(walking, minimum(read(crowd.desired.distance, batch), ENDLESS_RANK * (1 + lots)), LAST_RANK)
-    passed_on = maximum(asked.rank, 0) + tuning.rank_step
-    return where(insisting, me.rank, where(revolts, tuning.usurping * asked.rank, minimum(passed_on, own)))
+    to_go = minimum(read(crowd.desired.distance, batch), ENDLESS_RANK * (1 + _lots(crowd.body.id, batch)))
+    return minimum(maximum(asked.rank, 0) + loss, where(me.speed > 0, to_go, LAST_RANK))
 
 
 @inline
 def signal_needs(
     crowd: HybridColumns,
-    batch: Batch,
+    batch: PickedBatch,
     me: WalkerBatch,
     asked: RoomAsked,
     gap_in_turn: Simd,
@@ -145,9 +107,8 @@ def signal_needs(
     """Write `Signal`, once the velocity is chosen."""
     signal, vx, vy = crowd.signal, read(crowd.chosen.vx, batch), read(crowd.chosen.vy, batch)
     progress = vx * read(crowd.desired.x, batch) + vy * read(crowd.desired.y, batch)
-    held_up = (
-        (me.speed > 0) & (gap_in_turn > tuning.in_line) & (progress < minimum(me.speed / 2, tuning.held_up))
-    )
+    slow = progress < minimum(me.speed / 2, tuning.held_up)
+    held_up = (me.speed > 0) & (gap_in_turn > tuning.in_line) & slow
     urgency = ramp(read(crowd.adaptation.urgency, batch) + where(held_up, step, -step) / tuning.patience)
     own = urgency * (1 - length(asked.x, asked.y))
     write(crowd.adaptation.urgency, batch, urgency)
@@ -155,5 +116,5 @@ def signal_needs(
     write(signal.aim_y, batch, me.course_y)
     write(signal.plea_x, batch, asked.x + own * me.course_x)
     write(signal.plea_y, batch, asked.y + own * me.course_y)
-    write(signal.rank, batch, _rank(crowd, batch, me, asked, length(vx, vy), step, tuning))
+    write(signal.rank, batch, _rank(crowd, batch, me, asked, tuning.rank_step))
     write(signal.haste, batch, me.haste)

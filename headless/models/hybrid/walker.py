@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...core.batches import Batch, read
+from ...core.batches import Batch, PickedBatch, read
 from ...core.kernels import inline
 from ...core.simd import Simd, maximum, minimum, root, spread, where
 from ...core.simd_math import ramp
@@ -34,7 +34,7 @@ class WalkerBatch(NamedTuple):
 
 
 @inline
-def walkers_in(crowd: HybridColumns, batch: Batch, tuning: HybridTuning) -> WalkerBatch:
+def walkers_in(crowd: HybridColumns, batch: Batch | PickedBatch, tuning: HybridTuning) -> WalkerBatch:
     body, desired, adaptation = crowd.body, crowd.desired, crowd.adaptation
     turn = read(crowd.course.turn, batch) * read(adaptation.freedom, batch)
     x, y = turned(read(desired.x, batch), read(desired.y, batch), turn)
@@ -54,6 +54,8 @@ def walkers_in(crowd: HybridColumns, batch: Batch, tuning: HybridTuning) -> Walk
     crowding = read(adaptation.accustomed, batch) / tuning.half_speed_density
     ease = ramp(1 - read(adaptation.urgency, batch) - crowding)
     space = tuning.personal_space * reserve * maximum(reserve, 1) + tuning.wary_gap * wariness * ease
+    # Those who stand hold their place, and only ease away from somebody whom they all but touch.
+    space = where(speed > 0, space, tuning.standing_space)
     return WalkerBatch(
         read(body.x, batch),
         read(body.y, batch),
@@ -67,7 +69,7 @@ def walkers_in(crowd: HybridColumns, batch: Batch, tuning: HybridTuning) -> Walk
         read(adaptation.attention, batch),
         read(adaptation.accustomed, batch),
         space,
-        1 + tuning.reserve * (reserve - 1),
+        1 + tuning.reserve * (reserve * (1 - tuning.manner * order / 2) - 1),  # the orderly leave no gap open
         care,
         haste,
         courtesy,

@@ -116,6 +116,12 @@ def test_the_hurried_check_each_other_at_a_narrow_door():
     assert time_to_leave(4) > 1.04 * max(time_to_leave(1.5), time_to_leave(4, leeway=100))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_stream_along_a_wall_does_not_shut_the_mouth_of_an_escalator(seed):
+    assert not finish(Simulation(load_scene("station", {"duration": 150}), seed=seed)).warnings
+
+
 def test_two_who_meet_head_on_pass_without_stopping():
     crowd, slowest = BareCrowd("hybrid", FIELD, [[-8, 0], [8, 0]], [EAST, WEST]), np.inf
     crowd.step(20)

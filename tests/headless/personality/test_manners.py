@@ -4,6 +4,7 @@ import pytest
 from jostle.headless import Simulation
 from jostle.headless.core.columns import Preferences
 from jostle.headless.personality.manners import MANNERS, manners_of
+from jostle.headless.personality.profile import profile_of, profile_text
 from jostle.headless.studies.jobs import WorkerOptions
 from jostle.headless.studies.validation import runner
 from jostle.headless.studies.validation.experiments import select
@@ -26,8 +27,17 @@ def test_only_given_traits_bring_manners(personality):
 
     with Simulation(load_scene("rimea-1", {"groups.0.personality": {"neuroticism": 80}}), threads=1) as sim:
         assert manners() == [0, 0, 0, 1]
+        sim.step()
+        assert sim.inspect(sim.ids[0])["manners"]["wariness"] == 1
         sim.set_personality(sim.ids, personality)
         assert manners() == [0, 0, 0, 0]
+
+
+def test_a_profile_shows_the_manners():
+    scene = load_scene("rimea-1", {"groups.0.personality": {"agreeableness": -80}})
+    assert "courtesy -1.00" in " ".join(
+        profile_text(profile_of(scene.groups[0].personality), traits_given=True).split()
+    )
 
 
 @pytest.mark.slow
