@@ -148,7 +148,7 @@ def test_table_5_is_counted_apart_from_the_other_claims():
 
 def test_guys_rigs_have_his_reference_person_and_in_orca_his_radii():
     orca, hybrid = (trial.scenes["as built in"] for trial in runner.plan(select(["guy-evacuation"])))
-    assert orca.floor.walkable.area == pytest.approx(2.5**2 * hybrid.floor.walkable.area)
+    assert orca.floor.walkable.area == pytest.approx(1.8**2 * hybrid.floor.walkable.area)
     assert len(orca.floor.walkable.interiors) == len(hybrid.floor.walkable.interiors) == 6
     assert {group.radius for group in orca.groups} == {1.0}
     for scene in (orca, hybrid):
