@@ -62,10 +62,11 @@ class People(Stateful):
 
     def __getitem__(self, block: type[Block]) -> Block:
         """A block's columns, `count` rows long. Good until rows are next added or removed."""
-        view = self._views.get(block)
-        if view is None:
-            view = self._views[block] = block._make(map(self._in_use, self._storage[block]))  # type: ignore[attr-defined]
-        return view
+        try:
+            return self._views[block]
+        except KeyError:
+            view = self._views[block] = tuple.__new__(block, map(self._in_use, self._storage[block]))
+            return view
 
     def has(self, block: type) -> bool:
         return block in self._declared
