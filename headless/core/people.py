@@ -17,8 +17,10 @@ from ...scenes import limits
 from .intrinsics import move_bytes
 from .kernels import kernel
 from .state import CACHE, Saved, Stateful, require, require_within
+from .workers import Workers
 
 Array = NDArray[Any]
+_ALONE = Workers(1)
 FEW = 64  # rows, which one kernel fills sooner than a call for each column does
 Block = TypeVar("Block", bound=tuple[Any, ...])
 
@@ -104,10 +106,11 @@ class People(Stateful):
         self._resize(rows.stop)
         return rows
 
-    def remove(self, rows: Array) -> None:
+    def remove(self, rows: Array, workers: Workers = _ALONE) -> None:
         """Drop rows, given once each in ascending order. The rest keep their order."""
         if len(rows):
-            _close_gaps(self._layout, np.ascontiguousarray(rows, np.int64), self.count)
+            gaps, moved = np.ascontiguousarray(rows, np.int64), self.count - int(rows[0])
+            workers.run(_close_gaps, moved, self._layout, gaps, self.count, light=True)
             self._resize(self.count - len(rows))
 
     def columns(self) -> Iterator[Array]:
@@ -183,8 +186,10 @@ def _fill_rows(layout: Array, begin: int, end: int) -> None:
 
 
 @kernel
-def _close_gaps(layout: Array, gaps: Array, count: int) -> None:
-    for column in range(len(layout)):
+def _close_gaps(begin: int, end: int, layout: Array, gaps: Array, count: int) -> None:
+    """A share of the rows that move stands for that share of the columns."""
+    moved = count - gaps[0]
+    for column in range(len(layout) * begin // moved, len(layout) * end // moved):
         address, size = layout[column, 0], layout[column, 1]
         for passed in range(len(gaps)):
             first = gaps[passed] + 1

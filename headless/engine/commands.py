@@ -48,7 +48,7 @@ def _spawn(run: Run, command: commands.Spawn) -> list[int]:
 def _remove(run: Run, command: commands.Remove) -> None:
     rows = rows_of(run, command.ids)
     run.spawner.avatars -= int(run.people[Body].avatar[rows].sum())
-    run.people.remove(rows)
+    run.people.remove(rows, run.model.setting.workers)
 
 
 def _set_personality(run: Run, command: commands.SetPersonality) -> None:

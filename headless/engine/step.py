@@ -92,4 +92,4 @@ def _let_out(run: Run) -> None:
     if len(rows):
         run.arrivals.append(run.clock.tick, people[Body].id[rows], people[Person].group[rows])
         run.itineraries.announce("arrived", rows)
-        people.remove(rows)
+        people.remove(rows, run.model.setting.workers)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from jostle.headless.core import simd as lanes
 from jostle.headless.core import workers as workers_module
+from jostle.headless.core.columns import Body
 from jostle.headless.core.people import Array, Column, People
 from jostle.headless.core.rng import normals, stream_named, uniforms
 from jostle.headless.core.tuning import declared_constants, override_problems, tuned
@@ -120,3 +121,15 @@ def test_workers_do_not_wait_for_a_thread_that_has_not_woken(monkeypatch):
     assert events == [(0, 5000), (5000, 10_000)]
     alarm.set()
     workers.close()
+
+
+@pytest.mark.parametrize("threads", [2, 3])
+def test_rows_are_removed_alike_on_any_number_of_threads(threads):
+    people, rng = People([Body]), np.random.default_rng(threads)
+    people.add(20_000)
+    for column in people.columns():
+        column[:] = rng.integers(0, 2, len(column))
+    gone = np.sort(rng.choice(people.count, 30, replace=False))
+    kept = [np.delete(column, gone) for column in people.columns()]
+    people.remove(gone, Workers(threads))
+    assert all(map(np.array_equal, people.columns(), kept))
