@@ -163,7 +163,8 @@ class FasterIsSlower(GuyExperiment, Highlighted):
     name = "guy-faster-is-slower"
     title = "Too many aggressive people"
     scene = "narrowing-passage"
-    shares = (10, 30, 50, 75, 100)
+    seeds = 16
+    shares = (10, 40, 70, 100)
 
     def variants(self, model: str) -> dict[Any, Overrides]:
         return {f"{share}%": mix_in(self.scene, share / 100, "aggressive") for share in self.shares} | {
