@@ -30,7 +30,7 @@ from .constants import AVATAR_RANK, HybridTuning
 from .course import NEUTRAL_DISTANCE, NEUTRAL_NEIGHBOURS
 from .following import density_ahead, gaps_ahead, room_at
 from .neighbours import NEIGHBOUR_COLUMNS, NEIGHBOUR_LINES, Neighbours, gather, other_at
-from .precedence import cart_first, give_way, room_asked, signal_needs
+from .precedence import backing_out, cart_first, give_way, room_asked, signal_needs
 from .sidestepping import keep_apart, keep_off_walls, leave_lane, step_out_of_line
 from .walker import WalkerBatch, walkers_in
 
@@ -205,7 +205,8 @@ def avoid(
             gap, gap_in_turn = gaps_ahead(near, me, tuning)
             vx, vy = _wish(near, me, density, gap, walls, tuning)
             out_x, out_y = leave_lane(blockers, me, tuning)
-            asked = cart_first(room_asked(near, me, tuning), out_x, out_y)
+            asked = backing_out(crowd, batch, me, room_asked(near, me, tuning), step, tuning)
+            asked = cart_first(asked, out_x, out_y)
             vx, vy = give_way(vx, vy, me, asked, where(asked.rank < 0, limit, tuning.giving_way), tuning)
             attainable = length(me.vx, me.vy) + tuning.acceleration * step
             vx, vy = capped(me.vx + (vx - me.vx) * follow, me.vy + (vy - me.vy) * follow, attainable)

@@ -39,6 +39,7 @@ class Adaptation(NamedTuple):
     freedom: Annotated[Array, Column("share of the course's turn that is taken", "avoid", initial=1)]
     accustomed: Annotated[Array, Column("people/m²", "avoid")]  # the density of the last few seconds
     urgency: Annotated[Array, Column("0..1", "avoid")]  # rises while held up
+    cornered: Annotated[Array, Column("s", "avoid")]  # asked for room in vain; below 0, going first
 
 
 class HybridColumns(NamedTuple):

@@ -86,6 +86,8 @@ class HybridTuning(NamedTuple):
     asking_gap: Annotated[float, Constant("m", 0.01, 2, "Gap across which a plea is felt. Chosen.")] = 0.3
     giving_way: Annotated[float, Constant("m/s", 0, 2, "Speed of making room when asked. Chosen.")] = 0.6
     rank_step: Annotated[float, Constant("m", 0, 1, "Rank lost as a plea is passed on. Chosen.")] = 0.05
+    wedged: Annotated[float, Constant("m/s", 0, 1, "Slower than this, one makes no room. Chosen.")] = 0.04
+    sidling: Annotated[float, Constant("s", 0.1, 1000, "Time wedged before backing out. Chosen.")] = 1.5
     cart_warning: Annotated[float, Constant("m", 0.01, 10, "How early one leaves a lane. Chosen.")] = 3.0
 
     # Everywhere

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...core.batches import PickedBatch, read, write
 from ...core.intrinsics import scratch_table
-from ...core.kernels import inline
+from ...core.kernels import f32, inline
 from ...core.people import Array
 from ...core.rng import stream_named, uniform
 from ...core.simd import WIDTH, Simd, how_many, load, maximum, minimum, spread, where
@@ -54,6 +54,29 @@ def room_asked(near: Neighbours, me: WalkerBatch, tuning: HybridTuning) -> RoomA
         best = minimum(best, where(asked * tuning.sharpness > 1, them.rank, LAST_RANK))
     x, y = capped(x, y, spread(1))
     return RoomAsked(x, y, best)
+
+
+@inline
+def backing_out(
+    crowd: HybridColumns,
+    batch: PickedBatch,
+    me: WalkerBatch,
+    asked: RoomAsked,
+    step: float,
+    tuning: HybridTuning,
+) -> RoomAsked:
+    """Somebody who has found no room to the side goes back. If that fails too, they go first for a while."""
+    before, longest = read(crowd.adaptation.cornered, batch), f32(2) * tuning.sidling
+    in_vain = (asked.rank > 0) & (asked.rank < LAST_RANK) & (length(me.vx, me.vy) < tuning.wedged)
+    cornered = maximum(before + where(in_vain & (me.speed > 0), step, -step), 0)
+    cornered = where(before < 0, minimum(before + step, 0), where(cornered > longest, -longest, cornered))
+    write(crowd.adaptation.cornered, batch, cornered)
+    back = 2 * ramp(2 * (cornered - tuning.sidling)) * length(asked.x, asked.y)
+    x, y = capped(asked.x - back * me.course_x, asked.y - back * me.course_y, spread(1))
+    x, y = where(back > 0, x, asked.x), where(back > 0, y, asked.y)
+    first = minimum(read(crowd.desired.distance, batch), ENDLESS_RANK) / 2
+    insists = (cornered < 0) & (asked.rank > first)
+    return RoomAsked(where(insists, 0, x), where(insists, 0, y), where(insists, first, asked.rank))
 
 
 @inline
