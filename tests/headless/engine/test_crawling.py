@@ -11,8 +11,8 @@ from jostle.scenes import load_scene
 
 
 def behind_a_slow_walker():
-    """A passage of 0.7 m, in which somebody creeps along."""
-    data = joined_rooms(0.7, people=(20, 1))
+    """A passage of 0.7 m, in which somebody creeps along. More follow than it can hold."""
+    data = joined_rooms(0.7, people=(35, 1))
     data["groups"][1] = {"positions": [[7, 3]], "route": ["east"], "speed": 0.05}
     return started(data)
 
