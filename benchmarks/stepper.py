@@ -6,6 +6,7 @@ python benchmarks/stepper.py SCENE    answers each number on its input with the 
 import io
 import json
 import os
+import re
 import resource
 import subprocess
 import sys
@@ -52,6 +53,13 @@ def unpacked(commit):
     return folder
 
 
+def _peak_bytes():
+    """On Linux, `getrusage` would count the process that started this one."""
+    if sys.platform != "linux":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return 1024 * int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+
+
 def _serve(name):
     from jostle import headless
     from jostle.scenes import load_scene
@@ -63,10 +71,8 @@ def _serve(name):
             for _ in range(int(line)):
                 sim.step()
                 marks.append(time.perf_counter())
-            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-                1 if sys.platform == "darwin" else 1024
-            )
-            print(json.dumps([np.diff(marks).tolist(), sim.remaining, peak, headless.__file__]), flush=True)
+            answer = [np.diff(marks).tolist(), sim.remaining, _peak_bytes(), headless.__file__]
+            print(json.dumps(answer), flush=True)
 
 
 if __name__ == "__main__":
