@@ -21,7 +21,18 @@ REPO = Path(__file__).absolute().parent.parent
 PAGES = [REPO / "README.md", *sorted((REPO / "docs").glob("*.md"))]
 
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-LONG_TO_RUN = {"analysis", "checkpoints", "reports", "studies", "testing", "validation"}
+LONG_TO_RUN = {
+    "scenes",
+    "networking",
+    "personality",
+    "viewer",
+    "analysis",
+    "checkpoints",
+    "reports",
+    "studies",
+    "testing",
+    "validation",
+}
 
 
 @pytest.mark.parametrize(

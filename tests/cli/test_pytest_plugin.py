@@ -26,6 +26,7 @@ def run_pytest(folder, *options):
     ).stdout
 
 
+@pytest.mark.slow
 def test_the_example_passes_and_a_change_fails_until_it_is_refreshed(repo, tmp_path):
     project = shutil.copytree(repo / "examples" / "testing", tmp_path / "project")
     (project / "test_changes.py").write_text(CHANGES)

@@ -91,6 +91,7 @@ def test_with_no_display_the_demo_writes_files_beside_those_that_exist(tmp_path)
     assert sky[2] > sky[0] + 20 and ground[0] > ground[2] and pixels.std() > 30
 
 
+@pytest.mark.slow
 def test_with_a_display_the_demo_opens_a_window_and_takes_its_server_with_it(tmp_path):
     with virtual_screen() as screen, demo(cwd=tmp_path, env=screen.env) as process:
         try:

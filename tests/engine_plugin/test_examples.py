@@ -20,6 +20,7 @@ def test_the_embed_fills_and_draws_by_itself_in_a_default_showbase():
     finish(start_game("embed.py", test))
 
 
+@pytest.mark.slow
 def test_a_player_walks_through_the_crowd():
     test = """
         until(lambda: avatar.position is not None and crowd.world.movable)
@@ -71,6 +72,7 @@ def test_robots_and_people_climb_the_games_own_ramp():
     finish(start_game("own_level.py", test))
 
 
+@pytest.mark.slow
 def test_the_fair_draws_a_ring_scatters_it_and_goes_back_to_a_saved_moment(tmp_path):
     test = """
         import numpy as np

@@ -32,6 +32,7 @@ def screen():
         yield screen
 
 
+@pytest.mark.slow
 def test_a_live_crowd_is_watched_and_steered(screen, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "room.toml").write_text(SCENE)

@@ -68,6 +68,7 @@ def check_going_on(repo, folder, cases, steps):
     return moments
 
 
+@pytest.mark.slow
 def test_a_run_saved_or_copied_at_any_tick_goes_on_bit_for_bit(repo, tmp_path):
     assert len(check_going_on(repo, tmp_path, enumerate([market(pillars=True), ring()], 1), 70)) == 6
 

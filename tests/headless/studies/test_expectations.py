@@ -157,6 +157,7 @@ def test_over_seeds_each_failure_leaves_a_recording_and_a_picture(tmp_path):
         check_over_seeds(scene_from_dict(LANES, {"groups": []}), [{"nobody_in": CORNER}], tmp_path)
 
 
+@pytest.mark.slow
 def test_a_scenes_expectations_set_the_exit_status_of_run_and_sweep(tmp_path, cli):
     words = ["door", "--set", "groups.0.count=3"]
     done = cli("run", *words, "--set", "expect.arrived_within=60", cwd=tmp_path)
