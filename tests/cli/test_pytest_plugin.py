@@ -4,6 +4,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 CHANGES = """
 import pytest
 from jostle.scenes import load_scene
