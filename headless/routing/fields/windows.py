@@ -154,6 +154,6 @@ def rounding_through(window: Window, x: float, y: float) -> float:
         return 0.0
     bx, by = first_bend(window, x, y)
     dx, dy = ray(window, bx, by)
-    if abs(dx) + abs(dy) < 1e-8:
+    if abs(dx) + abs(dy) < 1e-8 + 1e-6 * (abs(x - bx) + abs(y - by)):  # a stored normal is not quite a unit
         return rounding(window, x, y)
     return rounding(window, bx, by) + TURNING_RADIUS * _chord(x - bx, y - by, dx, dy)

@@ -134,3 +134,15 @@ def test_a_finely_drawn_curve_costs_in_proportion_to_its_points(sides):
     walk = Walk(ring, shapely.Point(190.5, 0)).add([-190.5, 0]).route()
     assert walk.desired.distance[0] == pytest.approx(np.pi * 190, rel=0.003)
     assert walk.router._rebuilder.current.field(0).count < 15 * sides
+
+
+@pytest.mark.parametrize("degrees", [17, 31, 217])
+def test_the_distance_to_a_slanting_goal_is_the_straight_one(degrees):
+    floor, goal, front = (
+        affinity.rotate(shape, degrees, origin=(0, 0))
+        for shape in (box(0, 0, 20, 20) - box(2, 2, 3, 3), box(18, 0, 20, 20), box(5, 1, 17, 19))
+    )
+    walk = Walk(floor, goal).add(scatter(front, 200)).route()
+    assert walk.desired.distance == pytest.approx(
+        shapely.distance(goal, shapely.points(walk.positions)), abs=0.01
+    )
