@@ -19,9 +19,8 @@ AT_GOAL = 2.0  # m from their last goal within which people may leave; more wher
 
 
 class Invariants:
-    def __init__(self, sim, parting=PARTING, overlap=DEEPEST):
+    def __init__(self, sim, parting=PARTING):
         self.sim = sim
-        self.overlap = overlap  # m that two bodies may overlap
         self.parting = parting
         floor = sim.scene.floor
         self.period = floor.walkable.bounds[2] - floor.walkable.bounds[0] if floor.wrap_x else 0
@@ -103,10 +102,7 @@ class Invariants:
             points[pairs[:, 0]] - points[pairs[:, 1]], axis=1
         )
         someone_yields = ~(frame.states[rows[pairs]] & State.AVATAR).astype(bool).all(axis=1)
-        yield (
-            *_too_deep(frame.ids[rows[pairs]][someone_yields], depths[someone_yields], self.overlap),
-            "another body",
-        )
+        yield *_too_deep(frame.ids[rows[pairs]][someone_yields], depths[someone_yields]), "another body"
 
     def _core(self, radius):
         if radius not in self._cores:
@@ -144,13 +140,13 @@ class Invariants:
             assert at_goal, f"{before.ids[row]} left at {spot}, before the end of their route"
 
 
-def _too_deep(ids, depths, deepest=DEEPEST):
-    return ids[depths > deepest], depths[depths > deepest]
+def _too_deep(ids, depths):
+    return ids[depths > DEEPEST], depths[depths > DEEPEST]
 
 
-def run_checked(sim, seconds=None, before_step=None, parting=PARTING, overlap=DEEPEST):
+def run_checked(sim, seconds=None, before_step=None, parting=PARTING):
     """Step for some seconds, or else to the end, by which all with a route must have arrived."""
-    invariants = Invariants(sim, parting, overlap)
+    invariants = Invariants(sim, parting)
     until = None if seconds is None else sim.time + seconds - 1e-9
     while not sim.finished if until is None else sim.time < until:
         if before_step:

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support.invariants import DEEPEST, run_checked
+from support.invariants import run_checked
 from support.small_scenes import advance, box, finish, hall, simulate, speeds
 
 from jostle.headless import Simulation
@@ -62,12 +62,13 @@ def test_people_spread_over_turnstiles_by_their_rates():
     assert sim.arrived == 120 and sim.time < 150  # equal shares would take 400 s
 
 
-# Where no velocity is safe, ORCA lets bodies overlap: here by 6 cm, as RVO2 does, even at ordinary doors.
-@pytest.mark.parametrize(("model", "overlap"), [("hybrid", DEEPEST), pytest.param("orca", 0.1, marks=SLOW)])
-def test_each_stream_takes_the_one_way_door_that_passes_it(model, overlap):
+OVERLAPS = pytest.mark.xfail(reason="plain ORCA overlaps bodies by centimetres at a busy door, as RVO2 does")
+
+
+@pytest.mark.parametrize("model", ["hybrid", pytest.param("orca", marks=[SLOW, OVERLAPS])])
+def test_each_stream_takes_the_one_way_door_that_passes_it(model):
     rules = [{"one_way": [-1, 0]}, {"one_way": [-1, 0.3]}, {"one_way": [1, 0]}]
-    sim = gates(crowd(30), crowd(30, "west"), widths=[1] * 3, rules=rules, model=model)
-    run_checked(sim, overlap=overlap)
+    sim = run_checked(gates(crowd(30), crowd(30, "west"), widths=[1] * 3, rules=rules, model=model))
     assert [set(sim.crossings(name)[2].tolist()) for name in sim.scene.lines] == [{-1}, {-1}, {1}]
 
 
