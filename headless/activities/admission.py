@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..collision.grid import Grid, X, Y, row_of, span, strip_at
-from ..core.columns import Body, Desired
+from ..core.columns import LAST, Body, Desired
 from ..core.kernels import f32, inline, kernel, subroutine
 from ..core.people import Array
 from ..routing.fields.tables import Destination
 from .columns import ALONE, NONE, Doing
 from .interface import Activity, ActivityContext
-from .moves import LAST, length, stand
+from .moves import length, stand
 from .outlines import is_within, to_outline
 from .parties import LARGEST
 from .queueing import CHANGEOVER

@@ -10,7 +10,6 @@ from ..core.rng import stream_named
 from ..core.times import draw_time
 from .columns import ALONE, Doing
 
-LAST = f32(1e9)  # a `Desired.distance` with which one gives way to everybody who is on their way
 BRAKING = f32(0.5)  # s; speed is at most the distance to a spot over this
 _WAIT = stream_named("wait")
 

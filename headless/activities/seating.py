@@ -3,14 +3,14 @@
 import math
 from typing import Any
 
-from ..core.columns import Body, Desired
+from ..core.columns import LAST, Body, Desired
 from ..core.kernels import f32, inline, kernel, subroutine
 from ..core.people import Array
 from ..core.rng import stream_named, uniform
 from ..routing.fields.tables import Destination
 from .columns import NONE, Doing
 from .interface import Activity, ActivityContext
-from .moves import LAST, draw_wait, in_plain_sight, length, stand, tick_after, time_held_up, walk_straight
+from .moves import draw_wait, in_plain_sight, length, stand, tick_after, time_held_up, walk_straight
 from .states import CHOSE_SEAT, LOST_PLACE, REACHED_SPOT, SITTING, TAKING_SEAT, TIME_UP, WALKING, after
 from .waiting import Who, spot_of_party
 

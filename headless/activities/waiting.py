@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from ..core.columns import Body, Desired
+from ..core.columns import LAST, Body, Desired
 from ..core.kernels import f32, inline, kernel, subroutine
 from ..core.people import Array
 from ..core.rng import stream_named, uniform
 from ..routing.fields.tables import Destination
 from .columns import ALONE, NONE, Doing
 from .interface import Activity, ActivityContext
-from .moves import LAST, draw_wait, in_plain_sight, length, stand, tick_after, time_held_up, walk_straight
+from .moves import draw_wait, in_plain_sight, length, stand, tick_after, time_held_up, walk_straight
 from .outlines import is_within
 from .states import (
     CHOSE_SPOT,

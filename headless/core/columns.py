@@ -66,6 +66,9 @@ class Person(NamedTuple):
     jumps: Annotated[Array, Column("teleports", "apply commands", np.uint8)]
 
 
+LAST = np.float32(1e9)  # a `Desired.distance` with which one gives way to everybody who is on their way
+
+
 class Desired(NamedTuple):
     """Where each person would go with nobody about. With no speed they stand, and face the direction."""
 

@@ -11,10 +11,10 @@ import numpy as np
 from ...scenes import Door
 from ..activities.columns import Doing
 from ..activities.itineraries import Itineraries
-from ..activities.moves import LAST, length
+from ..activities.moves import length
 from ..activities.states import APPROACHING, HEADING, UNDER_WAY, WALKING, among, in_states
 from ..core.clock import Clock
-from ..core.columns import Body, Desired
+from ..core.columns import LAST, Body, Desired
 from ..core.dynamic_floor import DynamicFloor
 from ..core.kernels import f32, kernel
 from ..core.people import Array, Column, People

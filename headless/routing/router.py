@@ -29,7 +29,6 @@ from .fields.reviews import Reviews
 from .fields.static_geometry import StaticGeometry, least_gap
 from .fields.tables import (
     BACKING,
-    HELD,
     STANDING,
     Destination,
     PathCache,
@@ -233,7 +232,8 @@ class Router(Stateful):
 
     def wait_calmly(self, people: People) -> Array:
         """Who does not get on for a good reason: it is not their turn, or a door is shut."""
-        calm, path, body = people[Turn].state >= HELD, people[PathCache], people[Body]
+        calm = self._turn_taking.wait_in_good_time(people, self._tick)
+        path, body = people[PathCache], people[Body]
         if self._rebuilder.current is not self._rebuilder.open:
             rows = np.flatnonzero((path.field >= 0) & np.isinf(path.rest) & (path.window != STANDING))
             calm[rows] |= self._obstructions.are_nearest_a_door(shapely.points(body.x[rows], body.y[rows]))

@@ -4,12 +4,11 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from ...core.columns import Body, Desired
+from ...core.columns import LAST, Body, Desired
 from ...core.people import Array, Column
 from ...core.state import Saved, require, require_within
 from ..columns import Doing
 from ..interface import Activity, ActivityContext
-from ..moves import LAST
 
 
 class Performance(NamedTuple):

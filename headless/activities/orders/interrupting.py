@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ...core.columns import Desired
+from ...core.columns import LAST, Desired
 from ...core.people import Array
 from ...routing import Destination
 from ..columns import NONE, Doing
 from ..interface import ActivityContext
-from ..moves import LAST
 from ..parties import part_company
 from ..states import INTERRUPTED, LOST_PLACE, NEXT_STATE, WALKING, in_states
 from .columns import Order

@@ -65,17 +65,26 @@ def backing_out(
     step: float,
     tuning: HybridTuning,
 ) -> RoomAsked:
-    """Somebody who has found no room to the side goes back. If that fails too, they go first for a while."""
+    """Somebody who has found no room to the side goes back. If that fails too, they go first for a while.
+
+    One who stands has no way back, and tries to the left of where they are asked to go, then to the right.
+    """
     before, longest = read(crowd.adaptation.cornered, batch), f32(2) * tuning.sidling
-    in_vain = (asked.rank > 0) & (asked.rank < LAST_RANK) & (length(me.vx, me.vy) < tuning.wedged)
-    cornered = maximum(before + where(in_vain & (me.speed > 0), step, -step), 0)
-    cornered = where(before < 0, minimum(before + step, 0), where(cornered > longest, -longest, cornered))
+    walks, urgency = me.speed > 0, length(asked.x, asked.y)
+    wedged = (asked.rank < LAST_RANK) & (length(me.vx, me.vy) < tuning.wedged)
+    in_vain = (asked.rank > 0) & ((walks & wedged) | ((me.speed <= 0) & (urgency > 0)))
+    cornered = maximum(before + where(in_vain, step, -step), 0)
+    cornered = where(before < 0, minimum(before + step, 0), cornered)
+    over = cornered > where(walks, longest, longest + tuning.sidling)
+    cornered = where(over, where(walks, -longest, 0), cornered)
     write(crowd.adaptation.cornered, batch, cornered)
-    back = 2 * ramp(2 * (cornered - tuning.sidling)) * length(asked.x, asked.y)
-    x, y = capped(asked.x - back * me.course_x, asked.y - back * me.course_y, spread(1))
+    back = 2 * ramp(2 * (cornered - tuning.sidling)) * urgency
+    veer = where(walks, 0, where(cornered < longest, tuning.sharpness, -tuning.sharpness))
+    x, y = asked.x - back * me.course_x - veer * asked.y, asked.y - back * me.course_y + veer * asked.x
+    x, y = capped(x, y, spread(1))
     x, y = where(back > 0, x, asked.x), where(back > 0, y, asked.y)
     first = minimum(read(crowd.desired.distance, batch), ENDLESS_RANK) / 2
-    insists = (cornered < 0) & (asked.rank > first)
+    insists = walks & (cornered < 0) & (asked.rank > first)
     return RoomAsked(where(insists, 0, x), where(insists, 0, y), where(insists, first, asked.rank))
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.columns import Body
+from ...core.columns import LAST, Body
 from ...core.kernels import inline
 from ...core.people import Array
 from ..navmesh.halfedges import i64
@@ -29,7 +29,7 @@ TURN_A_METRE = 2.0  # s more for each m of passage, since it must empty at every
 LONGEST_TURN = 90.0  # s
 LOOK_AHEAD = 64  # edges
 # The lower claim is the better. These are added to a distance, or to minus a time.
-INSIDE, STAYING_INSIDE, OVERDUE, OUTSIDE = 0.0, 1e6, 3e6, 4e6
+INSIDE, STAYING_INSIDE, OVERDUE, OUTSIDE, MOVING_UP = 0.0, 1e6, 3e6, 4e6, 5e6
 
 CLAIM = np.dtype(
     [
@@ -131,8 +131,13 @@ def lay_claim(
     while index >= 0:
         last, index = index, onward_in_passage(mesh, passages, windows, index)
     length, waited = me.distance - me.away - windows[last].rest, (tick - turn.since[me.row]) * step
-    me.committed = not held and me.away < (CHAINED if turn.state[me.row] == GOING_THROUGH else COMMITTED)
-    if me.committed:
+    # One who only moves up in a queue is not going through, and must not keep the passage from those who are.
+    moves_up = crowd.desired.distance[me.row] == LAST
+    committing = CHAINED if turn.state[me.row] == GOING_THROUGH else COMMITTED
+    me.committed = not (held or moves_up) and me.away < committing
+    if moves_up:
+        me.claim = MOVING_UP + me.away
+    elif me.committed:
         # One whose way ends inside can back out, but one who comes out of a dead end cannot.
         me.claim = (INSIDE if windows[last].edge >= 0 else STAYING_INSIDE) + length + me.away
     elif held and waited > min(

@@ -20,6 +20,7 @@ from .field_set import FieldSet
 from .passage_claims import (
     CLAIM,
     CLAIMANT,
+    LONGEST_TURN,
     find_passage,
     first_narrow,
     is_overdue,
@@ -60,6 +61,11 @@ class TurnTaking(Stateful):
     def carry_on(self, people: People) -> None:
         """Between two looks."""
         _carry_on(people[Turn], people[Desired])
+
+    def wait_in_good_time(self, people: People, tick: int) -> Array:
+        """Who waits for their turn, unless it is so long overdue that the passage must be blocked."""
+        turn = people[Turn]
+        return (turn.state >= HELD) & (turn.since > tick - int(2 * LONGEST_TURN / self._step))
 
     def forget(self, people: People) -> None:
         """For when the mesh has changed."""

@@ -142,6 +142,18 @@ def test_people_wait_calmly_at_a_shut_door(seed, breadth, shuts_at):
     assert finish(sim).arrived == 40 and not sim.warnings
 
 
+def test_those_whose_turn_never_comes_are_called_stuck():
+    data = joined_rooms(0.5)
+    data["groups"] = [
+        {"positions": [[12, 3]], "route": ["east"]},
+        {"positions": [[23, 3]], "route": ["west"]},
+    ]
+    sim = started(data)
+    sim.set_speed([0], 0.01)
+    assert advance(sim, 400).stuck is None
+    assert advance(sim, 40).stuck.ids.tolist() == [1]
+
+
 def test_turns_are_saved():
     data = joined_rooms(0.6, people=(6, 6))
     data["groups"].append({"positions": [[12, 3], [18, 3]]})
