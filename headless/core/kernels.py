@@ -14,6 +14,7 @@ from .direct_calls import call_directly
 from .kernel_cache import KernelCache
 from .part_compiler import PartCompiler
 from .processors import target_shipped_family
+from .sliced_compiler import SlicedCompiler, takes_slices
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -32,8 +33,15 @@ _COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    """A cached entry point for the step. It releases the GIL and cannot allocate: use `scratch`."""
-    return _cached(function, _nrt=False)
+    """A cached entry point for the step. It releases the GIL and cannot allocate: use `scratch`.
+
+    `Workers` can share out one whose first arguments are `begin` and `end`, and which returns nothing.
+    """
+    if not takes_slices(function):
+        return _cached(function, _nrt=False)
+    compiled: Any = _cached(function, _nrt=False, pipeline_class=SlicedCompiler)
+    compiled.takes_slices = True
+    return cast(Function, compiled)
 
 
 def setup_kernel(function: Function) -> Function:
@@ -58,7 +66,7 @@ def _part(function: Function, **options: bool) -> Function:
     return cast(Function, compiled)
 
 
-def _cached(function: Function, **options: bool) -> Function:
+def _cached(function: Function, **options: Any) -> Function:
     compiled: Any = _njit(nogil=True, **_COMMON, **options)(function)
     compiled._cache = KernelCache(compiled)
     call_directly(compiled)

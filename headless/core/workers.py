@@ -3,22 +3,22 @@
 import os
 import threading
 import weakref
-from collections import deque
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from itertools import pairwise
-from queue import Empty, SimpleQueue
+from collections.abc import Callable
+from queue import SimpleQueue
 from typing import Any
 
-# Waking a thread costs about as much as steering this many people.
-ROWS_WORTH_A_THREAD = 500
-# Where a thread's share is cut. It keeps to the same share from step to step, so that those people stay
-# in its core's cache; the small slices at the end are for whichever thread comes free.
-CUTS = (0, 0.6, 0.8, 0.92, 1)
-# Each slice costs a call, in which Python unpacks every column under the GIL.
-ROWS_WORTH_CUTTING = 15_000
+from numpy.typing import NDArray
 
-_Job = tuple[Callable[..., Any], Iterator[tuple[int, int]], tuple[Any, ...]]
+from . import job_board
+from .job_board import ASLEEP, FAILED, LINE, PATIENCE, ROWS, SLICE, STOP, THREADS
+from .kernels import kernel
+
+ROWS_WORTH_A_THREAD = 200
+LIGHT = 8  # times as many rows of a light kernel make the same work
+BLOCK = 128  # rows; slices are whole numbers of these
+MOST_SLICES = 32  # of one thread's share. Whoever has finished their own takes those of others
+
+_help_out = kernel(job_board.help_out)
 
 
 def usable_cores() -> int:
@@ -30,10 +30,10 @@ class Workers:
 
     def __init__(self, threads: int | None = None) -> None:
         self.threads = threads or usable_cores()
-        self._jobs: SimpleQueue[_Job | None] = SimpleQueue()
-        self._outcomes: SimpleQueue[BaseException | None] = SimpleQueue()
-        self._pool: list[threading.Thread] = []
-        weakref.finalize(self, _dismiss, self._jobs, self._pool)
+        self._pool: list[tuple[threading.Thread, SimpleQueue[bool]]] = []
+        self._board = job_board.new_board(self.threads)
+        self._entries, self._address = self._board.data, self._board.ctypes.data
+        weakref.finalize(self, _dismiss, self._board, self._pool)
 
     def run(self, kernel: Callable[..., Any], rows: int, *arguments: Any, light: bool = False) -> None:
         """Call `kernel(begin, end, *arguments)` on slices that together cover `range(rows)`.
@@ -41,63 +41,53 @@ class Workers:
         What the kernel writes for a row must not depend on where the slices are cut.
         A `light` kernel spends under some 50 ns on a row, and is shared out only in large crowds.
         """
-        threads = min(self.threads, rows // (ROWS_WORTH_A_THREAD * (8 if light else 1)))
-        if threads <= 1:
+        weight = LIGHT if light else 1
+        threads = min(self.threads, rows // (ROWS_WORTH_A_THREAD * weight))
+        if threads <= 1 or not hasattr(kernel, "takes_slices"):
             kernel(0, rows, *arguments)
             return
-        while len(self._pool) < threads - 1:
-            thread = threading.Thread(target=_serve, args=(self._jobs, self._outcomes), daemon=True)
-            thread.start()
-            self._pool.append(thread)
-        cuts = (0, 1) if light or rows < threads * ROWS_WORTH_CUTTING else CUTS
-        shares = [
-            deque(pairwise(int(rows * (own + cut) / threads) for cut in cuts)) for own in range(threads)
-        ]
+        entries = self._entries
+        entries[ROWS], entries[THREADS] = rows, threads
+        entries[SLICE] = BLOCK * max(weight, int(rows) // (threads * MOST_SLICES * BLOCK))
         for own in range(1, threads):
-            self._jobs.put((kernel, _slices(shares, own), arguments))
-        outcomes = [_work((kernel, _slices(shares, 0), arguments))]
-        outcomes += [self._outcomes.get() for _ in range(threads - 1 - self._take_back_jobs())]
-        for failure in filter(None, outcomes):
-            raise failure
+            if entries[ASLEEP + own * LINE]:
+                self._wake(own)
+        kernel(-self._address, rows, *arguments)
+        if entries[FAILED]:
+            entries[FAILED] = 0
+            kernel(0, rows, *arguments)  # on this thread, it raises what went wrong
+            raise RuntimeError(f"{kernel.__name__} failed on some of its rows")
 
-    def _take_back_jobs(self) -> int:
-        """On a busy machine a thread may wake long after its share was done for it. Nobody waits for that."""
-        taken = 0
-        with suppress(Empty):
-            while self._jobs.get_nowait():
-                taken += 1
-        return taken
+    def warm(self) -> None:
+        """Load what the helpers run, so that none of them has to."""
+        _help_out(self._address, 0, 0)
 
     def close(self) -> None:
         pool = list(self._pool)
-        _dismiss(self._jobs, self._pool)
-        for thread in pool:
+        _dismiss(self._board, self._pool)
+        for thread, _ in pool:
             thread.join()
+        self._board[STOP], self._board[ASLEEP::LINE] = 0, 1
+
+    def _wake(self, own: int) -> None:
+        if len(self._pool) < own:
+            self.warm()
+            calls: SimpleQueue[bool] = SimpleQueue()
+            thread = threading.Thread(target=_serve, args=(self._board, own, calls), daemon=True)
+            thread.start()
+            self._pool.append((thread, calls))
+        self._entries[ASLEEP + own * LINE] = 0
+        self._pool[own - 1][1].put(True)
 
 
-def _slices(shares: list[deque[tuple[int, int]]], own: int) -> Iterator[tuple[int, int]]:
-    for take in [shares[own].popleft] + [share.pop for share in shares]:
-        with suppress(IndexError):
-            while True:
-                yield take()
+def _serve(board: NDArray[Any], own: int, calls: SimpleQueue[bool]) -> None:
+    address = board.ctypes.data
+    while calls.get():
+        _help_out(address, own, PATIENCE)
 
 
-def _work(job: _Job) -> BaseException | None:
-    kernel, slices, arguments = job
-    try:
-        for begin, end in slices:
-            kernel(begin, end, *arguments)
-    except BaseException as failure:
-        return failure
-    return None
-
-
-def _serve(jobs: SimpleQueue[_Job | None], outcomes: SimpleQueue[BaseException | None]) -> None:
-    while job := jobs.get():
-        outcomes.put(_work(job))
-
-
-def _dismiss(jobs: SimpleQueue[_Job | None], pool: list[threading.Thread]) -> None:
-    for _ in pool:
-        jobs.put(None)
+def _dismiss(board: NDArray[Any], pool: list[tuple[threading.Thread, SimpleQueue[bool]]]) -> None:
+    board[STOP] = 1
+    for _, calls in pool:
+        calls.put(False)
     pool.clear()

@@ -11,6 +11,7 @@ from typing import Any
 
 from ...protocol.commands import COMMANDS, Query
 from ...scenes import Scene, SceneError, load_scene
+from ..core.workers import Workers
 
 EXERCISES = Path(__file__).with_name("exercises")
 
@@ -23,6 +24,7 @@ def exercise(simulation: Callable[..., Any], model: str, pulse: Callable[[], Non
         return
     for path in sorted(EXERCISES.glob("*.toml")):
         exercise_scene(simulation, model, load_scene(path), pulse)
+    Workers(1).warm()
     _exercised.add(model)
 
 
