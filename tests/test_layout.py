@@ -112,6 +112,13 @@ def test_no_sibling_folders_import_each_other_in_a_circle(imports):
     assert cycles_in(siblings) == []
 
 
+def test_nothing_that_steps_a_run_imports_scipy(repo, modules):
+    """A packaged game leaves it out."""
+    for module, file in modules.items():
+        if module[0] in ("headless", "scenes", "protocol") and "studies" not in module:
+            assert "scipy" not in {top for top, *_ in imports_of(repo / file, list(module))}, file
+
+
 def test_nothing_that_steps_a_run_imports_studies(imports):
     studies = ("headless", "studies")
     users = {source for source, target in imports.edges if target[:2] == studies != source[:2]}

@@ -45,8 +45,6 @@ def _standing_places(seats: Array, facing: Array, room: BaseGeometry) -> Array:
 
 
 def _ways(places: Array, room: BaseGeometry) -> list[Array]:
-    from scipy.sparse.csgraph import dijkstra  # slow to load, and most scenes have no seats
-
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(room.simplify(0.02))))
     corners = np.round(np.concatenate([np.empty((0, 2)), *map(_jutting_corners, rings)]), 3)
     nearest = np.argsort(
@@ -55,11 +53,7 @@ def _ways(places: Array, room: BaseGeometry) -> list[Array]:
     corners = corners[nearest[: min(MOST_CORNERS, MOST_WAYS // max(len(places), 1))]]
     clear = room.buffer(LEEWAY, join_style="mitre")
     shapely.prepare(clear)
-    between = (
-        dijkstra(_sight_lengths(corners, corners, clear), directed=False)
-        if len(corners)
-        else np.empty((0, 0))
-    )
+    between = _shortest_ways(_sight_lengths(corners, corners, clear))
     ways = []
     for direct in _sight_lengths(places, corners, clear):
         seen = np.isfinite(direct)
@@ -67,6 +61,15 @@ def _ways(places: Array, room: BaseGeometry) -> list[Array]:
         order = np.argsort(distances, kind="stable")[: np.isfinite(distances).sum()]
         ways.append(np.column_stack([corners[order], distances[order], np.zeros(len(order))]))
     return ways
+
+
+def _shortest_ways(lengths: Array) -> Array:
+    """Between all pairs, by Floyd and Warshall. SciPy could do it, but a packaged game leaves that out."""
+    between = np.minimum(lengths, lengths.T)
+    np.fill_diagonal(between, 0)
+    for via in range(len(between)):
+        np.minimum(between, between[:, via, None] + between[via], out=between)
+    return between
 
 
 def _jutting_corners(ring: shapely.LinearRing) -> Array:

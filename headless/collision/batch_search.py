@@ -4,13 +4,18 @@ Searching for one person is a long chain of steps that each wait for the one bef
 short loop over the whole batch, so that the processor works on several people at a time.
 """
 
-from ..core.intrinsics import scratch, scratch_table
+from typing import Any
+
+from ..core.intrinsics import count_bits, scratch, scratch_table
 from ..core.kernels import f32, i32, inline, intp, subroutine, u32
 from ..core.people import Array
 from ..core.simd import WIDTH, bits_of, list_chosen, load
 from .grid import NEAR_COLUMNS, NEAR_LIMIT, Grid, X, Y, find, span, strip_at
 
 BATCH_FOUND = WIDTH * NEAR_COLUMNS
+# The rows of a table of outlooks, which has a column a person. Of those within reach, only they are listed
+# who are CLOSE, or more than LEAST_AHEAD along the heading. AROUND is then set to the count of all.
+HEADING_X, HEADING_Y, LEAST_AHEAD, CLOSE, AROUND, OUTLOOK_ROWS = range(6)
 _REACH = Y + 1
 _MOST_RUNS = 1024  # of slots, for one batch. One that needs more is searched person by person
 
@@ -51,10 +56,13 @@ def _list_runs(grid: Grid, circles: Array, people: int, owners: Array, starts: A
 
 
 @subroutine
-def find_each(grid: Grid, slots: Array, reaches: Array, found: Array, counts: Array) -> None:
+def find_each(
+    grid: Grid, slots: Array, reaches: Array, found: Array, counts: Array, outlooks: Any, first_column: int
+) -> None:
     """For up to WIDTH people, by their uint32 slots.
 
     Person n's list starts at `found[n * NEAR_COLUMNS]`. `found` has BATCH_FOUND entries, and `counts` WIDTH.
+    `outlooks` is None, or a table in which these people have the columns from `first_column`.
     """
     owners, starts, masks = scratch(_MOST_RUNS, u32), scratch(_MOST_RUNS, u32), scratch(_MOST_RUNS, u32)
     circles = scratch_table(3, WIDTH)
@@ -65,15 +73,24 @@ def find_each(grid: Grid, slots: Array, reaches: Array, found: Array, counts: Ar
         )
         circles[_REACH, person] = reaches[person]
     runs, tallies = _list_runs(grid, circles, len(slots), owners, starts, masks), scratch(WIDTH, i32)
+    around = scratch(WIDTH, i32)
+    for person in range(WIDTH):
+        tallies[person] = around[person] = 0
     for run in range(runs):
         owner, start = owners[run], intp(starts[run])
         slot, reach = slots[owner], circles[_REACH, owner]
         dx = load(grid.fields, X, start) - circles[X, owner]
         dy = load(grid.fields, Y, start) - circles[Y, owner]
         own = 1 << min(u32(intp(slot) - start), u32(WIDTH))
-        masks[run] &= bits_of(dx * dx + dy * dy < reach * reach) & ~intp(own)
-    for person in range(WIDTH):
-        tallies[person] = 0
+        square = dx * dx + dy * dy
+        within = masks[run] & bits_of(square < reach * reach) & ~intp(own)
+        if outlooks is not None:
+            column = u32(first_column + owner)
+            around[owner] += count_bits(within)
+            ahead = dx * outlooks[HEADING_X, column] + dy * outlooks[HEADING_Y, column]
+            close = outlooks[CLOSE, column]
+            within &= bits_of((ahead > outlooks[LEAST_AHEAD, column]) | (square < close * close))
+        masks[run] = within
     count, last = 0, 0
     for run in range(runs):
         person = intp(owners[run])
@@ -81,6 +98,9 @@ def find_each(grid: Grid, slots: Array, reaches: Array, found: Array, counts: Ar
         chosen = intp(masks[run]) * (count < NEAR_LIMIT)
         count = tallies[u32(person)] = list_chosen(found, first + count, chosen, intp(starts[run])) - first
     for person in range(len(slots) if runs < 0 else 0):
-        tallies[person] = find(grid, intp(slots[person]), reaches[person], found[person * NEAR_COLUMNS :])
+        count = find(grid, intp(slots[person]), reaches[person], found[person * NEAR_COLUMNS :])
+        tallies[person] = around[person] = count
     for person in range(WIDTH):
         counts[person] = f32(tallies[person])
+        if outlooks is not None:
+            outlooks[AROUND, first_column + person] = f32(around[person])

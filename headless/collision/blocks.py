@@ -4,13 +4,13 @@ A batch takes as long as its person with the most neighbours, which in a mixed c
 block of rows is searched first, and then dealt into batches in the order of those counts.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..core.batches import PickedBatch
-from ..core.intrinsics import scratch
+from ..core.intrinsics import scratch, scratch_table
 from ..core.kernels import f32, inline, intp, subroutine, u32
 from ..core.people import Array
-from ..core.simd import WIDTH, numbered
+from ..core.simd import WIDTH, Simd, load, numbered
 from ..core.transposing import copy_entries
 from .batch_search import find_each
 from .grid import NEAR_COLUMNS, Grid, find
@@ -34,14 +34,15 @@ class SearchBlock(NamedTuple):
 
 
 @inline
-def search_block(grid: Grid, block: SearchBlock) -> None:
+def search_block(grid: Grid, block: SearchBlock, outlooks: Any) -> None:
+    """`outlooks` is None, or has BLOCK columns: see `batch_search`."""
     slots = scratch(WIDTH, u32)
     for start in range(0, block.people, WIDTH):
         people = min(WIDTH, block.people - start)
         for person in range(people):
             slots[person] = grid.slots[u32(block.first + start + person)]
         reaches, counts = block.tallies[REACHES, start:], block.tallies[COUNTS, start:]
-        find_each(grid, slots[:people], reaches, block.found[start * NEAR_COLUMNS :], counts)
+        find_each(grid, slots[:people], reaches, block.found[start * NEAR_COLUMNS :], counts, outlooks, start)
 
 
 @inline
@@ -82,6 +83,15 @@ def pick_batch(block: SearchBlock, start: int, people: int, rows: Array, tallies
         tallies[REACHES, place] = block.tallies[REACHES, person]
         tallies[COUNTS, place] = block.tallies[COUNTS, person]
     return PickedBatch(rows, numbered(0) < people - start)
+
+
+@inline
+def read_in_block(column: Array, block: SearchBlock, batch: PickedBatch) -> Simd:
+    """From a column that has an entry for each of the block."""
+    picked = scratch_table(1, WIDTH)
+    for place in range(WIDTH):
+        picked[0, place] = column[u32(batch.rows[place] - block.first)]
+    return load(picked, 0, 0)
 
 
 @subroutine

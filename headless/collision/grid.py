@@ -35,7 +35,7 @@ class Grid(NamedTuple):
     strip_cells: Array  # [strip]: least x, and cells a metre
     cell_starts: Array  # first slot of each cell; strip s has its own from strip_starts[s] + 2 s on
     bottom: float  # y of the first strip
-    records: Array  # [slot, field]: `fields` once more, a person at a time. The last row stays zero
+    records: Array  # [slot, field]: all the fields, a person at a time. The last row stays zero
 
     def slots_between(self, bottom: float, top: float) -> slice:
         """The slots of everybody between two y, and of some more."""
@@ -51,8 +51,8 @@ class Grid(NamedTuple):
 class GridBuilder:
     """Makes a `Grid` each step, in memory that it keeps."""
 
-    def __init__(self, floor: Floor, workers: Workers, *, records: bool = True) -> None:
-        """Without `records`, that table of the grid has no rows."""
+    def __init__(self, floor: Floor, workers: Workers, *, records: bool = False) -> None:
+        """Without `records`, that table has no rows. With them, `fields` has only the first five."""
         self._keeps_records = records
         _, bottom, _, top = floor.walkable.bounds
         self._ghosts = GhostFinder(floor)
@@ -85,7 +85,7 @@ class GridBuilder:
 
     def _reserve(self, slots: int, fields: int) -> None:
         self._capacity = slots
-        self._fields = np.zeros((fields, slots + WIDTH), np.float32)
+        self._fields = np.zeros((RADIUS + 1 if self._keeps_records else fields, slots + WIDTH), np.float32)
         self._records = np.zeros(
             ((slots + WIDTH) * self._keeps_records, -(-fields // QUAD) * QUAD), np.float32
         )
@@ -163,21 +163,19 @@ def _sort_into_cells(
             continue
         _sort_strip(grid, strip, x, by_strip)
         for slot in range(first, last):
-            item = u32(grid.rows[slot])
-            grid.fields[X, slot], grid.fields[Y, slot] = x[item], y[item]
-            if has_records:
-                grid.records[slot, X], grid.records[slot, Y] = x[item], y[item]
+            item = row = u32(grid.rows[slot])
             if item >= people:
+                row = u32(ghosts[item - people])
                 grid.rows[slot] = ~ghosts[item - people]
             else:
                 grid.slots[item] = slot
-            by_strip[slot] = row_of(grid, slot)
-        for field in range(VX, len(columns)):
-            column, copy = columns[field], grid.fields[field]
-            for slot in range(first, last):
-                copy[slot] = value = column[by_strip[slot]]
+            place = u32(slot)
+            for field in range(len(columns)):
+                value = x[item] if field == X else y[item] if field == Y else columns[field][row]
                 if has_records:
-                    grid.records[slot, field] = value
+                    grid.records[place, field] = value
+                if field <= RADIUS or not has_records:
+                    grid.fields[field, place] = value
 
 
 @inline

@@ -65,6 +65,13 @@ def _prefetch(typing_context: Any, address: Any) -> Any:
     return types.void(types.intp), generate
 
 
+@intrinsic
+def _count_bits(typing_context: Any, number: Any) -> Any:
+    return types.intp(types.intp), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+count_bits: Any = _count_bits  # of a whole number: how many are set
+
 # scratch(SIZE, f32) is an uninitialised array on the calling function's stack. SIZE is a constant,
 # and the array must not outlive that function.
 scratch: Any = _stack_array

@@ -66,7 +66,9 @@ class KernelDigest(_CompilerDigest):
         versions = numba.__version__, llvmlite.__version__, np.__version__, sys.version_info[:2]
         settings = [repr(getattr(config, name)) for name in _SETTINGS]
         arguments = tuple(getattr(signature, "args", signature))
-        return self.of(kernel, arguments, versions, settings, self._intrinsic(kernel._compiler.pipeline_class))
+        return self.of(
+            kernel, arguments, versions, settings, self._intrinsic(kernel._compiler.pipeline_class)
+        )
 
     def definitions(self, value: Any) -> list[Any]:
         """The functions and classes that a value reaches."""

@@ -52,7 +52,7 @@ class DistantCrowd(Stateful):
         self._has_moved, self._floor_version = False, place.floor.version  # since the last step
         self._subset, self._grid_builder = (
             Subset(people, self._workers),
-            GridBuilder(place.floor, self._workers, records=False),
+            GridBuilder(place.floor, self._workers),
         )
         # The border holds for one version of the people, until a tick, while those in full keep to a speed.
         self._border_version, self._border_until, self._fastest = -1, 0, 0.0

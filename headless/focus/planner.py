@@ -41,7 +41,7 @@ class StridePlanner(Stateful):
         self._paces, self._clumping, self._walls = PaceTable(), Clumping(), WallCache()
         # Nobody coarse is near a seam, so they need no ghosts.
         seamless = dataclasses.replace(floor, wrap_x=False, views=floor.views[:0])
-        self._grid_builder = GridBuilder(seamless, self._workers, records=False)
+        self._grid_builder = GridBuilder(seamless, self._workers)
         self._room = 0
 
     def restore(self, state: Saved) -> None:

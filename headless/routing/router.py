@@ -90,7 +90,7 @@ class Router(Stateful):
         self._reviews = Reviews(self._period, self._tuning)
         self._registry = FieldRegistry(len(goals))
         self._detours = Detours(self._registry, self._tuning)
-        self._turn_taking = TurnTaking(setting.step)
+        self._turn_taking = TurnTaking(setting.step, setting.workers)
         self._throughput = Throughput(float(self._tuning.door_capacity))
         self._reached: dict[tuple[int, float], Array] = {}
         self._tick = 0

@@ -147,7 +147,7 @@ def list_choosers(
             transit.island[row], transit.berth[row] = island, NONE
             _forget(transit, row)
         if destination.id[row] != transit.destination[row]:
-            transit.destination[row] = destination.id[row]
+            transit.destination[row], transit.goal[row] = destination.id[row], NONE
             _forget(transit, row)
         if destination.id[row] < 0 or surfaces[island].kind == LIFT:
             transit.exit[row] = transit.local_id[row] = NONE
@@ -242,19 +242,26 @@ def _take(transit: Transit, row: int, view: ExitOutlook, journey: int, exit: int
 
 
 @kernel
-def add_onward(destination: Destination, transit: Transit, desired: Desired, surfaces: Array) -> None:
-    """After routing across each island: make the goal and the distance those of the whole way."""
+def add_onward(destination: Destination, transit: Transit, desired: Desired, surfaces: Array) -> bool:
+    """After routing across each island: make the goal and the distance those of the whole way.
+
+    Returns whether anybody's goal is UNCHOSEN, as it is after a new destination in a lift.
+    """
+    undecided = False
     for row in range(len(transit.exit)):
+        goal = transit.goal[row] if transit.goal[row] != NONE else UNCHOSEN
         if destination.id[row] < 0:
             destination.goal[row] = NONE
         elif surfaces[transit.island[row]].kind == LIFT:
-            destination.goal[row] = max(transit.goal[row], 0)
+            destination.goal[row] = goal
             desired.distance[row] = ELSEWHERE + min(transit.onward[row], 1e6)
         elif transit.exit[row] == NONE:
             destination.goal[row] = transit.local_goal[row]
         else:
-            destination.goal[row], transit.to_exit[row] = transit.goal[row], desired.distance[row]
+            destination.goal[row], transit.to_exit[row] = goal, desired.distance[row]
             desired.distance[row] += ELSEWHERE + transit.onward[row]
+        undecided |= destination.goal[row] == UNCHOSEN
+    return undecided
 
 
 @kernel

@@ -121,7 +121,9 @@ class StoreyRouter(Router):
         if len(rows):
             self._choose_exits(people, rows, int(tick))
         super().route(cast(People, _AcrossIsland(people)), tick)
-        add_onward(destination, transit, people[Desired], surfaces)
+        if add_onward(destination, transit, people[Desired], surfaces):
+            for row in np.flatnonzero(destination.goal == UNCHOSEN):
+                destination.goal[row] = transit.goal[row] = self._registry.goals_of(destination.id[row])[0]
 
     def wait_calmly(self, people: People) -> Array:
         """Also those who wait for a lift's doors to open, outside the car or in it."""

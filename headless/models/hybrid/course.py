@@ -132,7 +132,7 @@ def perceive(
         habit = habitual_side(schedule, drawer, _keep_right(tuning.keep_right, preferences.orderliness[row]))
         me = _passer(body, preferences, desired.speed[row], habit, disc, row, bustle, tuning)
         lean, course.cross_traffic[row] = look_for_meetings(
-            grid, intp(grid.slots[row]), walls, blockers, me, gaze, sight, tuning
+            grid, body, row, walls, blockers, me, gaze, sight, tuning
         )
         course.side[row] = math.copysign(f32(1), lean) if lean else habit
 

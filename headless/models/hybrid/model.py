@@ -16,6 +16,7 @@ from ...core.setting import Setting
 from ...core.tuning import tuned
 from ...personality.manners import MANNERS
 from ...routing.fields.tables import Destination
+from ..extremes import extremes_of
 from ..interface import Model
 from ..motion import Mover
 from ..zhou.decision import explain
@@ -46,7 +47,7 @@ class Hybrid(Model):
         self._tuning = tuned(HybridTuning, setting.tuning)
         self._period = decision_ticks(setting.step)
         self._seen_walls, self._felt_walls = WallCache(SIGHT_TOLERANCE), WallCache()
-        self._grid_builder = GridBuilder(floor, setting.workers)
+        self._grid_builder = GridBuilder(floor, setting.workers, records=True)
         self._depenetrator = Depenetrator(setting.step)
         self._mover = Mover(setting, floor)
 
@@ -79,15 +80,12 @@ class Hybrid(Model):
             self._grid,
             f32(self.setting.step),
         )
-        widest = crowd.body.radius.max(initial=0)
-        fastest = max(crowd.desired.speed.max(initial=0), crowd.preferences.free_speed.max(initial=0))
+        extremes = extremes_of(crowd.body, crowd.desired.speed, crowd.preferences.free_speed)
         # Twice the fastest step, since those who are pushed may outrun what pushes them.
-        walls = self._felt_walls.fixed(self.floor, widest + max(2 * fastest * step, self._tuning.wall_space))
-        blockers = self._seen_walls.blockers(self.floor, SIGHT)
-        self.setting.workers.run(
-            avoid, people.count, grid, walls, blockers, crowd, self._tuning, widest, step
-        )
-        self._depenetrator.separate(people, self.floor, grid, (walls, blockers), widest)
+        reach = extremes.radius + max(2 * extremes.speed * step, self._tuning.wall_space)
+        walls = self._felt_walls.fixed(self.floor, reach), self._seen_walls.blockers(self.floor, SIGHT)
+        self.setting.workers.run(avoid, people.count, grid, *walls, crowd, self._tuning, extremes, step)
+        self._depenetrator.separate(people, self.floor, grid, walls, extremes.radius)
 
     def move(self, people: People, tick: int) -> None:
         self._mover.move(people)

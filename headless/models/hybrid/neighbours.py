@@ -27,7 +27,6 @@ NEIGHBOUR_COLUMNS = (_DISTANCE + 1) * WIDTH
 class Neighbours(NamedTuple):
     table: Array
     lines: int  # the most that any of the walkers has
-    counts: Simd
     reach: Simd  # m within which they were sought
 
 
@@ -74,7 +73,7 @@ def gather(
         store(table, line, X * WIDTH, dx)
         store(table, line, Y * WIDTH, dy)
         store(table, line, _DISTANCE * WIDTH, maximum(length(dx, dy), TINY))
-    return Neighbours(table, lines, counts, load(tallies, REACHES, 0))
+    return Neighbours(table, lines, load(tallies, REACHES, 0))
 
 
 @inline

@@ -1,11 +1,7 @@
 """The small sideways moves of people in a crowd: keeping apart and stepping out of line."""
 
-import math
-
-from ...collision.walls import HALF_LANE, LANE, UX, UY, Walls, clearance, listed_at
-from ...core.intrinsics import scratch_table
 from ...core.kernels import f32, inline
-from ...core.simd import WIDTH, Simd, lane, load, maximum, minimum, spread, where
+from ...core.simd import Simd, maximum, minimum, spread, where
 from ...core.simd_math import capped, ramp
 from .constants import LAST_RANK, TINY, HybridTuning
 from .neighbours import Neighbours, other_at
@@ -52,55 +48,3 @@ def step_out_of_line(
     crowding = me.accustomed / tuning.crowded
     readiness = ramp(crowding * crowding) * (1 + tuning.manner * me.courtesy) * (1 - tuning.manner * me.order)
     return minimum(maximum(push * me.care, -1), 1) * readiness
-
-
-@inline
-def keep_off_walls(walls: Walls, me: WalkerBatch, tuning: HybridTuning) -> Simd:
-    """A push, -1 to 1, to the left. It is never backward, which would shut people out of narrow doors."""
-    pushes = scratch_table(1, WIDTH)
-    for walker in range(WIDTH):
-        x, y, to_left, to_right = lane(me.x, walker), lane(me.y, walker), f32(0), f32(0)
-        begin, end = listed_at(walls, x, y)
-        for member in range(begin, end):
-            distance, nx, ny = clearance(walls.segments[walls.members[member]], x, y)
-            gap = distance - lane(me.radius, walker)
-            if gap < tuning.wall_space:
-                leftward = ny * lane(me.course_x, walker) - nx * lane(me.course_y, walker)
-                push = (f32(1) - gap / tuning.wall_space) * leftward
-                to_left, to_right = max(to_left, push), max(to_right, -push)
-        pushes[0, walker] = min(to_left, f32(1)) - min(to_right, f32(1))
-    return load(pushes, 0, 0)
-
-
-@inline
-def _way_out_of_lane(
-    blockers: Walls, x: float, y: float, radius: float, tuning: HybridTuning
-) -> tuple[float, float]:
-    out_x = out_y = urgency = f32(0)
-    begin, end = listed_at(blockers, x, y)
-    for member in range(begin, end):
-        wall = blockers.segments[blockers.members[member]]
-        if not wall[HALF_LANE]:
-            continue
-        distance, nx, ny = clearance(wall, x, y)
-        speed = math.sqrt(wall[UX] * wall[UX] + wall[UY] * wall[UY])
-        leftward = (y * wall[UX] - x * wall[UY]) / speed - wall[LANE]
-        inside = (wall[HALF_LANE] + radius - abs(leftward)) / tuning.asking_gap + f32(1)
-        soon = f32(2) - f32(2) * (distance - radius) / (tuning.cart_warning * min(f32(1), speed))
-        if nx * wall[UX] + ny * wall[UY] > speed / tuning.sharpness and min(inside, soon) > urgency:
-            urgency = min(inside, soon, f32(1))
-            aside = math.copysign(urgency / speed, leftward)
-            out_x, out_y = -wall[UY] * aside, wall[UX] * aside
-    return out_x, out_y
-
-
-@inline
-def leave_lane(blockers: Walls, me: WalkerBatch, tuning: HybridTuning) -> tuple[Simd, Simd]:
-    """The way, of length up to 1, out of the lane of a moving obstacle that is coming."""
-    if not len(blockers.segments):
-        return spread(0), spread(0)
-    ways = scratch_table(2, WIDTH)
-    for walker in range(WIDTH):
-        x, y, radius = lane(me.x, walker), lane(me.y, walker), lane(me.radius, walker)
-        ways[0, walker], ways[1, walker] = _way_out_of_lane(blockers, x, y, radius, tuning)
-    return load(ways, 0, 0), load(ways, 1, 0)

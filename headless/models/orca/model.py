@@ -47,6 +47,7 @@ from ...core.people import Array, Column, People
 from ...core.setting import Setting
 from ...core.simd import WIDTH, Simd, how_many, lane, load, maximum, root, spread, store, where
 from ...core.transposing import transpose_records
+from ..extremes import greatest_of
 from .parameters import Reciprocal, Wish
 
 _FIELDS = RADIUS + 1
@@ -66,7 +67,7 @@ class Orca(Reciprocal):
 
     def __init__(self, setting: Setting, floor: Floor) -> None:
         super().__init__(setting, floor)
-        self._grid_builder = GridBuilder(floor, setting.workers)
+        self._grid_builder = GridBuilder(floor, setting.workers, records=True)
         self._walls = WallCache()
 
     def perceive(self, people: People, tick: int) -> None:
@@ -76,7 +77,8 @@ class Orca(Reciprocal):
 
     def avoid(self, people: People, tick: int) -> None:
         wish, horizon = people[Wish], self.tuning.wall_horizon
-        reach = wish.top_speed.max(initial=0) * horizon + wish.radius.max(initial=0)
+        fastest, widest = greatest_of(wish.top_speed, wish.radius)
+        reach = fastest * horizon + widest
         walls = self._walls.within(self.floor, reach)
         blocks = people[Preferences], wish, people[Search], people[NextVelocity]
         rate = f32(1 / self.setting.step)
@@ -91,7 +93,7 @@ def _find_enough(
     for person in range(block.people):
         row = u32(block.first + person)
         block.tallies[REACHES, person] = min(search.reach[row], preferences.neighbour_distance[row])
-    search_block(grid, block)
+    search_block(grid, block, None)
     for person in range(block.people):
         row, count = u32(block.first + person), intp(block.tallies[COUNTS, person])
         too_short, too_long, reach = f32(0), f32(math.inf), block.tallies[REACHES, person]

@@ -56,7 +56,7 @@ _RAY_ANGLES = np.append((_BIN_EDGES[:-1] + _BIN_EDGES[1:]) / 2, 0)
 # Rounded, so that no processor's last digit of a cosine matters.
 _RAYS = np.round([np.cos(_RAY_ANGLES), np.sin(_RAY_ANGLES)], 4).astype(np.float32)
 _EDGE_COSINES = np.round(np.cos(_BIN_EDGES[:8]), 4).astype(np.float32)
-_FRONT_EDGE, _INNER_EDGE, _OUTER_EDGE = _EDGE_COSINES[[6, 3, 0]]
+_FRONT_EDGE, _INNER_EDGE, OUTER_EDGE = _EDGE_COSINES[[6, 3, 0]]
 _REAL, _FELT = range(2)  # the rows of a table of depths
 _TALLIES = 2 * SECTORS  # each lane's own least gap and summed risk, by sector
 SCAN_ROWS = _TALLIES + 2
@@ -137,7 +137,7 @@ def _depth_toward(depths: Array, ahead: Simd, left: Mask) -> Simd:
 def in_view(scan: Scan, gaze: Gaze, distance: Simd, ahead: Simd, left: Mask) -> Mask:
     """`ahead` is the cosine of the angle from the gaze."""
     depth = _depth_toward(scan.depths, ahead, left) if scan.walled else spread(gaze.range)
-    return (distance < depth) & (ahead > _OUTER_EDGE)
+    return (distance < depth) & (ahead > OUTER_EDGE)
 
 
 @inline
@@ -188,11 +188,17 @@ def view_bounds(x: float, y: float, gaze: Gaze) -> tuple[float, float, float, fl
 
 @inline
 def begin_scan(
-    grid: Grid, slot: int, walls: Walls, blockers: Walls, gaze: Gaze, sight: Sight, memory: Array
+    row: int,
+    body: tuple[float, float, float],
+    walls: Walls,
+    blockers: Walls,
+    gaze: Gaze,
+    sight: Sight,
+    memory: Array,
 ) -> Scan:
-    """Write the walls to a person's `Sight`. `memory` has SCAN_ROWS rows of WIDTH."""
+    """Write the walls to a `Sight`. `body` is x, y and radius. `memory` has SCAN_ROWS rows of WIDTH."""
     depths, tallies = memory[_TALLIES:], memory[:_TALLIES]
-    x, y, row = grid.fields[X, slot], grid.fields[Y, slot], grid.rows[slot]
+    x, y, radius = body
     store(depths, _REAL, 0, spread(gaze.range))
     store(depths, _FELT, 0, spread(gaze.range))
     _cast_rays(walls, x, y, gaze, depths)
@@ -203,7 +209,7 @@ def begin_scan(
         store(tallies, sector, 0, spread(LOCAL_SCOPE))
         store(tallies, SECTORS + sector, 0, spread(0))
     if walled:
-        _see_walls(depths, grid.fields[RADIUS, slot], gaze, sight, row)
+        _see_walls(depths, radius, gaze, sight, row)
     return Scan(depths, tallies, walled)
 
 
@@ -218,8 +224,9 @@ def end_scan(scan: Scan, sight: Sight, row: int) -> None:
 @inline
 def look(grid: Grid, slot: int, walls: Walls, blockers: Walls, gaze: Gaze, sight: Sight) -> None:
     """Write the `Sight` of the person in a slot."""
-    scan = begin_scan(grid, slot, walls, blockers, gaze, sight, scratch_table(SCAN_ROWS, WIDTH))
-    left, bottom, right, top = view_bounds(grid.fields[X, slot], grid.fields[Y, slot], gaze)
+    body = grid.fields[X, slot], grid.fields[Y, slot], grid.fields[RADIUS, slot]
+    scan = begin_scan(grid.rows[slot], body, walls, blockers, gaze, sight, scratch_table(SCAN_ROWS, WIDTH))
+    left, bottom, right, top = view_bounds(body[0], body[1], gaze)
     for strip in range(strip_at(grid, bottom), strip_at(grid, top) + 1):
         start, stop = span(grid, strip, left, right)
         while start < stop:

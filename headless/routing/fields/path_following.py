@@ -1,6 +1,7 @@
 """The kernel of every step: each person's direction and distance."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ...core.intrinsics import scratch, scratch_table
 from ...core.kernels import f32, i32, inline, kernel, u32
 from ...core.people import Array
 from ...core.rng import stream_named, uniform
-from ...core.simd import WIDTH, Mask, list_chosen, load, maximum, minimum, numbered, where
+from ...core.simd import WIDTH, Mask, list_chosen, load, maximum, numbered, where
 from ...core.simd_math import length
 from ..navmesh.halfedges import i64
 from ..navmesh.mesh import NavMesh, locate
@@ -76,7 +77,8 @@ def follow(
             row = rows[others[index]] if len(rows) else i64(others[index])
             wanted, plan = destination.id[row], path.plan[row]
             x, y, slack = walkers.x[row], walkers.y[row], path.slack[row]
-            moved = (x - path.x[row]) * (x - path.x[row]) + (y - path.y[row]) * (y - path.y[row])
+            dx, dy = x - path.x[row], y - path.y[row]
+            moved, ax, ay = dx * dx + dy * dy, path.aim_x[row] - path.x[row], path.aim_y[row] - path.y[row]
             if wanted < 0:
                 if plan >= 0:
                     path.plan[row] = path.field[row] = destination.goal[row] = -1
@@ -86,7 +88,7 @@ def follow(
             elif (
                 _is_reviewed(walkers, desired, row, tick, period)
                 or slack < 0
-                or (moved > slack * slack and not _keeps_course(path, row, x, y))
+                or (moved > slack * slack and not _keeps_course(dx, dy, ax, ay, slack))
             ):
                 path.triangle[row] = locate(mesh, i64(path.triangle[row]), np.float64(x), np.float64(y))
                 expect_triangle(packed, path.field[row], path.triangle[row])
@@ -117,10 +119,13 @@ def _keep_on(crowd: RoutingColumns, destinations: Array, first: int, tick: int, 
         has_way = plan >= 0 and (destinations[u32(plan)] == wanted) & (wanted >= 0) & (path.window[row] >= 0)
         is_settled[0, walker] = has_way & (not _is_reviewed(walkers, desired, row, tick, period))
     x, y, slack = read(walkers.x, batch), read(walkers.y, batch), read(path.slack, batch)
-    dx, dy = x - read(path.x, batch), y - read(path.y, batch)
-    slack = minimum(slack, JUMP)
-    keeps_on = (load(is_settled, 0, 0) * slack > 0) & (dx * dx + dy * dy <= slack * slack)
-    dx, dy = read(path.aim_x, batch) - x, read(path.aim_y, batch) - y
+    from_x, from_y = read(path.x, batch), read(path.y, batch)
+    dx, dy = x - from_x, y - from_y
+    aim_x, aim_y, moved = read(path.aim_x, batch), read(path.aim_y, batch), dx * dx + dy * dy
+    on_course = _keeps_course(dx, dy, aim_x - from_x, aim_y - from_y, slack)
+    keeps_on = (load(is_settled, 0, 0) * slack > 0) & (moved <= JUMP * JUMP)
+    keeps_on = keeps_on & ((moved <= slack * slack) | on_course)
+    dx, dy = aim_x - x, aim_y - y
     reach = length(dx, dy)
     scale = where(reach > 0, 1 / reach, 0)
     rest = read(path.rest, batch) + length(read(path.root_x, batch) - x, read(path.root_y, batch) - y)
@@ -150,15 +155,17 @@ def _expect_ways(path: PathCache, packed: PackedFields, rows: Array) -> None:
 
 
 @inline
-def _keeps_course(path: PathCache, row: int, x: float, y: float) -> bool:
-    """Walking straight at one's aim changes nothing, until it draws near."""
-    dx, dy = x - path.x[row], y - path.y[row]
-    ax, ay = path.aim_x[row] - path.x[row], path.aim_y[row] - path.y[row]
+def _keeps_course(dx: Any, dy: Any, ax: Any, ay: Any, slack: Any) -> Any:
+    """Walking straight at one's aim changes nothing, until it draws near. It takes numbers or lanes.
+
+    Since the last look the person has moved by (dx, dy), and the aim was then at (ax, ay) from them.
+    """
     square, along, across = ax * ax + ay * ay, dx * ax + dy * ay, dx * ay - dy * ax
     return (
-        0 < along < f32(STRAIGHT_ON) * square
-        and along * along < f32(MOST_STRAIGHT_ON**2) * square
-        and across * across < path.slack[row] * path.slack[row] * square
+        (along > 0)
+        & (along < f32(STRAIGHT_ON) * square)
+        & (along * along < f32(MOST_STRAIGHT_ON**2) * square)
+        & (across * across < slack * slack * square)
     )
 
 

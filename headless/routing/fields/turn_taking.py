@@ -13,6 +13,7 @@ from ...core.columns import Body, Desired
 from ...core.kernels import inline, kernel
 from ...core.people import Array, People
 from ...core.state import Stateful
+from ...core.workers import Workers
 from ..navmesh.halfedges import i64
 from ..navmesh.mesh import NavMesh
 from .field import READ_AHEAD, expect_window, windows_of
@@ -40,8 +41,8 @@ CROWD = 3.0  # people in a queue on each side, for each m of a doorway, from whi
 class TurnTaking(Stateful):
     cached = ("contested",)
 
-    def __init__(self, step: float) -> None:
-        self._step = step
+    def __init__(self, step: float, workers: Workers) -> None:
+        self._step, self._workers = step, workers
         self.contested = False  # somebody waits or is led out
         self._claims = np.zeros(0, CLAIM)  # by half-edge
 
@@ -55,8 +56,10 @@ class TurnTaking(Stateful):
             return
         if len(self._claims) < len(passages.narrow):
             self._claims = np.zeros(len(passages.narrow), CLAIM)
-        tables = field_set.mesh, field_set.packed, passages, self._claims, np.empty(people.count, CLAIMANT)
-        self.contested = take_turns(crowd, people[Body], turn, *tables, survey, tick, self._step)
+        claimants = np.empty(people.count, CLAIMANT)
+        tables = crowd, people[Body], turn, field_set.mesh, field_set.packed, passages, claimants
+        self._workers.run(_find_passages, people.count, *tables, survey, light=not survey)
+        self.contested = take_turns(*tables, self._claims, tick, self._step)
 
     def carry_on(self, people: People) -> None:
         """Between two looks."""
@@ -82,6 +85,32 @@ def _carry_on(turn: Turn, desired: Desired) -> None:
 
 
 @kernel
+def _find_passages(
+    begin: int,
+    end: int,
+    crowd: RoutingColumns,
+    body: Body,
+    turn: Turn,
+    mesh: NavMesh,
+    packed: PackedFields,
+    passages: Passages,
+    claimants: Array,
+    survey: bool,
+) -> None:
+    """Whoever is not FREE afterwards has their row of `claimants` filled in."""
+    for row in range(begin, end):
+        soon = row + READ_AHEAD
+        if survey and soon < end and crowd.path.field[soon] >= 0:
+            expect_window(packed, crowd.path.field[soon], crowd.path.window[soon], 4)
+        if (survey or turn.state[row] != FREE) and not body.avatar[row]:
+            me = claimants[row]
+            me.row = row
+            find_passage(crowd, body, turn, mesh, packed, passages, me)
+            is_near = me.window >= 0 or me.stretch >= 0 or turn.state[row] == LED_OUT
+            turn.state[row] = max(turn.state[row], NEAR_PASSAGE) if is_near else FREE
+
+
+@kernel
 def take_turns(
     crowd: RoutingColumns,
     body: Body,
@@ -89,30 +118,20 @@ def take_turns(
     mesh: NavMesh,
     packed: PackedFields,
     passages: Passages,
-    claims: Array,
     claimants: Array,
-    survey: bool,
+    claims: Array,
     tick: int,
     step: float,
 ) -> bool:
     """Returns whether anybody waits or is led out."""
-    count, contested = 0, False
+    contested = False
     for row in range(len(turn.state)):
-        soon = row + READ_AHEAD
-        if survey and soon < len(turn.state) and crowd.path.field[soon] >= 0:
-            expect_window(packed, crowd.path.field[soon], crowd.path.window[soon], 4)
-        if (survey or turn.state[row] != FREE) and not body.avatar[row]:
-            me = claimants[count]
-            me.row = row
-            find_passage(crowd, body, turn, mesh, packed, passages, me)
-            if me.window >= 0:
-                lay_claim(crowd, turn, mesh, packed, passages, claims, me, tick, step)
-            if me.window >= 0 or me.stretch >= 0 or turn.state[row] == LED_OUT:
-                count += 1
-            else:
-                turn.state[row] = FREE
-    for me in claimants[:count]:
-        row, before = i64(me.row), turn.state[me.row]
+        if turn.state[row] != FREE and not body.avatar[row] and claimants[row].window >= 0:
+            lay_claim(crowd, turn, mesh, packed, passages, claims, claimants[row], tick, step)
+    for row in range(len(turn.state)):
+        me, before = claimants[row], turn.state[row]
+        if before == FREE or body.avatar[row]:
+            continue
         turn.state[row] = GOING_THROUGH if me.window >= 0 and me.committed else NEAR_PASSAGE
         if me.stretch >= 0:
             _go_with_the_flow(crowd, turn, mesh, packed, passages, claims, me, tick)

@@ -27,7 +27,7 @@ def found_singly(grid, row, reach):
 
 @numba.njit(_nrt=False)  # as kernels are: their parts count no references
 def deal(grid, block, start, visits, rows, tallies, found, table):
-    blocks.search_block(grid, block)
+    blocks.search_block(grid, block, None)
     block.tallies[blocks.COUNTS, 0] = blocks.LEFT_OUT
     batch = blocks.pick_batch(block, start, blocks.sort_block(block), rows, tallies)
     write(visits, batch, read(visits, batch) + 1)
@@ -51,7 +51,9 @@ def dealt(*arguments):
 def test_a_block_deals_everybody_once_with_their_own_neighbours(count, size, farthest, wrap_x):
     random = np.random.default_rng(count)
     columns = random.uniform(0, size, (FIELDS, count)).astype(np.float32)
-    grid = GridBuilder(Floor((0, 0), shapely.box(0, 0, size, size), wrap_x), Workers(1)).sort(*columns)
+    grid = GridBuilder(Floor((0, 0), shapely.box(0, 0, size, size), wrap_x), Workers(1), records=True).sort(
+        *columns
+    )
     tallies = random.uniform(0, farthest, (2, blocks.BLOCK)).astype(np.float32)
     lists, order = np.full(blocks.BLOCK_FOUND, 2**31, np.uint32), np.zeros(blocks.BLOCK, np.uint32)
     block = blocks.SearchBlock(2, min(blocks.BLOCK, count - 2), tallies, lists, order)
@@ -60,7 +62,9 @@ def test_a_block_deals_everybody_once_with_their_own_neighbours(count, size, far
         rows, counts, table = dealt(grid, block, start, visits)
         counts_in_turn += counts.tolist()
         for lane, row in enumerate(rows):
-            wanted = grid.fields[:, found_singly(grid, row, tallies[blocks.REACHES, row - block.first])].T
+            wanted = grid.records[
+                found_singly(grid, row, tallies[blocks.REACHES, row - block.first]), :FIELDS
+            ]
             assert counts[lane] == len(wanted)
             assert np.array_equal(table[: len(wanted), lane::WIDTH], wanted)
             assert not table[len(wanted) :, lane::WIDTH].any()

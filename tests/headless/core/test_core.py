@@ -1,4 +1,5 @@
 import threading
+import time
 from typing import Annotated, NamedTuple
 
 import numba
@@ -10,6 +11,8 @@ from hypothesis import strategies as st
 from jostle.headless.core import simd as lanes
 from jostle.headless.core import workers as workers_module
 from jostle.headless.core.columns import Body
+from jostle.headless.core.job_board import ASLEEP, LINE
+from jostle.headless.core.kernels import kernel
 from jostle.headless.core.people import Array, Column, People
 from jostle.headless.core.rng import normals, stream_named, uniforms
 from jostle.headless.core.tuning import declared_constants, override_problems, tuned
@@ -37,20 +40,39 @@ def test_the_table_keeps_order_through_adding_and_removing(changes):
         assert people[Tags].number.tolist() == people[Tags].triple[:, 2].tolist() == expected
 
 
-def test_workers_cover_each_row_once_and_pass_on_failures():
-    def count(begin, end, visits):
-        visits[begin:end] += 1
+@kernel
+def count_visits(begin, end, visits):
+    for row in range(begin, end):
+        visits[row] += 1
+        if visits[row] < 0:
+            raise ValueError("negative")
 
-    def fail(begin, end):
-        raise ValueError(begin)
 
-    before, workers, visits = threading.active_count(), Workers(4), np.zeros(10_007, int)
-    workers.run(count, len(visits), visits)
-    assert np.all(visits == 1)
-    with pytest.raises(ValueError):
-        workers.run(fail, 10_000)
+@pytest.mark.parametrize("threads", [2, 5])
+def test_workers_cover_each_row_once_and_pass_on_failures(threads):
+    before, workers, random = threading.active_count(), Workers(threads), np.random.default_rng(threads)
+    visits, expected = np.zeros(10_007, int), np.zeros(10_007, int)
+    for rows in random.integers(0, len(visits), 2000).tolist():
+        workers.run(count_visits, rows, visits, light=rows % 2)
+        expected[:rows] += 1
+        if rows % 100 == 0:
+            time.sleep(0.005)  # the helpers fall asleep
+    assert np.array_equal(visits, expected) and threading.active_count() == before + threads - 1
+    visits[9000] = -9
+    with pytest.raises(ValueError, match="negative"):
+        workers.run(count_visits, 10_000, visits)
     workers.close()
     assert threading.active_count() <= before
+
+
+def test_idle_workers_go_to_sleep():
+    workers = Workers(2)
+    workers.run(count_visits, 10_000, np.zeros(10_000, int))
+    deadline = time.monotonic() + 60
+    while not workers._board[ASLEEP + LINE]:
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+    workers.close()
 
 
 def test_draws_depend_on_the_person_and_not_on_the_batch():
@@ -116,9 +138,9 @@ def test_workers_do_not_wait_for_a_thread_that_has_not_woken(monkeypatch):
         serve(*queues)
 
     monkeypatch.setattr(workers_module, "_serve", serve_late)
-    workers = Workers(2)
-    workers.run(lambda begin, end: events.append((begin, end)), 10_000)
-    assert events == [(0, 5000), (5000, 10_000)]
+    workers, visits = Workers(2), np.zeros(10_000, int)
+    workers.run(count_visits, len(visits), visits)
+    assert visits.all() and not events
     alarm.set()
     workers.close()
 

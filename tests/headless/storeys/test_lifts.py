@@ -5,6 +5,7 @@ from support.eventful import box
 from support.storey_invariants import run_in_building
 
 from jostle.headless import Simulation
+from jostle.headless.routing import Destination
 from jostle.scenes import scene_from_dict
 
 
@@ -31,6 +32,18 @@ def test_a_lift_keeps_to_its_capacity_speed_and_door_time(model):
     assert abs(np.diff(doors)).max() == pytest.approx(0.1 / 3, rel=0.01)
     assert not doors[1:][np.diff(heights) != 0].any()
     assert (doors[1:][np.diff(passengers) != 0] == 1).all()
+
+
+def test_somebody_whose_order_ends_in_a_lift_has_their_own_goal_again():
+    sim = Simulation(scene_from_dict(gallery_data(0, 1, {"lift": lift()})))
+    sim.step()
+    goal, (floor,) = sim.inspect(0)["goal"], {*sim.world().floors} - {sim.world().floors[sim.floors[0]]}
+    sim.go_to([0], sim.scene.building.floors[floor].walkable.centroid.coords[0], floor=floor)
+    while not 1 < sim.elevations[0] < 3:
+        sim.step()
+    sim.release("all")
+    sim.step()
+    assert sim.inspect(0)["goal"] == goal and 0 <= sim.people[Destination].goal[0] < len(sim.scene.goals)
 
 
 def test_a_lift_stays_where_it_is_until_it_is_called():
