@@ -19,7 +19,8 @@ def named_tuples_keep_their_types():
     call, calls = DirectDispatcher.__call__, itertools.count()
 
     def checked(kernel, *arguments):
-        if next(calls) % 11 or _kinds(arguments) not in kernel.entries:
+        unsure, entries = kernel.entries.get(tuple(map(type, arguments)), ((), {}))
+        if next(calls) % 11 or _kinds(arguments, unsure) not in entries:
             return call(kernel, *arguments)
         known = len(kernel.overloads)
         result = super(DirectDispatcher, kernel).__call__(*arguments)

@@ -50,9 +50,9 @@ class Admission(Activity):
         away = np.empty(run.people.count, np.float32)  # m to go, of those who ask to be admitted
         asking = take_stock(body, desired, doing, destination, goals, run.legs.table, spots, walls, away)
         if asking:
-            rows = np.flatnonzero(away < _UNASKED)
-            waited = np.where(doing.activity[rows] == STANDING_BY, doing.held[rows], 0)
-            rows = rows[np.argsort(away[rows] - SENIORITY * waited, kind="stable")]
+            rows, ranks = np.empty(asking, np.int64), np.empty(asking, np.float32)
+            _rank_askers(doing, away, rows, ranks)
+            rows = rows[ranks.argsort(kind="stable")]
             if admit(rows, doing, destination, goals, away):
                 run.nearby.forget()
                 stand_by(rows, *run.columns, goals, walls, run.nearby.grid, away, run.step)
@@ -127,6 +127,17 @@ def take_stock(
         if held != NONE:
             goals[held].admitted += 1
     return asking
+
+
+@kernel
+def _rank_askers(doing: Doing, away: Array, rows: Array, ranks: Array) -> None:
+    """The lower goes first: the nearer, and who has stood by for longer."""
+    count = 0
+    for row in range(len(away)):
+        if away[row] < _UNASKED:
+            waited = doing.held[row] if doing.activity[row] == STANDING_BY else f32(0)
+            rows[count], ranks[count] = row, away[row] - SENIORITY * waited
+            count += 1
 
 
 @inline

@@ -172,9 +172,11 @@ class Itineraries(Stateful):
             doing.aim_x[rows], doing.aim_y[rows] = group.direction
         else:
             return
-        ticks = 0 if delays is None else np.rint(delays / self._clock.step)
-        doing.activity[rows] = NEXT_STATE[STANDING, np.where(ticks > 0, GIVEN_DELAY, GIVEN_ROUTE)]
-        doing.due[rows] = np.minimum(self._clock.tick + ticks, LAST_TICK)
+        doing.activity[rows], doing.due[rows] = NEXT_STATE[STANDING, GIVEN_ROUTE], self._clock.tick
+        if delays is not None:
+            ticks = np.rint(delays / self._clock.step)
+            doing.activity[rows] = NEXT_STATE[STANDING, np.where(ticks > 0, GIVEN_DELAY, GIVEN_ROUTE)]
+            doing.due[rows] = np.minimum(self._clock.tick + ticks, LAST_TICK)
         self._take_next_legs(rows.start)
 
     def send(self, rows: Array, route: Route, due: Array) -> None:
@@ -235,8 +237,10 @@ class Itineraries(Stateful):
     def guide(self) -> bool:
         """Complete each `Desired` that routing has begun. Returns whether anybody is done with a leg."""
         states = self._people[Doing].activity
-        before = states.copy()
-        done = sum(activity.guide() for activity in self._activities.values() if activity.in_use)
+        before, done = states.copy(), 0
+        for activity in self._activities.values():
+            if activity.in_use:
+                done += activity.guide()
         for kind, rows in milestones_passed(before, states):
             self.announce(kind, rows)
         return done > 0

@@ -68,7 +68,7 @@ class Depenetrator(Stateful):
         if self._trapped or self._searched != (floor.version, people.version):
             self._find_trapped(body, overlaps, floor, grid)
             self._searched = floor.version, people.version
-        if not overlaps.pressed.any():
+        if not np.count_nonzero(overlaps.pressed):  # in a small crowd, far quicker than `any`
             return
         if len(self._rows) < people.count:
             self._rows = np.zeros(2 * people.count, np.int32)

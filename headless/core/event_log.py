@@ -36,8 +36,11 @@ class EventLog(Stateful):
 
     def emit_named(self, kind: str, ids: Array, which: Array, names: Sequence[str]) -> None:
         """Each has the name `names[which]`, or none where that index is negative."""
-        for index in sorted(set(which.tolist())):
-            self.emit(kind, ids[which == index], names[index] if index >= 0 else "")
+        distinct = sorted(set(which.tolist()))
+        for index in distinct:
+            self.emit(
+                kind, ids[which == index] if len(distinct) > 1 else ids, names[index] if index >= 0 else ""
+            )
 
     def end_step(self, tick: int) -> None:
         self._tick = tick

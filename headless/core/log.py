@@ -34,8 +34,11 @@ class Log(Stateful):
     def append(self, tick: int, ids: Array, notes: Array | int) -> None:
         if self._count + len(ids) > len(self._entries):
             self._make_room(len(ids))
-        new = self._entries[self._count : self._count + len(ids)]
-        new["tick"], new["id"], new["note"] = tick, ids, notes
+        if len(ids) == 1 and isinstance(notes, int):  # as most are, and it takes a third of the time
+            self._entries[self._count] = tick, ids[0], notes
+        else:
+            new = self._entries[self._count : self._count + len(ids)]
+            new["tick"], new["id"], new["note"] = tick, ids, notes
         self._count += len(ids)
         self.total += len(ids)
 

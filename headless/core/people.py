@@ -22,6 +22,7 @@ from .workers import Workers
 Array = NDArray[Any]
 _ALONE = Workers(1)
 FEW = 64  # rows, which one kernel fills sooner than a call for each column does
+COUNTS_KEPT = 64
 Block = TypeVar("Block", bound=tuple[Any, ...])
 
 
@@ -59,6 +60,7 @@ class People(Stateful):
         }
         self._storage: dict[type, list[Array]] = {}
         self._views: dict[type, Any] = {}
+        self._views_by_count: dict[int, dict[type, Any]] = {}  # a steady crowd keeps coming back to them
         self._capacity = 0
         self._reserve(64)
 
@@ -90,7 +92,6 @@ class People(Stateful):
     def drop(self, block: type) -> None:
         if self.has(block):
             del self._declared[block], self._storage[block]
-            self._views.pop(block, None)
             self._note_layout()
 
     def add(self, count: int) -> slice:
@@ -156,7 +157,9 @@ class People(Stateful):
     def _resize(self, count: int) -> None:
         self.count, self._in_use = count, itemgetter(slice(count))
         self.version += 1
-        self._views.clear()
+        if len(self._views_by_count) >= COUNTS_KEPT:
+            self._views_by_count.clear()
+        self._views = self._views_by_count.setdefault(count, {})
 
     def _reserve(self, capacity: int) -> None:
         for block, columns in self._declared.items():
@@ -168,6 +171,7 @@ class People(Stateful):
         self._note_layout()
 
     def _note_layout(self) -> None:
+        self._views, self._views_by_count = {}, {}
         # Each column's address, bytes a row and initial row, so that one call serves all of them.
         self._arrays = [array for block in self._storage.values() for array in block]
         columns = [column for block in self._storage for column in self._declared[block]]

@@ -42,11 +42,11 @@ class Workers:
         A `light` kernel spends under some 50 ns on a row, and is shared out only in large crowds.
         """
         weight = LIGHT if light else 1
-        threads = min(self.threads, rows // (ROWS_WORTH_A_THREAD * weight))
-        if threads <= 1 or not hasattr(kernel, "takes_slices"):
+        worth = rows // (ROWS_WORTH_A_THREAD * weight)
+        if worth <= 1 or self.threads == 1 or not hasattr(kernel, "takes_slices"):
             kernel(0, rows, *arguments)
             return
-        entries = self._entries
+        entries, threads = self._entries, min(self.threads, worth)
         entries[ROWS], entries[THREADS] = rows, threads
         entries[SLICE] = BLOCK * max(weight, int(rows) // (threads * MOST_SLICES * BLOCK))
         for own in range(1, threads):

@@ -42,4 +42,5 @@ def _measure(body: Body, desired_speed: Array, free_speed: Array) -> tuple[float
 
 
 def extremes_of(body: Body, desired_speed: Array, free_speed: Array) -> Extremes:
-    return Extremes._make(map(f32, _measure(body, desired_speed, free_speed)))
+    radius, speed, avatar_speed = _measure(body, desired_speed, free_speed)
+    return Extremes(f32(radius), f32(speed), f32(avatar_speed))

@@ -281,7 +281,7 @@ class Router(Stateful):
     def _decide(self, crowd: RoutingColumns) -> Array:
         """For newcomers, those with a new destination, and those who have jumped."""
         walkers, destination, path, _ = crowd
-        rows = np.flatnonzero((path.field < 0) & (destination.id >= 0))
+        rows = ((path.field < 0) & (destination.id >= 0)).nonzero()[0]
         path.plan[rows] = self._registry.plans_for(destination.id[rows], walkers.radius[rows])
         path.lane[rows] = path.gate[rows] = -1
         self._choose(self._rebuilder.current, crowd, rows)

@@ -6,6 +6,7 @@ from ...scenes import Group, Personality
 from ...scenes.timing import Timing
 from ..activities.columns import ALONE
 from ..core.columns import BasePreferences, Body
+from ..core.kernels import kernel
 from ..core.people import Array, People
 from ..core.rng import normals, stream_named
 from ..core.times import draw_times
@@ -43,7 +44,9 @@ def give_personalities(people: People, rows: slice | Array, personality: Persona
 def give_preferences(people: People, rows: slice | Array, columns: dict[str, Array]) -> None:
     """Write `BasePreferences`. The caller then refreshes the effective ones."""
     base, parties = people[BasePreferences], people[Destination].party[rows]
-    alone = parties == ALONE if parties.any() else None  # straying or hesitating would break a party up
+    alone = (
+        parties == ALONE if np.count_nonzero(parties) else None
+    )  # straying or hesitating would break a party up
     for name, values in columns.items():
         getattr(base, name)[rows] = values if alone is None or name not in MANNERS else values * alone
 
@@ -61,10 +64,17 @@ def _personal_columns(
 def face(people: People, rows: slice, x: Array, y: Array) -> None:
     """Turn people at once along vectors of any length. A zero vector leaves someone as they are."""
     body = people[Body]
-    length = np.sqrt(x * x + y * y)
-    turned = length > 1e-6
-    np.divide(x, length, out=body.facing_x[rows], where=turned)
-    np.divide(y, length, out=body.facing_y[rows], where=turned)
+    _face(body.facing_x[rows], body.facing_y[rows], x, y)
+
+
+@kernel
+def _face(facing_x: Array, facing_y: Array, x: Array, y: Array) -> None:
+    """A single vector serves everybody."""
+    for row in range(len(facing_x)):
+        own = min(row, len(x) - 1)
+        length = np.sqrt(x[own] * x[own] + y[own] * y[own])
+        if length > 1e-6:
+            facing_x[row], facing_y[row] = x[own] / length, y[own] / length
 
 
 def face_anywhere(people: People, rows: slice, seed: int) -> None:
@@ -74,7 +84,7 @@ def face_anywhere(people: People, rows: slice, seed: int) -> None:
 
 def party_column(first_id: int, parties: Array) -> Array:
     """For each member of parties of these sizes, `Destination.party`."""
-    if not len(parties) or parties.max() == 1:
+    if not np.count_nonzero(parties - 1):
         return np.full(len(parties), ALONE)
     firsts = first_id + np.cumsum(parties) - parties
     return np.repeat(np.where(parties > 1, firsts + 1, ALONE), parties)

@@ -188,10 +188,13 @@ class Scatter:
     def _fit(
         self, packing: Packing, lot: PlacementRequest, candidates: Array, gap: float, most: int
     ) -> Array:
-        candidates = candidates[self.dynamic_floor.clear_of_blockers(candidates, lot.radius)]
+        if self.dynamic_floor.floor.blockers:
+            candidates = candidates[self.dynamic_floor.clear_of_blockers(candidates, lot.radius)]
         return candidates[packing.take(candidates, lot.radius, gap, most)]
 
     def _packing(self, lots: Sequence[PlacementRequest]) -> Packing:
+        if len(lots) == 1:
+            return self._packing_in(lots[0].region.boxes, lots[0].radius, lots[0].count)
         boxes = np.concatenate([lot.region.boxes for lot in lots])
         return self._packing_in(boxes, max(lot.radius for lot in lots), sum(lot.count for lot in lots))
 

@@ -127,21 +127,20 @@ class SpawnSource(Stateful):
 
     def _next_parties(self, people: int, most: float) -> Array:
         """As many parties as it takes to hold so many, out of `most` who may come together."""
-        planned = int(self._parties.sum())
-        if planned < people and planned < most:
+        if len(self._parties) < people and (planned := int(self._parties.sum())) < min(people, most):
             count = most - planned
             if count > people + 2 * _PLANNED:
                 count = (people + _PLANNED) // self.group.party[1] * self.group.party[1]
             more = party_sizes(int(count), self.group.party, self._seed, self._occasion + self.entered)
             self._parties = np.concatenate([self._parties, more])
-        return self._parties[: np.searchsorted(np.cumsum(self._parties[:people]), people) + 1]
+        return self._parties[: self._parties[:people].cumsum().searchsorted(people) + 1]
 
     def _enter(self, count: int, parties: Array, first_id: int) -> Array:
         column = party_column(first_id, parties)
         if self._open_party != ALONE:
             column[: parties[0]] = self._open_party
-        ends = np.cumsum(parties)
-        whole = int(np.searchsorted(ends, count, side="right"))
+        ends = parties.cumsum()
+        whole = int(ends.searchsorted(count, "right"))
         split = whole < len(parties) and ends[whole] - parties[whole] < count
         self._open_party = int(column[count]) if split else ALONE
         self._parties = self._parties[whole:]

@@ -45,7 +45,7 @@ class Hybrid(Model):
     def __init__(self, setting: Setting, floor: Floor) -> None:
         super().__init__(setting, floor)
         self._tuning = tuned(HybridTuning, setting.tuning)
-        self._period = decision_ticks(setting.step)
+        self._step, self._period = f32(setting.step), decision_ticks(setting.step)
         self._seen_walls, self._felt_walls = WallCache(SIGHT_TOLERANCE), WallCache()
         self._grid_builder = GridBuilder(floor, setting.workers, records=True)
         self._depenetrator = Depenetrator(setting.step)
@@ -75,11 +75,7 @@ class Hybrid(Model):
         self.setting.workers.run(weigh_behaviours, people.count, *arguments, light=True)
 
     def avoid(self, people: People, tick: int) -> None:
-        crowd, grid, step = (
-            HybridColumns._make(people[block] for block in _CROWD),
-            self._grid,
-            f32(self.setting.step),
-        )
+        crowd, grid, step = HybridColumns(*map(people.__getitem__, _CROWD)), self._grid, self._step
         extremes = extremes_of(crowd.body, crowd.desired.speed, crowd.preferences.free_speed)
         # Twice the fastest step, since those who are pushed may outrun what pushes them.
         reach = extremes.radius + max(2 * extremes.speed * step, self._tuning.wall_space)

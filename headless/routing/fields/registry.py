@@ -1,9 +1,11 @@
 """The registry of destinations, of the plans that people hold, and of the fields that those need."""
 
+import math
 from collections.abc import Container, Iterable
 
 import numpy as np
 
+from ...core.kernels import f32, kernel
 from ...core.people import Array
 from ...core.state import CACHE, Saved, Stateful, require, require_within
 from .field_store import FieldSpec
@@ -83,13 +85,14 @@ class FieldRegistry(Stateful):
         return self._fields[goal, gap]
 
     def plans_for(self, destinations: Array, radii: Array) -> Array:
-        kinds = np.ceil(radii / SIZE_STEP - 0.01).astype(np.int64) << 32 | destinations
-        distinct, known = np.unique(kinds), len(self._plans)
+        kinds, known = np.empty(len(radii), np.int64), len(self._plans)
+        _kinds_of_walker(destinations, radii, kinds)
+        distinct = kinds if len(kinds) == 1 else np.unique(kinds)
         keys = [(both & 0xFFFFFFFF, least_gap((both >> 32) * SIZE_STEP)) for both in distinct.tolist()]
         plans = np.array([self._plans.setdefault(key, len(self._plans)) for key in keys], np.int32)
         if len(self._plans) > known:
             self._tabulate()
-        return plans[distinct.searchsorted(kinds)]
+        return plans if len(kinds) == 1 else plans[distinct.searchsorted(kinds)]
 
     def options_of(self, plans: Array) -> Array:
         """The fields that people with these plans, or -1 for none, may take."""
@@ -119,3 +122,10 @@ class FieldRegistry(Stateful):
             np.cumsum([0] + [len(fields) for fields in options]),
             np.array([field for fields in options for field in fields], np.int32),
         )
+
+
+@kernel
+def _kinds_of_walker(destinations: Array, radii: Array, kinds: Array) -> None:
+    """The size of each body, in steps, above its destination."""
+    for row in range(len(kinds)):
+        kinds[row] = math.ceil(radii[row] / f32(SIZE_STEP) - f32(0.01)) << 32 | destinations[row]

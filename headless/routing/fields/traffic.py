@@ -37,8 +37,16 @@ def carried_over(last: Traffic, mesh: NavMesh) -> Traffic:
 
 
 def accumulate(counted: Traffic) -> Traffic:
-    """From the people in each band, to those in it or nearer."""
-    return counted._replace(ahead=np.cumsum(counted.ahead, axis=1))
+    """From the people in each band, to those in it or nearer. It works in place."""
+    _sum_bands(counted.ahead)
+    return counted
+
+
+@kernel
+def _sum_bands(ahead: Array) -> None:
+    for gate in range(len(ahead)):
+        for band in range(1, BANDS):
+            ahead[gate, band] += ahead[gate, band - 1]
 
 
 @inline
@@ -122,9 +130,17 @@ def count_traffic(
 
 def queue_tolls(mesh: NavMesh, traffic: Traffic, tuning: RoutingTuning, speed: float) -> Array:
     """By half-edge: how far one could walk in the longest wait that anyone has at it."""
-    edges = np.flatnonzero(traffic.gate >= 0)
-    walk = np.square(np.arange(BANDS) / 2)
-    queue = traffic.ahead * (speed / (mesh.useful_width[edges] * tuning.door_capacity))[:, None]
     tolls = np.zeros(len(traffic.gate))
-    tolls[edges] = (queue - walk).max(axis=1, initial=0)
+    _find_tolls(mesh.useful_width, traffic, float(tuning.door_capacity), float(speed), tolls)
     return tolls
+
+
+@kernel
+def _find_tolls(widths: Array, traffic: Traffic, door_capacity: float, speed: float, tolls: Array) -> None:
+    for edge in range(len(tolls)):
+        if traffic.gate[edge] >= 0:
+            a_person = speed / (widths[edge] * door_capacity)
+            for band in range(BANDS):
+                tolls[edge] = max(
+                    tolls[edge], traffic.ahead[traffic.gate[edge], band] * a_person - band * band / 4
+                )
