@@ -6,7 +6,7 @@ short loop over the whole batch, so that the processor works on several people a
 
 from typing import Any
 
-from ..core.intrinsics import count_bits, scratch, scratch_table
+from ..core.intrinsics import count_bits, expect, scratch, scratch_table
 from ..core.kernels import f32, i32, inline, intp, subroutine, u32
 from ..core.people import Array
 from ..core.simd import WIDTH, bits_of, list_chosen, load
@@ -17,6 +17,8 @@ BATCH_FOUND = WIDTH * NEAR_COLUMNS
 # who are CLOSE, or more than LEAST_AHEAD along the heading. AROUND is then set to the count of all.
 HEADING_X, HEADING_Y, LEAST_AHEAD, CLOSE, AROUND, OUTLOOK_ROWS = range(6)
 _REACH = Y + 1
+_LINE = 16  # entries in a line of the cache
+_RECORD_LINES = 5  # of a run's records, which are asked for ahead; as a rule that is all who are listed
 _MOST_RUNS = 1024  # of slots, for one batch. One that needs more is searched person by person
 
 
@@ -48,6 +50,8 @@ def _list_runs(grid: Grid, circles: Array, people: int, owners: Array, starts: A
             return -1
         while True:
             owners[u32(runs)], starts[u32(runs)] = span_owners[each], start
+            expect(grid.fields, X, start + WIDTH // 2)
+            expect(grid.fields, Y, start + WIDTH // 2)
             masks[u32(runs)] = (1 << max(min(left, WIDTH), 0)) - 1
             runs, start, left = runs + (left > 0), start + WIDTH, left - WIDTH
             if left <= 0:
@@ -91,6 +95,8 @@ def find_each(
             close = outlooks[CLOSE, column]
             within &= bits_of((ahead > outlooks[LEAST_AHEAD, column]) | (square < close * close))
         masks[run] = within
+        for line in range(_RECORD_LINES):
+            expect(grid.records, start + 1, line * _LINE)
     count, last = 0, 0
     for run in range(runs):
         person = intp(owners[run])

@@ -7,7 +7,7 @@ block of rows is searched first, and then dealt into batches in the order of tho
 from typing import Any, NamedTuple
 
 from ..core.batches import PickedBatch
-from ..core.intrinsics import scratch, scratch_table
+from ..core.intrinsics import expect, scratch, scratch_table
 from ..core.kernels import f32, inline, intp, subroutine, u32
 from ..core.people import Array
 from ..core.simd import WIDTH, Simd, load, numbered
@@ -37,6 +37,8 @@ class SearchBlock(NamedTuple):
 def search_block(grid: Grid, block: SearchBlock, outlooks: Any) -> None:
     """`outlooks` is None, or has BLOCK columns: see `batch_search`."""
     slots = scratch(WIDTH, u32)
+    for row in range(block.first, block.first + block.people):
+        expect(grid.records, grid.slots[u32(row)], 0)
     for start in range(0, block.people, WIDTH):
         people = min(WIDTH, block.people - start)
         for person in range(people):

@@ -53,16 +53,30 @@ def _move_bytes(typing_context: Any, to: Any, start: Any, length: Any) -> Any:
     return types.void(types.intp, types.intp, types.intp), generate
 
 
+def _emit_prefetch(context: Any, builder: Any, pointer: Any) -> Any:
+    word = ir.IntType(32)
+    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    builder.call(function, [pointer, word(0), word(3), word(1)])
+    return context.get_dummy_value()
+
+
 @intrinsic
 def _prefetch(typing_context: Any, address: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        word, pointer = ir.IntType(32), cgutils.voidptr_t
-        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [builder.inttoptr(arguments[0], pointer), word(0), word(3), word(1)])
-        return context.get_dummy_value()
+        return _emit_prefetch(context, builder, builder.inttoptr(arguments[0], cgutils.voidptr_t))
 
     return types.void(types.intp), generate
+
+
+@intrinsic
+def _expect(typing_context: Any, table: Any, row: Any, column: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(table)(context, builder, arguments[0])
+        entry = cgutils.get_item_pointer(context, builder, table, array, arguments[1:])
+        return _emit_prefetch(context, builder, builder.bitcast(entry, cgutils.voidptr_t))
+
+    return types.void(table, types.intp, types.intp), generate
 
 
 @intrinsic
@@ -83,3 +97,5 @@ move_bytes: Any = _move_bytes
 
 # prefetch(address) starts to read memory that will soon be wanted. Any address will do.
 prefetch: Any = _prefetch
+# expect(table, row, column) does the same for an entry of a table, which need not exist.
+expect: Any = _expect

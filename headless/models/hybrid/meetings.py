@@ -6,23 +6,21 @@ them too near, and they are as far off as the walker would have come by then.
 
 from typing import NamedTuple
 
-from ...collision.grid import RADIUS, VX, VY, Grid, X, Y, span, strip_at
+from ...collision.grid import RADIUS, STRIP, VX, VY, Grid, X, Y, span, strip_at
 from ...collision.walls import Walls
 from ...core.columns import Body
-from ...core.intrinsics import scratch, scratch_table
-from ...core.kernels import f32, inline, intp, u32
+from ...core.intrinsics import expect, scratch, scratch_table
+from ...core.kernels import f32, i32, inline, intp, u32
 from ...core.people import Array
 from ...core.simd import (
     WIDTH,
     Mask,
     Simd,
-    bits_of,
     how_many,
     list_chosen,
     load,
     maximum,
     numbered,
-    root,
     spread,
     total,
     where,
@@ -34,6 +32,7 @@ from ..zhou.decision import FRONT, SECTORS, collision_risk
 from ..zhou.sectors import (
     OUTER_EDGE,
     SCAN_ROWS,
+    SIGHT,
     Gaze,
     Scan,
     Sight,
@@ -49,6 +48,7 @@ _FIELDS = RADIUS + 1
 _COLUMNS = _FIELDS * WIDTH
 _MOST_LISTED = 8 * WIDTH  # at a time
 _LISTED = _MOST_LISTED + 2 * WIDTH
+_MOST_SPANS = int(2 * SIGHT / STRIP) + 3
 
 
 class Passer(NamedTuple):
@@ -64,27 +64,39 @@ class Passer(NamedTuple):
 
 
 @inline
-def _list_in_front(
-    grid: Grid, me: Passer, gaze: Gaze, cursor: tuple[int, int, int], found: Array
-) -> tuple[int, tuple[int, int, int]]:
-    """List the slots of those in the field of view, until `found` is full. Walls are not yet asked.
+def _list_spans(grid: Grid, me: Passer, gaze: Gaze, starts: Array, stops: Array) -> int:
+    """Those that cover the field of view. All are asked for at once, so that the waits for memory overlap."""
+    left, bottom, right, top = view_bounds(me.x, me.y, gaze)
+    count = 0
+    for strip in range(strip_at(grid, bottom), strip_at(grid, top) + 1):
+        start, stop = span(grid, strip, left, right)
+        for field in range(RADIUS):
+            expect(grid.fields, field, start)
+            expect(grid.fields, field, stop)
+        starts[count], stops[count] = start, stop
+        count += start < stop
+    return count
 
-    Returns how many, and the cursor to go on from: the next strip, and what is left of the last one's span.
-    """
-    left, _, right, top = view_bounds(me.x, me.y, gaze)
-    (strip, start, stop), last, count = cursor, strip_at(grid, top), 0
-    own = me.extent + f32(TINY)
-    while count <= _MOST_LISTED and (start < stop or strip <= last):
-        if start >= stop:
-            start, stop = span(grid, strip, left, right)
-            strip += 1
-        dx, dy = load(grid.fields, X, start) - me.x, load(grid.fields, Y, start) - me.y
-        square, ahead = dx * dx + dy * dy, dx * gaze.x + dy * gaze.y
-        within = (square < gaze.range * gaze.range) & (square > own * own)
-        seen = bits_of(within & (ahead * abs(ahead) > OUTER_EDGE * OUTER_EDGE * square))
-        count = list_chosen(found, count, seen & (1 << min(stop - start, WIDTH)) - 1, start)
-        start += WIDTH
-    return count, (strip, start, stop)
+
+@inline
+def _encounter(dx: Simd, dy: Simd, vx: Simd, vy: Simd, me: Passer, gaze: Gaze) -> tuple[Mask, Simd]:
+    """Who comes nearest within the time of planning, and the squares of their speeds across the gaze."""
+    wx, wy, across = me.speed * gaze.x - vx, me.speed * gaze.y - vy, vy * gaze.x - vx * gaze.y
+    approach = dx * wx + dy * wy
+    return (approach > 0) & (approach < me.planning * (wx * wx + wy * wy)), across * across
+
+
+@inline
+def _glance(grid: Grid, start: int, stop: int, me: Passer, gaze: Gaze, walled: bool) -> tuple[Mask, Simd]:
+    """Who of one set of lanes needs a closer look. With no wall in sight, also their cross traffic."""
+    dx, dy = load(grid.fields, X, start) - me.x, load(grid.fields, Y, start) - me.y
+    square, ahead, own = dx * dx + dy * dy, dx * gaze.x + dy * gaze.y, me.extent + f32(TINY)
+    seen = (numbered(0) < stop - start) & (square < gaze.range * gaze.range) & (square > own * own)
+    seen = seen & (ahead * abs(ahead) > OUTER_EDGE * OUTER_EDGE * square)
+    if walled:
+        return seen, spread(0)
+    meets, crossing = _encounter(dx, dy, load(grid.fields, VX, start), load(grid.fields, VY, start), me, gaze)
+    return seen & meets, where(seen, crossing, 0)
 
 
 @inline
@@ -93,31 +105,28 @@ def _foresee(
 ) -> tuple[Simd, Simd, bool]:
     """Tally the meetings with one set of lanes.
 
-    Returns their shares of the lean and of the cross traffic, and whether any of them is met.
+    Returns their shares of the lean and of the cross traffic that is still to count, and whether any is met.
     """
     dx, dy = load(others, 0, X * WIDTH) - me.x, load(others, 0, Y * WIDTH) - me.y
-    vx, vy = load(others, 0, VX * WIDTH), load(others, 0, VY * WIDTH)
-    seen = present
+    vx, vy, distance = load(others, 0, VX * WIDTH), load(others, 0, VY * WIDTH), length(dx, dy)
+    meets, crossing = present, spread(0)
     if scan.walled:
-        distance = length(dx, dy)
         ahead, left = (dx * gaze.x + dy * gaze.y) / distance, gaze.x * dy > gaze.y * dx
         seen = present & in_view(scan, gaze, distance, ahead, left)
-    across = vy * gaze.x - vx * gaze.y
-    crossing = where(seen, across * across, 0)
+        meets, crossing = _encounter(dx, dy, vx, vy, me, gaze)
+        meets, crossing = seen & meets, where(seen, crossing, 0)
+        if not how_many(meets):
+            return spread(0), crossing, False
     wx, wy = me.speed * gaze.x - vx, me.speed * gaze.y - vy
-    approach, square = dx * wx + dy * wy, wx * wx + wy * wy
-    meets = seen & (approach > 0) & (approach < me.planning * square)
-    if not how_many(meets):
-        return spread(0), crossing, False
-    closing = root(square)
+    closing = length(wx, wy)
     scale = 1 / maximum(closing, TINY)
-    run = approach * scale
+    run = (dx * wx + dy * wy) * scale
     time = run * scale  # until they are nearest
     narrowness = 1 / (me.clearance + load(others, 0, RADIUS * WIDTH))
     miss, walked = (wx * dy - wy * dx) * scale * narrowness, me.speed * time
     shift = f32(SMALL_TURN) * walked * (wx * gaze.x + wy * gaze.y) * scale * narrowness
     soon = ramp(tuning.sharpness * (1 - time * (f32(1) / me.planning)))
-    risk, lean = tuning.alarm * soon * collision_risk(run / length(dx, dy), closing, walked), spread(0)
+    risk, lean = tuning.alarm * soon * collision_risk(run / distance, closing, walked), spread(0)
     for sector in range(SECTORS):
         aside = miss - f32(FRONT - sector) * shift
         squarely = where(meets, maximum(1 - aside * aside, 0), 0)
@@ -147,10 +156,17 @@ def look_for_meetings(
     own = body.x[row], body.y[row], body.radius[row]
     scan = begin_scan(row, own, walls, blockers, gaze, sight, scratch_table(SCAN_ROWS, WIDTH))
     found, others = scratch(_LISTED, u32), scratch_table(1, _COLUMNS)
-    cursor = strip_at(grid, view_bounds(me.x, me.y, gaze)[1]), intp(0), intp(0)
-    lean, crossing, meets, count = spread(0), spread(0), False, _LISTED
-    while count > _MOST_LISTED:
-        count, cursor = _list_in_front(grid, me, gaze, cursor, found)
+    starts, stops = scratch(_MOST_SPANS, i32), scratch(_MOST_SPANS, i32)
+    spans, each = _list_spans(grid, me, gaze, starts, stops), 0
+    lean, crossing, meets = spread(0), spread(0), False
+    while each < spans:
+        count = 0
+        while each < spans and count <= _MOST_LISTED:
+            start, stop = intp(starts[each]), intp(stops[each])
+            noticed, across = _glance(grid, start, stop, me, gaze, scan.walled)
+            count, crossing = list_chosen(found, count, noticed, start), crossing + across
+            starts[each] = start + WIDTH
+            each += start + WIDTH >= stop
         list_chosen(found, count, spread(0) == 0, 0)  # any slots, to fill the last set of lanes
         for start in range(0, count, WIDTH):
             transpose_records(others[0], grid.records, _FIELDS, found[start:], 1)

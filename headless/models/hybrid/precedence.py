@@ -70,6 +70,8 @@ def backing_out(
     One who stands has no way back, and tries to the left of where they are asked to go, then to the right.
     """
     before, longest = read(crowd.adaptation.cornered, batch), f32(2) * tuning.sidling
+    if not how_many((before != 0) | (asked.x != 0) | (asked.y != 0) | (asked.rank < LAST_RANK)):
+        return asked
     walks, urgency = me.speed > 0, length(asked.x, asked.y)
     wedged = (asked.rank < LAST_RANK) & (length(me.vx, me.vy) < tuning.wedged)
     in_vain = (asked.rank > 0) & ((walks & wedged) | ((me.speed <= 0) & (urgency > 0)))
@@ -121,8 +123,10 @@ def _lots(ids: Array, batch: PickedBatch) -> Simd:
 @inline
 def _rank(crowd: HybridColumns, batch: PickedBatch, me: WalkerBatch, asked: RoomAsked, loss: float) -> Simd:
     """`loss` is the rank that is lost in passing a plea on, so that a loop of pleas dies out."""
-    # Endless walkers are ranked far enough apart that none is taken for the next in one stream.
-    to_go = minimum(read(crowd.desired.distance, batch), ENDLESS_RANK * (1 + _lots(crowd.body.id, batch)))
+    to_go = read(crowd.desired.distance, batch)
+    if how_many((to_go > ENDLESS_RANK) & (me.speed > 0)):
+        # Endless walkers are ranked far enough apart that none is taken for the next in one stream.
+        to_go = minimum(to_go, ENDLESS_RANK * (1 + _lots(crowd.body.id, batch)))
     return minimum(maximum(asked.rank, 0) + loss, where(me.speed > 0, to_go, LAST_RANK))
 
 
