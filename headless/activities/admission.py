@@ -57,17 +57,18 @@ class Admission(Activity):
                 run.nearby.forget()
                 stand_by(rows, *run.columns, goals, walls, run.nearby.grid, away, run.step)
         if run.clock.tick % 10 == 0:
-            run.router.goal_waits[: len(goals)] = _expected_waits(goals)
+            _expect_waits(goals, run.router.goal_waits)
         return 0
 
 
-def _expected_waits(goals: Array) -> Array:
+@kernel
+def _expect_waits(goals: Array, waits: Array) -> None:
     """Seconds by goal before a newcomer's own visit begins."""
-    shared = goals[goals["admits_for"]]
-    ahead = shared["admitted"] + shared["standing_by"]
-    beyond = np.maximum(ahead + 1 - shared["capacity"], 0) / np.maximum(shared["capacity"], 1)
-    rounds = np.where(goals["kind"] == QUEUE, goals["visitors"] + shared["standing_by"], beyond)
-    return np.where(goals["kind"] == PASS, 0, rounds * (goals["mean_wait"] + CHANGEOVER))
+    for number, goal in enumerate(goals):
+        shared = goals[goal.admits_for]
+        beyond = max(shared.admitted + shared.standing_by + 1 - shared.capacity, 0) / max(shared.capacity, 1)
+        rounds = goal.visitors + shared.standing_by if goal.kind == QUEUE else beyond
+        waits[number] = 0 if goal.kind == PASS else rounds * (goal.mean_wait + CHANGEOVER)
 
 
 @inline

@@ -1,6 +1,7 @@
 """Simulated time, and the real time that each stage of a step takes."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from time import perf_counter
 
@@ -31,7 +32,7 @@ class Clock(Stateful):
 
 class Stopwatch:
     def __init__(self) -> None:
-        self.seconds: dict[str, float] = {}
+        self.seconds: defaultdict[str, float] = defaultdict(float)
         self._last = 0.0
 
     def start(self) -> Callable[[str], None]:
@@ -42,5 +43,5 @@ class Stopwatch:
     def lap(self, stage: str) -> None:
         """Add to a stage the time since the last lap."""
         now = perf_counter()
-        self.seconds[stage] = self.seconds.get(stage, 0.0) + now - self._last
+        self.seconds[stage] += now - self._last
         self._last = now

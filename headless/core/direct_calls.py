@@ -44,7 +44,7 @@ def call_directly(dispatcher: Any) -> None:
 
 
 def _kinds(values: tuple[Any, ...], places: Iterable[int]) -> tuple[Any, ...]:
-    kinds = []
+    kinds: list[Any] = []
     for place in places:
         value = values[place]
         if type(value) is np.ndarray:

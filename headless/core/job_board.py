@@ -33,7 +33,7 @@ def new_board(threads: int) -> NDArray[np.int64]:
         yield_core = ctypes.windll.kernel32.SwitchToThread
     else:
         yield_core = ctypes.CDLL(None).sched_yield
-    board[YIELD], board[ASLEEP::LINE] = ctypes.cast(yield_core, ctypes.c_void_p).value, 1
+    board[YIELD], board[ASLEEP::LINE] = ctypes.cast(yield_core, ctypes.c_void_p).value or 0, 1
     return board
 
 

@@ -16,7 +16,7 @@ from .kernels import kernel
 ROWS_WORTH_A_THREAD = 200
 LIGHT = 8  # times as many rows of a light kernel make the same work
 BLOCK = 128  # rows; slices are whole numbers of these
-MOST_SLICES = 32  # of one thread's share. Whoever has finished their own takes those of others
+MOST_SLICES = 16  # of one thread's share. Whoever has finished their own takes those of others
 
 _help_out = kernel(job_board.help_out)
 

@@ -200,7 +200,8 @@ class Run(Stateful):
 
     def follow_floor(self) -> None:
         """Tell routing and the model of what commands have done to the floor, once for all of them."""
-        self.dynamic_floor.halt_obstacles(self.clock.time)
+        if self.dynamic_floor.floor.obstacles:
+            self.dynamic_floor.halt_obstacles(self.clock.time)
         if self.dynamic_floor.floor.version != self._followed:
             self._hand_on_floor()
         if self.links:

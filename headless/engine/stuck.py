@@ -124,7 +124,10 @@ class StuckDetector(Stateful):
     def _announce_cut_off(self) -> None:
         """Those who have come to have no way open. Someone who has only just set off has none yet."""
         doing, progress = self._people[Doing], self._people[Progress]
-        rows = np.flatnonzero(self._people[Desired].distance == np.inf)
+        rows = (self._people[Desired].distance == np.inf).nonzero()[0]
+        if not len(rows):
+            progress.cut_off.fill(False)
+            return
         rows = rows[
             in_states(doing.activity[rows], APPROACHING | 1 << WALKING) & (doing.due[rows] < self._clock.tick)
         ]

@@ -60,13 +60,13 @@ class Detours(Stateful):
             self._registry.set_detour(field, spec)
 
     def _begin(self, field_set: FieldSet, path: PathCache, turn: int) -> None:
-        if not field_set.traffic.ahead.any():
+        if not np.count_nonzero(field_set.traffic.ahead[:, -1]):
             return
         in_budget = turn >= self._next_turn
         self._next_turn = max(self._next_turn, turn + LEAST_PAUSE)
         tolls = queue_tolls(field_set.mesh, field_set.traffic, self._tuning, WALKING_SPEED)
         jammed = tolls > self._tuning.switch_gain * WALKING_SPEED
-        if not jammed.any():
+        if not np.count_nonzero(jammed):
             return
         queueing = np.zeros(len(field_set.specs), np.int64)
         _count_queueing(field_set.packed, path, jammed, queueing)

@@ -79,7 +79,7 @@ class FieldSet:
 
     @property
     def is_whole(self) -> bool:
-        return not self._missing.any()
+        return not np.count_nonzero(self._missing)
 
     @property
     def extend_open(self) -> Array:

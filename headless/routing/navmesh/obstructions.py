@@ -99,7 +99,9 @@ class Obstructions(Stateful):
 
     def watch_avatars(self, body: Body) -> None:
         """Those that are where they were at the last look are standing."""
-        rows = np.flatnonzero(body.avatar)
+        rows = body.avatar.nonzero()[0]
+        if not (len(rows) or self._spots):
+            return
         spots, still = {}, {}
         columns = (column[rows].tolist() for column in (body.id, body.x, body.y, body.radius))
         for avatar, x, y, radius in zip(*columns, strict=True):

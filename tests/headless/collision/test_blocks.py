@@ -7,7 +7,7 @@ import shapely
 
 from jostle.headless.collision import blocks
 from jostle.headless.collision.batch_programs import BATCH_COLUMNS, nearest_permitted_each
-from jostle.headless.collision.batch_search import BATCH_FOUND
+from jostle.headless.collision.batch_search import BATCH_FOUND, OUTLOOK_ROWS
 from jostle.headless.collision.grid import NEAR_COLUMNS, GridBuilder, find
 from jostle.headless.collision.linear_program import PLANE_COLUMNS, end_planes, nearest_permitted
 from jostle.headless.core.batches import read, write
@@ -70,6 +70,28 @@ def test_a_block_deals_everybody_once_with_their_own_neighbours(count, size, far
             assert not table[len(wanted) :, lane::WIDTH].any()
     assert visits.tolist() == [2 < row < 2 + block.people for row in range(count)]
     assert (np.diff(np.minimum(counts_in_turn, 60)) >= 0).all()
+
+
+@numba.njit(_nrt=False)
+def search(grid, block, outlooks):
+    blocks.search_block(grid, block, outlooks)
+
+
+def test_an_outlook_lists_those_ahead_or_close_and_counts_everybody():
+    random = np.random.default_rng(2)
+    columns = random.uniform(0, 12, (FIELDS, blocks.BLOCK)).astype(np.float32)
+    grid = GridBuilder(Floor((0, 0), shapely.box(0, 0, 12, 12)), Workers(1), records=True).sort(*columns)
+    tallies = random.uniform(1, 4, (2, blocks.BLOCK)).astype(np.float32)
+    outlooks = random.uniform(-1, 1, (OUTLOOK_ROWS, blocks.BLOCK)).astype(np.float32)
+    lists, order = np.zeros(blocks.BLOCK_FOUND, np.uint32), np.zeros(blocks.BLOCK, np.uint32)
+    search(grid, blocks.SearchBlock(0, blocks.BLOCK, tallies, lists, order), outlooks)
+    for row, (heading_x, heading_y, least_ahead, close, around) in enumerate(outlooks.T):
+        everybody = found_singly(grid, row, tallies[blocks.REACHES, row])
+        dx, dy = (grid.records[everybody, :2] - columns[:2, row]).T
+        heeded = (dx * heading_x + dy * heading_y > least_ahead) | (dx * dx + dy * dy < close * close)
+        listed = lists[row * NEAR_COLUMNS :][: int(tallies[blocks.COUNTS, row])]
+        assert around == len(everybody) and np.array_equal(listed, everybody[heeded])
+    assert 0 < tallies[blocks.COUNTS].sum() < outlooks[-1].sum()
 
 
 @numba.njit
