@@ -114,6 +114,7 @@ def lead(board: int, function: int, arguments: int) -> None:
             _call(_get(board, YIELD), 0, 0, 0)
 
 
+@_jitable
 def help_out(board: int, own: int, patience: int) -> None:
     """Work on every job that has a share for this thread, until none has come for a while."""
     idle = 0

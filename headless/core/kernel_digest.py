@@ -37,7 +37,8 @@ class _CompilerDigest(CodeDigest):
 
     def parts(self, value: Any) -> Any:
         if isinstance(value, Dispatcher):
-            return value.py_func, repr(sorted(value.targetoptions.items())), value.locals
+            options = repr(sorted(value.targetoptions.items()))
+            return value.py_func, options, value.locals, value._compiler.pipeline_class
         if isinstance(value, _Intrinsic):
             return value._defn, value._prefer_literal, value._ctor_kwargs
         if isinstance(value, types.Dispatcher):
@@ -65,10 +66,7 @@ class KernelDigest(_CompilerDigest):
     def of_kernel(self, kernel: Any, signature: Any) -> str:
         versions = numba.__version__, llvmlite.__version__, np.__version__, sys.version_info[:2]
         settings = [repr(getattr(config, name)) for name in _SETTINGS]
-        arguments = tuple(getattr(signature, "args", signature))
-        return self.of(
-            kernel, arguments, versions, settings, self._intrinsic(kernel._compiler.pipeline_class)
-        )
+        return self.of(kernel, tuple(getattr(signature, "args", signature)), versions, settings)
 
     def definitions(self, value: Any) -> list[Any]:
         """The functions and classes that a value reaches."""

@@ -18,8 +18,6 @@ LIGHT = 8  # times as many rows of a light kernel make the same work
 BLOCK = 128  # rows; slices are whole numbers of these
 MOST_SLICES = 16  # of one thread's share. Whoever has finished their own takes those of others
 
-_help_out = kernel(job_board.help_out)
-
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -78,6 +76,11 @@ class Workers:
             self._pool.append((thread, calls))
         self._entries[ASLEEP + own * LINE] = 0
         self._pool[own - 1][1].put(True)
+
+
+@kernel
+def _help_out(board: int, own: int, patience: int) -> None:
+    job_board.help_out(board, own, patience)
 
 
 def _serve(board: NDArray[Any], own: int, calls: SimpleQueue[bool]) -> None:

@@ -6,7 +6,7 @@ them too near, and they are as far off as the walker would have come by then.
 
 from typing import NamedTuple
 
-from ...collision.grid import RADIUS, STRIP, VX, VY, Grid, X, Y, span, strip_at
+from ...collision.grid import NEAR_COLUMNS, NEAR_LIMIT, RADIUS, STRIP, VX, VY, Grid, X, Y, span, strip_at
 from ...collision.walls import Walls
 from ...core.columns import Body
 from ...core.intrinsics import expect, scratch, scratch_table
@@ -46,9 +46,7 @@ from .constants import TINY, HybridTuning
 
 _FIELDS = RADIUS + 1
 _COLUMNS = _FIELDS * WIDTH
-_MOST_LISTED = 8 * WIDTH  # at a time
-_LISTED = _MOST_LISTED + 2 * WIDTH
-_MOST_SPANS = int(2 * SIGHT / STRIP) + 3
+_MOST_SPANS = 2 * (int(SIGHT / STRIP) + 2)
 
 
 class Passer(NamedTuple):
@@ -155,13 +153,13 @@ def look_for_meetings(
     """
     own = body.x[row], body.y[row], body.radius[row]
     scan = begin_scan(row, own, walls, blockers, gaze, sight, scratch_table(SCAN_ROWS, WIDTH))
-    found, others = scratch(_LISTED, u32), scratch_table(1, _COLUMNS)
+    found, others = scratch(NEAR_COLUMNS, u32), scratch_table(1, _COLUMNS)
     starts, stops = scratch(_MOST_SPANS, i32), scratch(_MOST_SPANS, i32)
     spans, each = _list_spans(grid, me, gaze, starts, stops), 0
     lean, crossing, meets = spread(0), spread(0), False
     while each < spans:
         count = 0
-        while each < spans and count <= _MOST_LISTED:
+        while each < spans and count <= NEAR_LIMIT:
             start, stop = intp(starts[each]), intp(stops[each])
             noticed, across = _glance(grid, start, stop, me, gaze, scan.walled)
             count, crossing = list_chosen(found, count, noticed, start), crossing + across

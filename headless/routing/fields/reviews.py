@@ -43,8 +43,7 @@ class Reviews(Stateful):
         """Count one slice. Returns whether that has given the field set new `traffic`."""
         last, phase = field_set.traffic, tick % self.slices
         if phase == 0:
-            self._flow = np.zeros(last.flow.shape, np.float32)
-            self._ahead = np.zeros(last.ahead.shape, np.float32)
+            self._flow, self._ahead = np.zeros_like(last.flow), np.zeros_like(last.ahead)
         if (self._flow.shape, self._ahead.shape) != (last.flow.shape, last.ahead.shape):
             return False
         traffic, sample = (

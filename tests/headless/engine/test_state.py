@@ -32,7 +32,7 @@ NO_STATE = {
     "LineCounter": {"_before", "_found"},
     "Router": {"_alarms", "_tick", "_reached", "_lenders"},
     "StaticGeometry": {"_rooms", "_targets"},
-    "TurnTaking": {"_claims"},
+    "TurnTaking": {"_claims", "_workers"},
     "FieldSet": {"_passages", "floors", "packed"},
     "FieldStore": {"_fields", "_jobs"},
     "Floor": {"blockers", "blocker_bounds"},
