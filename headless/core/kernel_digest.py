@@ -38,7 +38,7 @@ class _CompilerDigest(CodeDigest):
     def parts(self, value: Any) -> Any:
         if isinstance(value, Dispatcher):
             options = repr(sorted(value.targetoptions.items()))
-            return value.py_func, options, value.locals, value._compiler.pipeline_class
+            return value.py_func, options, value.locals, vars(value)["_compiler"].pipeline_class
         if isinstance(value, _Intrinsic):
             return value._defn, value._prefer_literal, value._ctor_kwargs
         if isinstance(value, types.Dispatcher):
