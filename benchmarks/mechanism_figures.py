@@ -60,6 +60,7 @@ sidestep_share = from_experiment(TRAITS, HEAD_ON, "share", "share of a sidestep 
 entrance_pause = from_experiment("entrance", "as built in", "pause", "longest pause at the entrance (s)")
 hurried = from_experiment("zhou-desired-speed", "4 m/s", "evacuation time", "200 leave at 4 m/s (s)")
 extraverts = from_experiment("xue-evacuation", "100% E+", "evacuation time", "200 extraverts leave (s)")
+lanes = from_experiment("zhou-lanes", "8 m wide", "lanes", "lanes in a hallway 8 m wide")
 single_file = from_experiment("rimea-16", 1.25, "speed", "speed in single file, 0.8 m apart (m/s)")
 
 

@@ -24,6 +24,7 @@ FIRST_SEED = 101
 # What each is for, the constants that switch it off, and its figure.
 MECHANISMS = {
     "Zhou's behaviours": ("settle meetings early", {"steering": 0}, figures.meeting_a_party),
+    "slant": ("keeps two streams planning", {"slant": 0}, figures.lanes),
     "whims": (
         "show disorder",
         {"wander": 0, "carelessness": 0},

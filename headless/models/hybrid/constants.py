@@ -29,7 +29,8 @@ class HybridTuning(NamedTuple):
     passing_gap: Annotated[float, Constant("m", 0, 3, "Gap that would be wide enough. Filmed.")] = 1.3
     alarm: Annotated[float, Constant("", 0, 10, "Weight of one person in a sector's risk. Filmed.")] = 1.85
     planning: Annotated[float, Constant("s", 0, 10, "How far ahead meetings count, at most. Filmed.")] = 7.0
-    throng: Annotated[float, Constant("m²/s²", 0.01, 1000, "Cross traffic that halves it. Filmed.")] = 0.155
+    throng: Annotated[float, Constant("m²/s²", 0.001, 1000, "Cross traffic that halves it. Filmed.")] = 0.02
+    slant: Annotated[float, Constant("", 0, 10, "Tangent of a slant that is no crossing. Papers.")] = 0.2
     crowded: Annotated[float, Constant("people/m²", 0.01, 100, "Density that halves it. Fitted.")] = 0.8
     widest_turn: Annotated[float, Constant("rad", 0, 1.2, "Most of a turn off the route. Chosen.")] = 0.55
     wander: Annotated[float, Constant("rad", 0, 0.5, "Most that a whim turns a decision. Chosen.")] = 0.04

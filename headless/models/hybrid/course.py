@@ -90,7 +90,9 @@ def _passer(
     ease = max(f32(1) / (f32(1) + crossing * crossing + crowding * crowding), regard)
     planning = tuning.planning * math.sqrt(math.sqrt(preferences.time_horizon[row] / NEUTRAL_HORIZON))
     clearance = extent + body.radius[row] + gap * (f32(1) + regard)
-    return Passer(x, y, extent, speed, clearance, planning * ease, habit * body.radius[row] / f32(2))
+    return Passer(
+        x, y, extent, speed, clearance, planning * ease, tuning.slant, habit * body.radius[row] / f32(2)
+    )
 
 
 @kernel

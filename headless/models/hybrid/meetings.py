@@ -58,6 +58,7 @@ class Passer(NamedTuple):
     speed: float
     clearance: float  # m from there to another's body, at which they would like to pass
     planning: float  # s within which meetings count
+    slant: float  # tangent of the angle from their own line, within which another keeps to a lane
     habit: float  # m to the left that they lean, where somebody is nearly dead ahead
 
 
@@ -78,10 +79,15 @@ def _list_spans(grid: Grid, me: Passer, gaze: Gaze, starts: Array, stops: Array)
 
 @inline
 def _encounter(dx: Simd, dy: Simd, vx: Simd, vy: Simd, me: Passer, gaze: Gaze) -> tuple[Mask, Simd]:
-    """Who comes nearest within the time of planning, and the squares of their speeds across the gaze."""
+    """Who comes nearest within the time of planning, and each one's part of the cross traffic.
+
+    Those who keep to a lane count against it, or the sidesteps of two streams would pass for a throng.
+    """
     wx, wy, across = me.speed * gaze.x - vx, me.speed * gaze.y - vy, vy * gaze.x - vx * gaze.y
     approach = dx * wx + dy * wy
-    return (approach > 0) & (approach < me.planning * (wx * wx + wy * wy)), across * across
+    in_lane = me.slant * (vx * gaze.x + vy * gaze.y)
+    meets = (approach > 0) & (approach < me.planning * (wx * wx + wy * wy))
+    return meets, across * across - in_lane * in_lane
 
 
 @inline
@@ -149,7 +155,7 @@ def look_for_meetings(
     """Write a person's `Sight`.
 
     Returns the lean, which is above 0 if those in the way are more easily passed on the left, and the
-    cross traffic: the sum, over all in view, of the squares of their speeds across the gaze.
+    cross traffic: a sum, over all in view, of the squares of their speeds across the gaze.
     """
     own = body.x[row], body.y[row], body.radius[row]
     scan = begin_scan(row, own, walls, blockers, gaze, sight, scratch_table(SCAN_ROWS, WIDTH))
@@ -172,4 +178,4 @@ def look_for_meetings(
             lean, crossing, meets = lean + leaning, crossing + across, meets | met
     if meets:
         end_scan(scan, sight, row)
-    return total(lean), total(crossing)
+    return total(lean), max(total(crossing), f32(0))

@@ -44,15 +44,19 @@ def lead_out(field_set: FieldSet, walkers: Walkers, path: PathCache, rows: Array
 
 @kernel
 def _mark_wedged(mesh: NavMesh, points: Array, radii: Array, wedged: Array) -> None:
-    """Whether a wall is within each body. The search spreads over the edges that are."""
+    """Whether a wall is within each body, or it has squeezed into a gap that no way leads through.
+
+    The search for a wall spreads over the edges that are within the body.
+    """
     edges = scratch(MOST_EDGES, i32)
     for index in range(len(points)):
         x, y, reach = points[index, 0], points[index, 1], radii[index] - GRAZE
         triangle, taken, added = locate(mesh, i64(-1), x, y), 0, 0
+        wedged[index] = triangle >= 0
         for edge in range(3 * triangle, 3 * triangle + 3 * (triangle >= 0)):
             edges[added] = edge
             added += 1
-        wedged[index] = False
+            wedged[index] &= mesh.width[edge] < 2 * (radii[index] + GRAZE)
         while taken < added and not wedged[index]:
             edge = i64(edges[taken])
             taken += 1

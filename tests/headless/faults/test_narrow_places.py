@@ -9,6 +9,7 @@ from support.narrows import CURVE, ZIGZAG, joined_rooms, sample, started, turned
 from support.small_scenes import advance, box, finish, speeds
 
 from jostle.headless import Checkpoint, Simulation
+from jostle.headless.core.columns import Body
 from jostle.headless.routing.fields.tables import HELD, LED_OUT, Turn
 
 SEEDS = [3, *(pytest.param(seed, marks=pytest.mark.slow) for seed in (1, 2, 4, 5))]
@@ -140,6 +141,14 @@ def test_people_wait_calmly_at_a_shut_door(seed, breadth, shuts_at):
     assert sim.stuck is None and not sim.warnings
     sim.open_door("gate")
     assert finish(sim).arrived == 40 and not sim.warnings
+
+
+def test_somebody_who_has_squeezed_between_a_wall_and_a_pillar_walks_on():
+    floor = shapely.box(0, 0, 10, 6) - shapely.Point(5, 0.531).buffer(0.17)
+    group = {"positions": [[2, 3]], "route": ["out"]}
+    sim = started({"floor": {"walkable": floor.wkt}, "goals": {"out": {"point": [9, 3]}}, "groups": [group]})
+    sim.people[Body].x[0], sim.people[Body].y[0] = sim.people[Body].x[0] + 3.01, sim.people[Body].y[0] - 2.82
+    assert advance(sim, 10).arrived == 1
 
 
 def test_those_whose_turn_never_comes_are_called_stuck():
