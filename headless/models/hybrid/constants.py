@@ -58,7 +58,7 @@ class HybridTuning(NamedTuple):
 
     # The headway
     headway: Annotated[float, Constant("s", 0.1, 3, "Time gap to the person in front. Fitted.")] = 0.95
-    closing_up: Annotated[float, Constant("m²", 0, 5, "How a crush shortens headway. Fitted.")] = 0.62
+    closing_up: Annotated[float, Constant("m²", 0, 5, "How a crush shortens headway. Fitted.")] = 0.55
     file_density: Annotated[float, Constant("people/m²", 0, 10, "Where that begins. Chosen.")] = 1.5
     shoulder: Annotated[float, Constant("", 0, 10, "How soon one aside stops counting. Fitted.")] = 4.2
     deference: Annotated[float, Constant("m", 0, 1, "Room left before one who goes first. Fitted.")] = 0.42

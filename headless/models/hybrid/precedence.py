@@ -85,7 +85,9 @@ def backing_out(
     x, y = asked.x - back * me.course_x - veer * asked.y, asked.y - back * me.course_y + veer * asked.x
     x, y = capped(x, y, spread(1))
     x, y = where(back > 0, x, asked.x), where(back > 0, y, asked.y)
-    first = minimum(read(crowd.desired.distance, batch), ENDLESS_RANK) / 2
+    # The rank is taken once, from whoever asks, so that even one who gives way to everybody gets a turn.
+    first = where(before < 0, maximum(me.rank - tuning.rank_step, 0), asked.rank / 2)
+    first = minimum(first, minimum(read(crowd.desired.distance, batch), ENDLESS_RANK) / 2)
     insists = walks & (cornered < 0) & (asked.rank > first)
     return RoomAsked(where(insists, 0, x), where(insists, 0, y), where(insists, first, asked.rank))
 

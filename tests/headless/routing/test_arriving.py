@@ -30,8 +30,9 @@ def test_a_few_find_their_way_out_of_a_large_site(shared_data, plan):
     assert run_checked(Simulation(scene, threads=1)).arrived == 100
 
 
-# On 42 people stand by in a passage before a full goal. 211 and 302 have furniture inside a goal.
-@pytest.mark.parametrize("seed", [*range(12), 42, 211, 302])
+# On 42 people stand by in a passage before a full goal, and on 197 one who is led out of a passage is wedged
+# in it. 211 and 302 have furniture inside a goal.
+@pytest.mark.parametrize("seed", [*range(12), 42, 197, 211, 302])
 def test_everybody_arrives_in_good_time_on_a_generated_floor(seed):
     scene, estimate = generated_case(seed)
     assert 0 < walk_out(scene).time < 3 * estimate

@@ -60,7 +60,7 @@ class PassThrough(GuyExperiment, Highlighted):
 
     name = scene = "guy-pass-through"
     title = "Passing through a cross-flow"
-    seeds = 16
+    seeds = 48
     interval = 0.2
     enlargement = IN_PROPORTION
     personalities = {name: name for name in ("aggressive", "impulsive", "shy", "tense")}
@@ -93,6 +93,7 @@ class GuyHallway(GuyExperiment, Highlighted):
     name = "guy-hallway"
     title = "Eysenck's factors in a hallway"
     scene = "hallway"
+    seeds = 32
     enlargement = IN_PROPORTION
     personalities = {"P": "psychoticism", "E": "extraversion", "N": "neuroticism"}
 
