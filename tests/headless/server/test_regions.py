@@ -129,6 +129,21 @@ def test_a_recording_of_a_region_holds_it_alone_and_verifies(tmp_path):
     assert verify(recording, simulation_of(recording, threads=1, overrides={"seed": 9})).difference
 
 
+def test_the_command_line_records_a_region(cli, tmp_path):
+    with Server(RingWalk(60), ANY_PORT) as server:
+        x, y = RingWalk(60).frame().positions.mean(axis=0).round().tolist()
+        region = (x, y, x + 100, y + 100)
+        options = f"--region={','.join(map(str, region))}", "--duration", 0.3
+        cli("record", server.address, tmp_path / "part.mcap", *options)
+        assert (
+            "region"
+            in cli("record", server.address, tmp_path / "no.mcap", "--region", "1,2", status=2).stderr
+        )
+    recording = open_recording(tmp_path / "part.mcap")
+    assert recording.world.region == region and not (tmp_path / "no.mcap").exists()
+    assert all(0 < len(frame) == len(frame.within(region)) < 60 for frame in recording)
+
+
 def test_a_simulations_roster_follows_those_who_come_go_and_change(monkeypatch):
     monkeypatch.setattr(rosters, "LEAST_POOLED", 0)
     with Simulation(load_scene("single-exit", {"groups.0.personality": "random"}), threads=1) as sim:
